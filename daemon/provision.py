@@ -38,11 +38,12 @@ class TheoryJudge:
         return {name: 1.0 if bound.high is None else bound.high for name, bound in bounds.items()}
 
     def recovery(self, placement: Placement) -> int:
-        """The longest dark time after one cut, with the mean time of one check."""
+        """The slowest recovery onto any backup, with the mean time of each check on the way."""
         from gmplsd.metrics.theory.phases import worst_recovery
 
         scenario = self._scenario
-        return worst_recovery(scenario.network, placement, scenario.timing) + scenario.attempts.time
+        checks = max(len(placement.backups), 1) * scenario.attempts.time
+        return worst_recovery(scenario.network, placement, scenario.timing) + checks
 
     @cached_property
     def _bounds(self) -> "Judge":

@@ -38,4 +38,6 @@ class Forecast:
     causes: dict[str, list[Cause]] = field(default_factory=dict)
     culprits: dict[str, dict[Risk, float]] = field(default_factory=dict)
     """By connection, the risks that take part in most of its down time, with their shares."""
+    late: list[str] = field(default_factory=list)
+    """The connections that some random failure is sure to keep dark past their recovery limit."""
     notes: list[str] = field(default_factory=list)

@@ -71,6 +71,17 @@ class Connection:
     backups: int | tuple[Route, ...] = 1
     policy: Policy = field(default_factory=Policy)
 
+    @property
+    def protected(self) -> bool:
+        """Whether anything but a repair can bring its light back."""
+        return self.protection not in (Protection.NONE, Protection.EXTRA)
+
+    @property
+    def reroutes(self) -> bool:
+        """Whether it may be given any route that is left."""
+        falls_back = self.policy.blocked == "reroute" and self.protection is not Protection.SPAN
+        return self.protection is Protection.REROUTE or (falls_back and self.protected)
+
 
 @dataclass(frozen=True, slots=True)
 class Routing:

@@ -19,6 +19,7 @@ from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.metrics.measurement.meter import Meter
 from gmplsd.protocol.interface import effects
 from gmplsd.protocol.interface.domain import Domain
+from gmplsd.protocol.interface.orders import Note
 from gmplsd.protocol.interface.view import TeView
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.provisioning import Provisioner
@@ -65,7 +66,7 @@ class Emulation:
         self.clock = Clock(start)
         self.log = EventLog(self.clock)
         self.observers = self.log.observers
-        self.meter = Meter(scenario.services.classes, scenario.timing)
+        self.meter = Meter(scenario.services.classes)
         self.view = TeView()
         self.view.planned = self.provisioner.reserved
         self.view.spare = {
@@ -75,8 +76,9 @@ class Emulation:
         self.agents = hosting(self.domain, self.view, self.clock, self.perform)
         self.channel = ControlChannel(self.domain, self.clock, self.agents)
         self.flooding = Flooding(self.view, scenario.timing.flooding, self.clock, self.agents)
+        self.plant = Plant(scenario.network)
         self.management = Management(self, self.provisioner)
-        self.plant = Plant(scenario.network, self.management.on_light)
+        self.metering = self.management.metering
         self.faults = Faults(self)
         self.traffic = [
             TrafficSource(traffic, index, scenario.seed, self.clock, self.management)
@@ -185,4 +187,7 @@ class Emulation:
         self.flooding.watch(node)
 
     def _remember(self, node: str, effect: effects.Remember) -> None:
-        self.management.ledgers[node].notes[effect.name] = effect.note
+        notes = self.management.ledgers[node].notes
+        if effect.note.command != notes.get(effect.name, Note()).command:
+            self.metering.reconsider()
+        notes[effect.name] = effect.note

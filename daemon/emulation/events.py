@@ -20,8 +20,9 @@ class NetworkEvent(StrEnum):
     CONTROL_REPAIRED = "control_repaired"
     CRASHED = "crashed"
     RESTARTED = "restarted"
-    UP = "up"  # a connection, by its light
+    UP = "up"  # a connection, by its light; off its working path: links, wavelengths
     DOWN = "down"
+    MOVED = "moved"  # its light has changed channels without a break: as for UP
     CONNECTED = "connected"
     DISCONNECTED = "disconnected"
     COMMANDED = "commanded"  # command

@@ -69,7 +69,7 @@ class Faults:
     def strike_again(self, risk: Risk) -> None:
         """A fault on a risk that is down already. It breaks nothing, but it asks for recovery."""
         self.injected += 1
-        self._emulation.management.count_strike(self._network.links_of[risk], [], set())
+        self._emulation.metering.struck(self._network.links_of[risk], newly_down=())
 
     def repair(self, risk: Risk) -> None:
         """End every fault of a risk."""
@@ -97,12 +97,11 @@ class Faults:
             ]
             self._emulation.log.note(NetworkEvent.CUT, risk.id, type=risk.kind, fault=active.id)
         fibres = [fibre for risk in active.down for fibre in active.down[risk]]
-        plant, management = self._emulation.plant, self._emulation.management
+        plant = self._emulation.plant
         struck = list(dict.fromkeys(fibre.link for fibre in fibres))
         newly_down = [link for link in struck if plant.link_up(link)]
-        were_lit = management.working_over(struck).keys() & plant.lit
         self._raise_alarms(plant.damage(fibres, 1), failed=True)
-        management.count_strike(struck, newly_down, were_lit)
+        self._emulation.metering.struck(struck, newly_down)
 
     def _mend(self, active: ActiveFault, risks: list[Risk]) -> None:
         fibres = []
@@ -111,6 +110,7 @@ class Faults:
             note = self._emulation.log.note
             note(NetworkEvent.REPAIRED, risk.id, type=risk.kind, fault=active.id)
         self._raise_alarms(self._emulation.plant.damage(fibres, -1), failed=False)
+        self._emulation.metering.repaired()
 
     def _raise_alarms(self, fibres: list[Fibre], *, failed: bool) -> None:
         detected = self._clock.now + self._emulation.scenario.timing.detection

@@ -1,12 +1,13 @@
-"""The management plane: it gives nodes their orders, and reports their events to the meter."""
+"""The management plane: it admits connections, and gives nodes their orders."""
 
-from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from gmplsd.daemon.emulation.events import NetworkEvent
+from gmplsd.daemon.emulation.excuses import Excuses
 from gmplsd.daemon.emulation.ledger import Ledger
+from gmplsd.daemon.emulation.metering import Metering
 from gmplsd.daemon.emulation.plant import Fibre
 from gmplsd.protocol.interface.effects import Event, NodeEvent
 from gmplsd.protocol.interface.inputs import Recover
@@ -28,7 +29,6 @@ from gmplsd.topology.services import Connection, Protection
 if TYPE_CHECKING:
     from gmplsd.daemon.emulation.emulation import Emulation
 
-_UNPROTECTED = (Protection.NONE, Protection.EXTRA)
 _ROUTED_BY_INGRESS = (Protection.NONE, Protection.REROUTE)
 
 
@@ -46,8 +46,10 @@ class Management:
         self._clock = emulation.clock
         self._meter = emulation.meter
         self._offers: dict[str, tuple[Connection, int]] = {}
-        self._preempted: set[str] = set()
-        self._protected_over: defaultdict[str, dict[str, Placement]] = defaultdict(dict)
+        excuses = Excuses(emulation.plant, provisioner, self.placements, self.ledgers)
+        self.metering = Metering(
+            emulation.scenario, self._clock, emulation.log, emulation.plant, self._meter, excuses
+        )
 
     def knows(self, name: str) -> bool:
         """Whether a connection or a group has this id."""
@@ -142,12 +144,10 @@ class Management:
 
     def _enter(self, placement: Placement) -> None:
         self.placements[placement.connection.id] = placement
-        if placement.connection.protection not in _UNPROTECTED:
-            for link in placement.working.route:
-                self._protected_over[link][placement.connection.id] = placement
+        self.metering.enter(placement)
 
     def _retire(self, name: str) -> None:
-        self._meter.retire(self._clock.now, name)
+        self.metering.retire(name)
         if name in self._layout.placements or name in self._layout.refused:
             self._provisioner.remove(name)
             self._emulation.flooding.released()
@@ -155,8 +155,6 @@ class Management:
         if placement is None:
             return
         connection = placement.connection
-        for link in placement.working.route:
-            self._protected_over[link].pop(name, None)
         if connection.protection is Protection.EXTRA:
             self._strike_out_extra(connection)
         for node in self._heads(placement):
@@ -207,7 +205,7 @@ class Management:
             heads = [self._layout.groups[name].group.source]
         elif name not in self.placements:
             raise InputError(unknown("connection or group in service", name, self.placements))
-        elif self.placements[name].connection.protection in _UNPROTECTED:
+        elif not self.placements[name].connection.protected:
             raise InputError(f"{name!r} has no backup to command")
         else:
             heads = self._heads(self.placements[name])
@@ -240,39 +238,16 @@ class Management:
         emulation.agents.deliver(node, recover)
         emulation.agents.deliver(node, emulation.channel.state)
 
-    # Counting
-
-    def on_light(self, name: str, lit: bool, switched: bool) -> None:
-        """Pass what the plant traced to the meter."""
-        now = self._clock.now
-        self._meter.light(now, name, lit, switched)
-        self._preempted.discard(name)
-        placement = self.placements.get(name)
-        if placement is not None:
-            if not lit and placement.connection.protection in _UNPROTECTED:
-                self._meter.blocked(now, name)
-            self._emulation.log.note(NetworkEvent.UP if lit else NetworkEvent.DOWN, name)
+    # Nodes' events
 
     def on_event(self, node: str, event: Event) -> None:
         """Take a node's event."""
-        now, name, detail = self._clock.now, event.subject, event.detail
+        name, detail = event.subject, event.detail
         self._emulation.log.publish(node, event)
+        self.metering.on_event(event)
         match event.kind:
-            case NodeEvent.REQUEST_ENDED:
-                self._meter.request(now, name, detail["outcome"], detail["checking"])
-            case NodeEvent.REVERTED:
-                self._meter.reverted(now, name)
-            case NodeEvent.PREEMPTED:
-                # Each node that a rival's Path reaches first may say so.
-                if name in self._emulation.plant.lit and name not in self._preempted:
-                    self._preempted.add(name)
-                    self._meter.preempted(now, name)
             case NodeEvent.BLOCKED:
-                self._meter.blocked(now, name)
-                if name in self._emulation.plant.lit:  # A lockout is about to darken it.
-                    dark = now + self._emulation.scenario.timing.cross_connect
-                    self._clock.at(dark, self._meter.blocked, dark, name)
-                self._clock.at(now, self._replace_working, name)
+                self._clock.at(self._clock.now, self._replace_working, name)
             case NodeEvent.ESTABLISHED:
                 lightpath = Lightpath(detail["route"], detail["wavelengths"])
                 placement = Placement(self._offers[name][0], lightpath)
@@ -282,30 +257,6 @@ class Management:
                 self._settle_offer(name, accepted=True)
             case NodeEvent.REFUSED:
                 self._settle_offer(name, accepted=False)
-
-    def working_over(self, links: Iterable[str]) -> dict[str, Placement]:
-        """The protected connections whose working routes use any of these links."""
-        return {name: one for link in links for name, one in self._protected_over[link].items()}
-
-    def count_strike(
-        self, links: Iterable[str], newly_down: Collection[str], were_lit: Collection[str]
-    ) -> None:
-        """Count the recovery requests of a fault that finds its connections off their working path.
-
-        They raise no new recovery at a node: Lee, Griffith and Song's n_a, equation 12.
-        """
-        plant, repeat = self._emulation.plant, self._network.failures.repeat
-        for name, placement in self.working_over(links).items():
-            if name not in plant.lit:
-                if repeat and name not in were_lit:
-                    self._meter.request(self._clock.now, name, "no_backup", 0)
-                continue
-            broken = [
-                link in newly_down for link in placement.working.route if not plant.link_up(link)
-            ]
-            by_span = placement.connection.protection is Protection.SPAN
-            if repeat or (any(broken) if by_span else all(broken)):
-                self._meter.request(self._clock.now, name, "on_backup", 0)
 
     def _replace_working(self, name: str) -> None:
         """`blocked: clear`: a higher layer makes the working path whole at once."""

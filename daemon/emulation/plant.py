@@ -5,7 +5,7 @@ really set and the fibres really whole, and a connection is lit when both its re
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
 from gmplsd.protocol.interface.crossconnect import ChannelPort, CrossConnect, Port
@@ -41,16 +41,18 @@ _Ray = tuple[_Switch, Port, _Signal | None]
 
 
 class Plant:
-    """`on_light(connection, lit, switched)` hears of each change, and if a switch made it."""
+    """Every fibre and switch, and the connections that are lit through them."""
 
-    def __init__(self, network: Network, on_light: Callable[[str, bool, bool], None]) -> None:
+    def __init__(self, network: Network) -> None:
+        self.on_light: Callable[[Mapping[str, bool], bool], None] = lambda _, __: None
+        """Hears of each change to the plant, and whether a switch made it. It is given each
+        connection whose receivers were touched, and whether it went dark or came back."""
         self.lit: set[str] = set()
         self.misconnections = 0
         """Times that a receiver got light that was not its own."""
         self.collisions = 0
         """Times that an output was fed from two inputs: a wavelength lit twice."""
         self._network = network
-        self._on_light = on_light
         self._receivers: dict[str, int] = {}
         self._switches = {node: _Switch(node) for node in network.nodes}
         for node, switch in self._switches.items():
@@ -66,6 +68,20 @@ class Plant:
         """Whether both directions of a link are whole."""
         ends = self._network.links[link]
         return not (link in self._switches[ends.a].broken or link in self._switches[ends.b].broken)
+
+    def whole(self, route: Iterable[str]) -> bool:
+        """Whether every link of a route is up."""
+        return all(map(self.link_up, route))
+
+    def broken_links(self) -> set[str]:
+        """The links that are not up."""
+        return {link for switch in self._switches.values() for link in switch.broken}
+
+    def light_in(self, channel: ChannelPort) -> set[str]:
+        """The connections whose light is sent into a channel, in either direction."""
+        ends = self._network.links[channel[0]]
+        sent = (self._switches[node].leaving[ends.id].get(channel) for node in (ends.a, ends.b))
+        return {signal[0] for signal in sent if signal}
 
     def wavelengths_lit(self, link: str) -> int:
         """How many wavelengths are sent into a link, in either direction."""
@@ -165,8 +181,10 @@ class Plant:
             self._receivers[connection] = receivers
 
     def _report(self, connections: Iterable[str], *, switched: bool) -> None:
+        touched = {}
         for connection in connections:
             lit = self._receivers.get(connection) == 2
-            if lit != (connection in self.lit):
+            touched[connection] = changed = lit != (connection in self.lit)
+            if changed:
                 self.lit ^= {connection}
-                self._on_light(connection, lit, switched)
+        self.on_light(touched, switched)

@@ -46,8 +46,8 @@ class Counters:
     disruptions: int = 0
     hits: int = 0
     recovering: int = 0  # the dark time of all hits
-    late: int = 0
-    worst_recovery: int = 0
+    late: int = 0  # stretches of darkness with no excuse that passed the recovery limit
+    worst_recovery: int = 0  # the longest stretch with no excuse
     preempted: int = 0
     reversions: int = 0
     checking: int = 0
@@ -62,14 +62,11 @@ class Counters:
         """Recovery requests, whatever their outcome."""
         return sum(self.outcomes.values())
 
-    def hit(self, duration: int, late: bool) -> None:
+    def hit(self, duration: int) -> None:
         """Count an interruption that its own recovery ended."""
         self.hits += 1
         self.recovering += duration
-        self.late += late
         self.histogram[bisect_left(RECOVERY_BUCKETS, duration)] += 1
-        if duration > self.worst_recovery:
-            self.worst_recovery = duration
 
     def totals(self) -> Totals:
         """The sums that figures are made of."""

@@ -41,7 +41,7 @@ class Measurements:
     @classmethod
     def of(cls, meter: Meter, now: int, connections: bool = True) -> "Measurements":
         """Read a meter. The last batch is the one still open."""
-        meter.advance(now)
+        meter.catch_up(now)
 
         def series(account: Account) -> Series:
             marks = np.concatenate([np.zeros(account.columns), account.marks, account.totals(now)])

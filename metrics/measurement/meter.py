@@ -7,7 +7,7 @@ from gmplsd.metrics.measurement.account import Account
 from gmplsd.metrics.measurement.counters import CLASS_COLUMNS, CONNECTION_COLUMNS, Counters
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.services import ServiceClass
-from gmplsd.topology.timing import SECOND, Timing
+from gmplsd.topology.timing import SECOND
 
 FORMAT_VERSION = 1
 MAX_BATCHES = 64
@@ -15,23 +15,25 @@ MAX_RETIRED = 1_000
 
 
 class _Receiver:
-    """What one connection's far end has seen lately."""
+    """What one connection's far end sees."""
 
-    __slots__ = ("accounts", "dark_since", "disrupted", "doomed_until", "limit", "serving")
+    __slots__ = ("accounts", "dark", "limit", "serving", "timed")
 
     def __init__(self, accounts: tuple[Account, ...], limit: int | None) -> None:
         self.accounts = accounts
         self.limit = limit
         self.serving = False
-        self.dark_since: int | None = None
-        self.disrupted = False  # the open interruption has been counted as a disruption
-        self.doomed_until = -1  # darkness that starts by then comes of a preemption
+        self.dark = False
+        self.timed = 0  # how much of the present recovery has been counted
 
-    def disrupt(self) -> None:
-        if self.dark_since is not None and not self.disrupted:
-            self.disrupted = True
-            for account in self.accounts:
-                account.counters.disruptions += 1
+    def time_recovery(self, duration: int) -> None:
+        """Count a recovery that has taken this long, whether or not it is over."""
+        late = self.limit is not None and self.timed <= self.limit < duration
+        self.timed = duration
+        for account in self.accounts:
+            counters = account.counters
+            counters.late += late
+            counters.worst_recovery = max(counters.worst_recovery, duration)
 
 
 class Meter:
@@ -41,7 +43,7 @@ class Meter:
     would be too many, so memory does not grow with time.
     """
 
-    def __init__(self, classes: Mapping[str, ServiceClass], timing: Timing) -> None:
+    def __init__(self, classes: Mapping[str, ServiceClass]) -> None:
         self.classes = {name: Account(CLASS_COLUMNS) for name in classes}
         self.connections: dict[str, Account] = {}
         """Every connection but dynamic traffic. The latest MAX_RETIRED stay once retired."""
@@ -51,7 +53,8 @@ class Meter:
         self.batches = 0
         self._batch_end = SECOND
         self._receivers: dict[str, _Receiver] = {}
-        self._cross_connect = timing.cross_connect
+        self._recovering: dict[str, int] = {}
+        """Since when each connection has been dark with no excuse."""
 
     # What the emulation tells it
 
@@ -68,67 +71,71 @@ class Meter:
         self._receivers[connection_id] = _Receiver(accounts, service.recovery_limit)
 
     def retire(self, now: int, connection_id: str) -> None:
-        """End a connection's service. An interruption that it ends in is a disruption."""
-        self.advance(now)
+        """End a connection's service."""
+        self.recovering(now, connection_id, False)
         receiver = self._receivers.pop(connection_id, None)
         if receiver is None:
             return
-        if receiver.dark_since != now:
-            receiver.disrupt()
         for account in receiver.accounts:
             account.accrue(now)
             account.serving -= receiver.serving
-            account.dark -= receiver.dark_since is not None
+            account.dark -= receiver.dark
         if len(receiver.accounts) > 1:
             self.retired[connection_id] = None
             if len(self.retired) > MAX_RETIRED:
                 oldest = next(iter(self.retired))
                 del self.retired[oldest], self.connections[oldest], self.class_of[oldest]
 
-    def light(self, now: int, connection_id: str, lit: bool, switched: bool) -> None:
-        """The traced light changed: by a cross-connect if `switched`, else by a cut or repair."""
+    def light(self, now: int, connection_id: str, lit: bool) -> None:
+        """The traced light came or went. Service starts with the first."""
         receiver = self._receiver(now, connection_id)
-        if receiver is None:
+        if receiver is None or not (lit or receiver.serving):
             return
-        if not receiver.serving:
-            if lit:
-                receiver.serving = True
-                for account in receiver.accounts:
-                    account.accrue(now)
-                    account.serving += 1
-        elif receiver.dark_since is None:
-            if not lit:
-                self._darken(now, receiver)
-        elif lit:
-            self._relight(now, receiver, now - receiver.dark_since, switched)
+        for account in receiver.accounts:
+            account.accrue(now)
+            account.serving += not receiver.serving
+            account.dark += (not lit) - receiver.dark
+        receiver.serving, receiver.dark = True, not lit
 
-    def request(self, now: int, connection_id: str, outcome: str, checking: int) -> None:
-        """A recovery request ended in one of OUTCOMES, after `checking` ns of checks."""
-        if receiver := self._receiver(now, connection_id):
-            for account in receiver.accounts:
-                account.counters.outcomes[outcome] += 1
-                account.counters.checking += checking
+    def recovering(self, now: int, connection_id: str, unexcused: bool) -> None:
+        """Whether it is now dark with no excuse. Each such stretch is a recovery time."""
+        receiver = self._receiver(now, connection_id)
+        if receiver is None or unexcused == (connection_id in self._recovering):
+            return
+        if unexcused:
+            self._recovering[connection_id], receiver.timed = now, 0
+        else:
+            receiver.time_recovery(now - self._recovering.pop(connection_id))
 
-    def blocked(self, now: int, connection_id: str) -> None:
-        """Its recovery got no backup, so the interruption now open is a disruption."""
-        if receiver := self._receiver(now, connection_id):
-            if receiver.dark_since is not None:
-                receiver.doomed_until = now + self._cross_connect
-            receiver.disrupt()
+    def hit(self, now: int, connection_id: str, duration: int) -> None:
+        """Its own recovery ended an interruption."""
+        for counters in self._counters(now, connection_id):
+            counters.hit(duration)
+
+    def disrupted(self, now: int, connection_id: str) -> None:
+        """An interruption has turned out to be no hit."""
+        for counters in self._counters(now, connection_id):
+            counters.disruptions += 1
+
+    def request(self, now: int, connection_id: str, outcome: str) -> None:
+        """A recovery request ended in one of OUTCOMES."""
+        for counters in self._counters(now, connection_id):
+            counters.outcomes[outcome] += 1
+
+    def checked(self, now: int, connection_id: str, checking: int) -> None:
+        """A request spent this long checking backups."""
+        for counters in self._counters(now, connection_id):
+            counters.checking += checking
 
     def preempted(self, now: int, connection_id: str) -> None:
-        """Its backup was taken. The light may last until the cross-connect has moved."""
-        if receiver := self._receiver(now, connection_id):
-            for account in receiver.accounts:
-                account.counters.preempted += 1
-            receiver.doomed_until = now + self._cross_connect
-            receiver.disrupt()
+        """Its backup was taken."""
+        for counters in self._counters(now, connection_id):
+            counters.preempted += 1
 
     def reverted(self, now: int, connection_id: str) -> None:
         """It went back to its working path."""
-        if receiver := self._receiver(now, connection_id):
-            for account in receiver.accounts:
-                account.counters.reversions += 1
+        for counters in self._counters(now, connection_id):
+            counters.reversions += 1
 
     def offered(self, now: int, class_name: str, accepted: bool) -> None:
         """The fate of a dynamic set-up request."""
@@ -139,20 +146,26 @@ class Meter:
 
     # What others read
 
+    def catch_up(self, now: int) -> None:
+        """Count all that is under way, so that the accounts can be read."""
+        self.advance(now)
+        for name, since in self._recovering.items():
+            self._receivers[name].time_recovery(now - since)
+
     def class_counters(self, now: int) -> dict[str, Counters]:
         """A copy of each class's counters, open interruptions included."""
-        self.advance(now)
+        self.catch_up(now)
         return {name: account.read(now) for name, account in self.classes.items()}
 
     def connection_counters(self, now: int, connection_id: str) -> Counters:
         """A copy of one connection's counters, its open interruption included."""
-        self.advance(now)
+        self.catch_up(now)
         return self.connections[connection_id].read(now)
 
     def is_up(self, connection_id: str) -> bool:
         """Whether light reaches both of its ends."""
         receiver = self._receivers.get(connection_id)
-        return receiver is not None and receiver.serving and receiver.dark_since is None
+        return receiver is not None and receiver.serving and not receiver.dark
 
     def accounts(self) -> Iterator[Account]:
         """The classes' accounts, then the connections'."""
@@ -163,12 +176,13 @@ class Meter:
 
     def save(self, now: int) -> dict[str, Any]:
         """Every counter, with the batches behind the intervals, as JSON data."""
-        self.advance(now)
+        self.catch_up(now)
         return {
             "version": FORMAT_VERSION,
             "batches": self.batches,
             "batch_width": self.batch_width,
             "batch_left": self._batch_end - now,
+            "recovering": {name: now - since for name, since in self._recovering.items()},
             "classes": {name: account.save(now) for name, account in self.classes.items()},
             "connections": {
                 name: account.save(now)
@@ -192,6 +206,9 @@ class Meter:
             for name, account in accounts.items():
                 state = saved[kind].get(name) or Account(account.columns, self.batches).save(now)
                 account.restore(now, state)
+        for name, since in self._recovering.items():
+            age = saved.get("recovering", {}).get(name, now - since)
+            self._recovering[name], self._receivers[name].timed = now - age, age
 
     # Batches
 
@@ -226,26 +243,6 @@ class Meter:
             self.advance(now)
         return self._receivers.get(connection_id)
 
-    def _darken(self, now: int, receiver: _Receiver) -> None:
-        receiver.dark_since = now
-        for account in receiver.accounts:
-            account.accrue(now)
-            account.dark += 1
-        if now <= receiver.doomed_until:
-            receiver.disrupt()
-        else:
-            receiver.disrupted = False
-
-    def _relight(self, now: int, receiver: _Receiver, duration: int, switched: bool) -> None:
-        if duration and not switched:
-            receiver.disrupt()
-        hit = duration and not receiver.disrupted
-        late = receiver.limit is not None and duration > receiver.limit
-        for account in receiver.accounts:
-            account.accrue(now)
-            account.dark -= 1
-            if hit:
-                account.counters.hit(duration, late)
-        receiver.dark_since = None
-        # A switch under way when it lost its backup lights it for a moment, and ends nothing.
-        receiver.disrupted &= now <= receiver.doomed_until
+    def _counters(self, now: int, connection_id: str) -> list[Counters]:
+        receiver = self._receiver(now, connection_id)
+        return [account.counters for account in receiver.accounts] if receiver else []

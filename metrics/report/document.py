@@ -242,7 +242,7 @@ def _counts(counters: Counters) -> Json:
         "preempted": counters.preempted,
         "reversions": counters.reversions,
         "late": counters.late,
-        "worst_recovery_seconds": counters.worst_recovery / SECOND if counters.hits else None,
+        "worst_recovery_seconds": counters.worst_recovery / SECOND or None,
     }
 
 

@@ -146,9 +146,8 @@ class Enumeration:
                 (self.blocked, new, new),
             ):
                 account.add(darkness, surely, possibly, flow, sure_flow)
-                if shaken:
+                if shaken:  # A brief refusal is a hit, unless a rival is lit for a moment.
                     account.possible.weights[shaken & possibly] += sure_flow
-                    account.expected.weights[shaken & surely] += flow / 2
 
     def outages(self) -> list[Outages]:
         """Each member's outages."""

@@ -47,13 +47,13 @@ class Exposure:
     working: int
     backups: tuple[int, ...]
     threats: tuple[int, ...]
+    """The `denials`, or their union where the loss of one backup may be enough."""
+    denials: tuple[int, ...] = ()
     """For each backup, its own risks and the working risks of the rivals that can deny it."""
     rivals: int = 0
     """The working risks of all its rivals; for span protection, its detours' risks too."""
     preemptors: int = 0
     """The working risks of the rivals that can preempt it."""
-    victims: int = 0
-    """The working risks of the rivals that it can preempt."""
     blockers: int = 0
     """The rivals that can deny it a backup, by their places in its arena."""
 
@@ -145,7 +145,8 @@ def expose(
             union(users[channel] for channel in backup.channels) & others & no_worse
             for backup in member.backups
         )
-        threats = tuple(own | risks_of(by) for own, by in zip(backups, denying, strict=True))
+        denials = tuple(own | risks_of(by) for own, by in zip(backups, denying, strict=True))
+        threats = denials
         if member.connection.protection is Protection.SPAN:
             backups, threats = (0,), (working[place],)  # any cut may find the spare too short
         elif member.connection.protection is Protection.SHARED and (
@@ -158,9 +159,9 @@ def expose(
             working[place],
             backups,
             threats,
+            denials,
             rivals=risks_of(others) | union(map(risks.on, member.detours.values())),
             preemptors=risks_of(others & better),
-            victims=risks_of(others & ~no_worse),
             blockers=others & no_worse,
         )
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from gmplsd.metrics.theory.checks import Checks, tries
 from gmplsd.metrics.theory.estimate import ZERO, Estimate
 from gmplsd.metrics.theory.exposure import Exposure, Outages, Setting
+from gmplsd.metrics.theory.moves import moves
 from gmplsd.metrics.theory.phases import Phases
 from gmplsd.metrics.theory.risks import union
 from gmplsd.topology.services import Protection
@@ -77,6 +78,8 @@ class Switching:
             risk: risks.failure_rate[risk] * (1 - checks[risk].failure) for risk in phases.usual
         }
         self.usual_rate = sum(self.usual_rates.values())
+        several = len(phases.moves) > 1 and self.rate
+        self.moves = moves(setting, exposure, phases, checks) if several else None
 
     def figures(self, outages: Outages) -> Figures:
         """Everything that follows from a model's outages."""
@@ -99,8 +102,13 @@ class Switching:
             union(exposure.backups) or exposure.rivals * (exposure.protection is Protection.SPAN)
         )
         erratic = ousting * self.resting + self.needless
-        onward = ousting * broken.high if len(exposure.backups) > 1 else 0.0
-        hits = switched.widened(0, erratic + onward)
+        if exposure.protection is Protection.SHARED:
+            # Preempted, it may find another backup, or get its own back if the rival is refused.
+            lucky = 1.0 if self.moves else risks.broken((1 << len(risks)) - 1)
+            erratic += risks.rate(exposure.preemptors) * broken.high * lucky
+        hits = switched.widened(0, erratic)
+        if self.moves:
+            hits += Estimate.between(self.moves.onward, 0, ousting * broken.high)
         recovery = self._recovery(first, hits, erratic + slack)
 
         # A repair can beat the switch. An outage ends a switch late, or begins one late.
@@ -163,8 +171,9 @@ class Switching:
             spread = phases.spread  # a refusal sends it on to a backup of another length
         else:
             spread = 0
+        mean = self.moves.mean if self.moves else usual
         if not hits.low or not exposure.policy.revertive:
-            return Estimate.between(usual, 0, self.worst)
+            return Estimate.between(mean, 0, self.worst)
         calm = self.usual_rate * first.low / self.rate * self.quiet * (1 - self.resting)
         if exposure.protection is Protection.SPAN:
             calm *= risks.whole(exposure.working)
@@ -173,14 +182,15 @@ class Switching:
         unusual = max(1 - calm / hits.high, 0.0)
         held = -math.expm1(-risks.rate(exposure.rivals) * self.rest)
         if exposure.protection is Protection.SHARED:
-            held += 1.0 if exposure.victims & exposure.working else risks.broken(exposure.victims)
+            # A rival may have to be preempted, or may refuse it for a moment.
+            held += 1.0 if exposure.rivals & exposure.working else risks.broken(exposure.rivals)
         slow = min(unusual, (first.high * held + erratic) / hits.low)
         cut_short = min(unusual, erratic / hits.low)
         if len(exposure.backups) == 1 and exposure.protection is not Protection.SPAN:
             longest = max(times.values(), default=longest)
         low = (1 - unusual) * (usual - spread) + (unusual - cut_short) * shortest
         high = (1 - unusual) * (usual + spread) + (unusual - slow) * longest + slow * self.worst
-        return Estimate.between(usual, low, high)
+        return Estimate.between(mean, low, high)
 
     def _requests(
         self, outages: Outages, broken: Estimate, first: Estimate, again: Estimate

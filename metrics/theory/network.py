@@ -11,6 +11,7 @@ from gmplsd.metrics.theory.estimate import Estimate
 from gmplsd.metrics.theory.exposure import Exposure, Setting, arenas
 from gmplsd.metrics.theory.extra import extra_traffic
 from gmplsd.metrics.theory.figures import Figures, without_switching
+from gmplsd.metrics.theory.moves import is_sure_to_be_late
 from gmplsd.metrics.theory.rerouting import Cuts
 from gmplsd.metrics.theory.risks import Risks, union
 from gmplsd.metrics.theory.traffic import setup_blocking
@@ -49,6 +50,9 @@ def predict(
     for name, placement in layout.placements.items():
         own, share = solver.figures.get(name, (None, None))
         by_class[placement.connection.service.name].append(share)
+        limit = placement.connection.service.recovery_limit
+        if limit and name not in disturbed and is_sure_to_be_late(setting, placement, limit):
+            forecast.late.append(name)
         if own is not None:
             forecast.connections[name] = summary.of_connection(own)
             forecast.causes[name] = summary.causes(setting.risks, own)

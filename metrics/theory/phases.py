@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 from gmplsd.metrics.theory.exposure import Exposure, Setting
 from gmplsd.metrics.theory.risks import bits
@@ -24,6 +25,8 @@ class Phases:
     """The longest such time for any failure, of a backup too."""
     usual: dict[int, int]
     """By risk that it can survive, the dark time when nothing else is wrong."""
+    moves: tuple[int, ...]
+    """By backup, the time to signal a move onto it."""
     shortest: int
     longest: int
     """The range of dark times of any move onto a backup that nobody holds."""
@@ -40,6 +43,12 @@ def notices(network: Network, route: Route, timing: Timing) -> Iterator[int]:
         yield timing.detection + timing.hold_off + travel
 
 
+def repair_notices(network: Network, route: Route, timing: Timing) -> Iterator[int]:
+    """For each link of a route, the time from its repair until the ingress has heard both ends."""
+    for place in range(len(route)):
+        yield timing.detection + timing.message(network.km(route[: place + 1]))
+
+
 def switching(network: Network, protection: Protection, route: Route, timing: Timing) -> int:
     """The time to signal a move onto a route, and to set the last cross-connect."""
     if protection in _HOP_BY_HOP:
@@ -50,15 +59,34 @@ def switching(network: Network, protection: Protection, route: Route, timing: Ti
 
 
 def worst_recovery(network: Network, placement: Placement, timing: Timing) -> int:
-    """The slowest uncontended recovery from one cut, onto the first backup; 0 without one."""
+    """The slowest uncontended recovery onto any backup; 0 without one.
+
+    It may start with a failure of the working path, or with a backup's failure or repair. In a
+    shared mesh each other backup may have to be asked first.
+    """
     scheme = placement.connection.protection
     if placement.detours:
         slowest = max(switching(network, scheme, way, timing) for way in placement.detours.values())
         return timing.detection + timing.hold_off + slowest
     if not placement.backups:
         return 0
-    notice = max(notices(network, placement.working.route, timing))
-    return notice + switching(network, scheme, placement.backups[0].route, timing)
+    routes = [backup.route for backup in placement.backups]
+    failures = (notices(network, each, timing) for each in (placement.working.route, *routes))
+    repairs = (repair_notices(network, each, timing) for each in routes)
+    notice = max(chain(*failures, *repairs))
+    signalling = [
+        switching(network, scheme, each, timing) - timing.cross_connect for each in routes
+    ]
+    tries = sum if scheme is Protection.SHARED else max
+    return notice + tries(signalling) + timing.cross_connect
+
+
+def notices_by_risk(setting: Setting, route: Route) -> dict[int, int]:
+    """For each risk of a route, the time from its failure until the ingress acts."""
+    found: dict[int, int] = {}
+    for link, time in zip(route, notices(setting.network, route, setting.timing), strict=True):
+        found = dict.fromkeys(bits(setting.risks.on([link])), time) | found
+    return found
 
 
 def phases(setting: Setting, exposure: Exposure, rival_round_trip: int) -> Phases:
@@ -71,10 +99,8 @@ def phases(setting: Setting, exposure: Exposure, rival_round_trip: int) -> Phase
         notice = dict.fromkeys(bits(exposure.working), local)
         latest = local
     else:
-        notice = {}
         working = placement.working.route
-        for link, time in zip(working, notices(network, working, timing), strict=True):
-            notice = dict.fromkeys(bits(setting.risks.on([link])), time) | notice
+        notice = notices_by_risk(setting, working)
         latest = max(max(notices(network, route, timing)) for route in (working, *routes))
     usual = {
         risk: time + max(moves[route] for route in taken)
@@ -87,7 +113,8 @@ def phases(setting: Setting, exposure: Exposure, rival_round_trip: int) -> Phase
     worst = max(slowest, latest + home) + trips * rival_round_trip
     quickest = min(moves.values(), default=0)
     spread = slowest - latest - quickest
-    return Phases(notice, latest, usual, local + quickest, slowest, spread, worst)
+    onto = tuple(moves[backup.route] for backup in placement.backups)
+    return Phases(notice, latest, usual, onto, local + quickest, slowest, spread, worst)
 
 
 def round_trip(setting: Setting, placement: Placement) -> int:

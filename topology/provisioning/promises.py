@@ -12,12 +12,14 @@ from itertools import count, islice
 from typing import NamedTuple, Protocol
 
 from gmplsd.topology.layout import Layout, Placement
+from gmplsd.topology.names import counted
 from gmplsd.topology.provisioning.lightpaths import TRIES, Finder
 from gmplsd.topology.provisioning.sharing import Sharing
 from gmplsd.topology.provisioning.spectrum import Channel, Spectrum
 from gmplsd.topology.routing import GroupRoutes, NoRoute
 from gmplsd.topology.routing.wavelengths import Busy
 from gmplsd.topology.services import Connection, Protection
+from gmplsd.topology.timing import MILLISECOND
 
 MOST_BACKUPS = 3
 RETREATS = 3  # times that a backup gives up one contested channel, before it gives up all
@@ -30,13 +32,30 @@ class Judge(Protocol):
         """An upper bound for each of these connections."""
 
     def recovery(self, placement: Placement) -> int:
-        """The longest dark time after one cut, when the backup is free."""
+        """The slowest recovery onto any of its backups, when no rival has to leave it."""
 
 
 def in_time(judge: Judge, placement: Placement) -> bool:
-    """Whether a placement keeps its class's recovery limit. With no backup it cannot."""
-    limit = placement.connection.service.recovery_limit
-    return limit is None or (bool(placement.backups) and judge.recovery(placement) <= limit)
+    """Whether a placement keeps its class's recovery limit. With no protection it cannot."""
+    connection = placement.connection
+    limit = connection.service.recovery_limit
+    return limit is None or (connection.protected and judge.recovery(placement) <= limit)
+
+
+def limit_warnings(judge: Judge, placements: Iterable[Placement]) -> Iterator[str]:
+    """Say which placements cannot keep their class's recovery limit, and why."""
+    slow = [placement for placement in placements if not in_time(judge, placement)]
+    if bare := [each.connection for each in slow if not each.connection.protected]:
+        yield (
+            f"a recovery limit is promised to {counted(len(bare), 'connection')} with no "
+            f"protection, such as {bare[0].id}; any failure misses it"
+        )
+    if protected := [each for each in slow if each.connection.protected]:
+        slowest = max(protected, key=judge.recovery)
+        yield (
+            f"a recovery can outlast the limit of {counted(len(protected), 'connection')}, such "
+            f"as {slowest.connection.id}, by taking {judge.recovery(slowest) / MILLISECOND:,.1f} ms"
+        )
 
 
 class Choice(NamedTuple):

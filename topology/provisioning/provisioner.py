@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING
 
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.layout import GroupPlacement, Layout, Lightpath, Placement, Refusal
+from gmplsd.topology.names import counted
 from gmplsd.topology.network import Network
 from gmplsd.topology.provisioning import extra
 from gmplsd.topology.provisioning.lightpaths import Finder
-from gmplsd.topology.provisioning.promises import Judge, Promises, in_time
+from gmplsd.topology.provisioning.promises import Judge, Promises, in_time, limit_warnings
 from gmplsd.topology.provisioning.sharing import Sharing
 from gmplsd.topology.provisioning.spectrum import Spectrum
 from gmplsd.topology.routing import GroupRoutes, NoRoute
@@ -71,6 +72,10 @@ class Provisioner:
         for connection in waiting:
             if connection.protection is Protection.EXTRA:
                 self._request(connection, self.reserved)
+        if self._judge:  # `auto` has given its own warning.
+            given = (one.id for one in connections if one.protection is not Protection.AUTO)
+            placed = (layout.placements[name] for name in given if name in layout.placements)
+            layout.warnings += limit_warnings(self._judge, placed)
         order = {connection.id: index for index, connection in enumerate(connections)}
         for name in sorted(layout.placements, key=lambda name: order.get(name, len(order))):
             layout.placements[name] = layout.placements.pop(name)
@@ -187,8 +192,8 @@ class Provisioner:
                 self._refuse(connection, failure.reason)
         if unkept := [name for name in kept if not kept[name]]:
             self.layout.warnings.append(
-                f"no scheme keeps the promises of {len(unkept):,} `auto` connections, such as "
-                f"{unkept[0]}; each has 1+1 where that fits, and otherwise no protection"
+                f"no scheme keeps the promises of {counted(len(unkept), '`auto` connection')}, "
+                f"such as {unkept[0]}; each has 1+1 where that fits, and otherwise no protection"
             )
 
     def _place_group(self, group: Group) -> None:

@@ -1,9 +1,10 @@
 """Wavelength assignment. A set of wavelengths is an int, with bit w set for wavelength w."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from random import Random
 
 from gmplsd.topology.errors import InputError, unknown
+from gmplsd.topology.layout import Lightpath
 from gmplsd.topology.network import Network, Route
 from gmplsd.topology.routing.separation import junction
 
@@ -63,6 +64,39 @@ class Assigner:
         elif self._policy == "most-used":
             free = _most_used(free, busy.values())
         return (free & -free).bit_length() - 1
+
+
+def free_lightpath(
+    network: Network, source: str, target: str, busy: Busy, avoid: Container[str] = ()
+) -> Lightpath | None:
+    """Some lightpath on free wavelengths, by a breadth-first search of all of them at once."""
+    everything = (1 << network.wavelengths) - 1
+    reached = {source: everything}
+    # A node, the wavelengths that may leave it, and each link so far with those that cross it
+    queue: list[tuple[str, int, tuple[tuple[str, int], ...]]] = [(source, everything, ())]
+    for node, leaving, hops in queue:
+        if node == target:
+            return _last_fit(hops)
+        for link in network.links_at[node]:
+            far = link.other(node)
+            crossing = leaving & ~busy.get(link.id, 0) & ~reached.get(far, 0)
+            if not crossing or link.id in avoid:
+                continue
+            if far not in network.nodes_on(source, (each for each, _ in hops)):
+                onward = everything if network.nodes[far].converter else crossing
+                reached[far] = reached.get(far, 0) | onward
+                queue.append((far, onward, (*hops, (link.id, crossing))))
+    return None
+
+
+def _last_fit(hops: tuple[tuple[str, int], ...]) -> Lightpath:
+    """From the far end back, keep a wavelength for as long as it is free."""
+    wavelengths, chosen = [], 0
+    for _, crossing in reversed(hops):
+        if not chosen & crossing:
+            chosen = 1 << crossing.bit_length() - 1
+        wavelengths.append(chosen.bit_length() - 1)
+    return Lightpath(tuple(link for link, _ in hops), tuple(reversed(wavelengths)))
 
 
 def _most_used(free: int, masks: Iterable[int]) -> int:

@@ -99,7 +99,7 @@ def test_a_non_revertive_holder_stays_until_a_better_priority_needs_the_backup()
 @pytest.mark.parametrize(
     ("limit", "summary", "outcome", "late"),
     [
-        ("0.9ms", (HOUR, 0, 1), "exhausted", 0),
+        ("0.9ms", (HOUR, 0, 1), "exhausted", 1),
         ("7ms", (HIT, 1, 0), "recovered", 1),
         ("7.2ms", (HIT, 1, 0), "recovered", 0),
     ],

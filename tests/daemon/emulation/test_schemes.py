@@ -104,7 +104,7 @@ def test_a_blocked_connection_may_reroute():
     document["connections"][0] |= {"blocked": "reroute", "backups": [["ad", "dc"]]}
     run = Timeline(document, ("1h", {"cut": "dc"}), ("2h", {"cut": "bc"}))
     assert run.emulation.route_of("c") == ("ac",)
-    assert run.summary("c") == (ms(NOTICE + 2 * 10.1 + 5), 0, 1)
+    assert run.summary("c") == (ms(NOTICE + 2 * 10.1 + 5), 1, 0)
 
 
 @pytest.mark.parametrize("node", "ABCD")

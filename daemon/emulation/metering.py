@@ -1,0 +1,280 @@
+"""Turns what the plant does into the meter's counts: hits, disruptions, requests, recovery times.
+
+A node's word can add a failure, but its silence hides none.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+
+from gmplsd.daemon.emulation.clock import Clock
+from gmplsd.daemon.emulation.events import EventLog, NetworkEvent
+from gmplsd.daemon.emulation.excuses import Channels, Excuses
+from gmplsd.daemon.emulation.plant import Plant
+from gmplsd.daemon.scenario.model import Scenario
+from gmplsd.metrics.measurement.meter import Meter
+from gmplsd.protocol.interface.crossconnect import ChannelPort
+from gmplsd.protocol.interface.effects import Event, NodeEvent
+from gmplsd.topology.layout import Placement
+from gmplsd.topology.services import Protection
+from gmplsd.topology.timing import MINUTE, SECOND
+
+
+@dataclass(slots=True)
+class _Interruption:
+    """One connection's present darkness."""
+
+    placement: Placement
+    since: int
+    deadline: int
+    """When it becomes a disruption, even if a switch is yet to end it."""
+    usable: Channels | None = ()
+    """The spare channels that could light it; None while it is excused."""
+    disrupted: bool = False
+    switched: bool = False
+    """Whether a cross-connect, and not a repair, brought the light back."""
+    request_since: int | None = None
+    """When its working path failed, while that recovery request has no outcome."""
+    admitted: str | None = None
+    """The outcome that its head end has reported, if that is a failure."""
+
+
+def patience(scenario: Scenario) -> int:
+    """How long a recovery may take and still be a hit, unless its class allows it longer."""
+    return max(MINUTE, 100 * _fixed_delays(scenario))
+
+
+def _fixed_delays(scenario: Scenario) -> int:
+    timing = scenario.timing
+    return timing.detection + timing.hold_off + timing.cross_connect + scenario.attempts.time
+
+
+class Metering:
+    """Follows each interruption to its end.
+
+    Excuses are judged once an instant is over, so the order of its events does not matter.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        clock: Clock,
+        log: EventLog,
+        plant: Plant,
+        meter: Meter,
+        excuses: Excuses,
+    ) -> None:
+        self._clock, self._log, self._plant, self._meter = clock, log, plant, meter
+        self._excuses = excuses
+        self._repeat = scenario.network.failures.repeat
+        self._patience = patience(scenario)
+        self._brief = SECOND + _fixed_delays(scenario)
+        self._placements: dict[str, Placement] = {}
+        self._protected_over: defaultdict[str, dict[str, Placement]] = defaultdict(dict)
+        self._open: dict[str, _Interruption] = {}
+        self._preempted: set[str] = set()
+        # What has changed since the last review
+        self._taken: set[ChannelPort] = set()
+        self._freed = self._all_stale = False
+        self._reviews: set[int] = set()
+        self._has_spans = False
+        plant.on_light = self._on_light
+
+    # What management and the faults tell it
+
+    def enter(self, placement: Placement) -> None:
+        """Watch a connection that the meter has enrolled."""
+        connection = placement.connection
+        self._placements[connection.id] = placement
+        self._has_spans |= connection.protection is Protection.SPAN
+        for link in placement.working.route if connection.protected else ():
+            self._protected_over[link][connection.id] = placement
+        self.reconsider()
+
+    def retire(self, name: str) -> None:
+        """End a connection's service. An interruption that it ends in is a disruption."""
+        if (interruption := self._open.pop(name, None)) and interruption.since < self._clock.now:
+            self._abandon_request(name, interruption)
+            self._disrupt(name, interruption)
+        self._meter.retire(self._clock.now, name)
+        self._excuses.release(name)
+        self._preempted.discard(name)
+        if placement := self._placements.pop(name, None):
+            for link in placement.working.route:
+                self._protected_over[link].pop(name, None)
+        self.reconsider()
+
+    def reconsider(self) -> None:
+        """Judge every excuse again: fibres, commands or reservations have changed."""
+        if self._open:
+            self._all_stale = True
+            self._review_at(self._clock.now)
+
+    def struck(self, links: Iterable[str], newly_down: Collection[str]) -> None:
+        """Count the recovery requests of a fault that has just struck these links.
+
+        One that finds a connection on its backup is Lee, Griffith and Song's n_a, equation 12.
+        """
+        now, plant = self._clock.now, self._plant
+        over = {name: one for link in links for name, one in self._protected_over[link].items()}
+        for name, placement in over.items():
+            new = [
+                link in newly_down for link in placement.working.route if not plant.link_up(link)
+            ]
+            fresh = any(new) if placement.connection.protection is Protection.SPAN else all(new)
+            interruption = self._open.get(name)
+            if name in plant.lit:
+                if fresh or self._repeat:
+                    self._meter.request(now, name, "on_backup")
+            elif interruption is None:
+                continue  # It has never been lit.
+            elif fresh and interruption.request_since is None:
+                interruption.request_since, interruption.admitted = now, None
+            elif self._repeat and interruption.since < now:
+                self._meter.request(now, name, "no_backup")
+        self.reconsider()
+
+    def repaired(self) -> None:
+        """End the requests of the working paths that a repair has just made whole."""
+        for name, interruption in self._open.items():
+            if self._plant.whole(interruption.placement.working.route):
+                self._abandon_request(name, interruption)
+        self.reconsider()
+
+    def on_event(self, event: Event) -> None:
+        """Take a node's event."""
+        now, name = self._clock.now, event.subject
+        match event.kind:
+            case NodeEvent.REQUEST_ENDED:
+                self._meter.checked(now, name, event.detail["checking"])
+                if event.detail["outcome"] != "recovered" and name in self._open:
+                    self._admit_failure(self._open[name], event.detail["outcome"])
+            case NodeEvent.REVERTED:
+                self._meter.reverted(now, name)
+            # Each node that a rival's Path reaches first may say so.
+            case NodeEvent.PREEMPTED if name in self._plant.lit and name not in self._preempted:
+                self._preempted.add(name)
+                self._meter.preempted(now, name)
+
+    def _admit_failure(self, interruption: _Interruption, outcome: str) -> None:
+        interruption.admitted = outcome
+        if outcome == "exhausted":  # Only a prompt second try makes a hit of it.
+            limit = interruption.placement.connection.service.recovery_limit or 0
+            soon = max(self._clock.now + self._brief, interruption.since + limit + 1)
+            interruption.deadline = min(interruption.deadline, soon)
+            self._review_at(interruption.deadline)
+
+    # The light
+
+    def _on_light(self, touched: Mapping[str, bool], switched: bool) -> None:
+        for name, changed in touched.items():
+            lit, placement = name in self._plant.lit, self._placements.get(name)
+            moved = placement is not None and self._follow(placement)
+            if changed:
+                self._meter.light(self._clock.now, name, lit)
+                self._preempted.discard(name)
+            if placement is None:
+                continue
+            if changed and not lit:
+                self._darken(name, placement)
+            elif changed and name in self._open:
+                self._open[name].switched = switched
+            if self._log.observers and (changed or moved):
+                self._announce(name, lit, changed)
+        # A span's spare can be taken with no receiver the wiser.
+        if self._open and (touched or self._has_spans):
+            self._review_at(self._clock.now)
+
+    def _follow(self, placement: Placement) -> bool:
+        """Whether a connection has moved onto or off spare channels."""
+        if not placement.connection.protected:
+            return False
+        before, now = self._excuses.follow(placement)
+        if self._open and before != now:
+            self._taken.update(now)
+            self._freed |= bool(before)
+        return before != now
+
+    def _darken(self, name: str, placement: Placement) -> None:
+        if name not in self._open:  # Light that lasted no time ended nothing.
+            limit, now = placement.connection.service.recovery_limit or 0, self._clock.now
+            self._open[name] = _Interruption(placement, now, now + max(self._patience, limit + 1))
+            self._review_at(self._open[name].deadline)
+        self._all_stale = True
+
+    def _announce(self, name: str, lit: bool, changed: bool) -> None:
+        kind = (NetworkEvent.UP if lit else NetworkEvent.DOWN) if changed else NetworkEvent.MOVED
+        if borrowed := self._excuses.borrowed.get(name):
+            links, wavelengths = zip(*borrowed, strict=True)
+            self._log.note(kind, name, links=links, wavelengths=wavelengths)
+        else:
+            self._log.note(kind, name)
+
+    # Judging
+
+    def _review_at(self, time: int) -> None:
+        if time not in self._reviews:
+            self._reviews.add(time)
+            self._clock.at(time, self._review)
+
+    def _review(self) -> None:
+        clock = self._clock
+        if clock.next_due == clock.now:
+            clock.at(clock.now, self._review)
+            return
+        self._reviews.discard(clock.now)
+        for name, interruption in list(self._open.items()):
+            if name in self._plant.lit:
+                self._close(name)
+                continue
+            if self._is_stale(interruption):
+                waiting = interruption.usable is None
+                interruption.usable = self._excuses.usable(interruption.placement, waiting)
+                self._meter.recovering(clock.now, name, interruption.usable is not None)
+                if interruption.usable is None or not interruption.placement.connection.protected:
+                    self._fail(name, interruption, "no_backup")
+            if clock.now >= interruption.deadline:
+                self._fail(name, interruption, "exhausted")
+        self._taken.clear()
+        self._freed = self._all_stale = False
+
+    def _is_stale(self, interruption: _Interruption) -> bool:
+        if self._all_stale or self._has_spans:
+            return True
+        usable = interruption.usable
+        return self._freed if usable is None else not self._taken.isdisjoint(usable)
+
+    def _close(self, name: str) -> None:
+        interruption, now = self._open.pop(name), self._clock.now
+        self._meter.recovering(now, name, False)
+        self._end_request(name, interruption, "recovered")
+        if now > interruption.since and not interruption.disrupted:
+            if interruption.switched:
+                self._meter.hit(now, name, now - interruption.since)
+            else:
+                self._disrupt(name, interruption)
+
+    def _abandon_request(self, name: str, interruption: _Interruption) -> None:
+        """A request that a repair overtakes is not counted, unless it had failed or was overdue."""
+        if interruption.request_since is None:
+            return
+        limit = interruption.placement.connection.service.recovery_limit or self._brief
+        if interruption.admitted:
+            self._fail(name, interruption, interruption.admitted)
+        elif self._clock.now - interruption.request_since > min(limit, self._brief):
+            self._fail(name, interruption, "exhausted")
+        interruption.request_since = None
+
+    def _fail(self, name: str, interruption: _Interruption, outcome: str) -> None:
+        self._end_request(name, interruption, outcome)
+        self._disrupt(name, interruption)
+
+    def _end_request(self, name: str, interruption: _Interruption, outcome: str) -> None:
+        if interruption.request_since is not None:
+            interruption.request_since = None
+            self._meter.request(self._clock.now, name, outcome)
+
+    def _disrupt(self, name: str, interruption: _Interruption) -> None:
+        if not interruption.disrupted:
+            interruption.disrupted = True
+            self._meter.disrupted(self._clock.now, name)

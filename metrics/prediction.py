@@ -1,5 +1,6 @@
 """What theory says of a figure."""
 
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -17,6 +18,11 @@ class Prediction(NamedTuple):
     low: float | None
     high: float | None
     model: str
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """The range, with an open side as 0 or infinity."""
+        return self.low or 0.0, math.inf if self.high is None else self.high
 
 
 class Cause(NamedTuple):

@@ -6,7 +6,7 @@ from math import prod
 from typing import Any
 
 from gmplsd.daemon.experiments.drill import Case, Drill
-from gmplsd.metrics.measurement.verdicts import allowance
+from gmplsd.metrics.measurement.standings import allowance
 from gmplsd.topology.failures import Risk
 from gmplsd.topology.services import Protection
 from gmplsd.topology.timing import MILLISECOND, SECOND

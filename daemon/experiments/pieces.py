@@ -13,17 +13,16 @@ from multiprocessing.synchronize import Event
 from random import Random
 
 from gmplsd.daemon.emulation import Emulation
-from gmplsd.daemon.experiments.biasing import BiasedFailures
 from gmplsd.daemon.experiments.driving import Halt, advance
-from gmplsd.daemon.experiments.reporting import record_of
+from gmplsd.daemon.experiments.reporting import record_so_far
+from gmplsd.daemon.experiments.sampling.biasing import BiasedFailures
 from gmplsd.daemon.experiments.workers import deaf_to_ctrl_c, follow_parent
 from gmplsd.daemon.provision import resume
 from gmplsd.daemon.scenario.model import Scenario
-from gmplsd.metrics.measurement.measurements import Measurements
 from gmplsd.metrics.report.record import Record
 from gmplsd.topology.layout import Layout
 
-CYCLES = 32
+BATCHES = 2
 """In each biased piece: enough to outweigh signalling the layout afresh."""
 
 _POLL_SECONDS = 0.1
@@ -31,7 +30,7 @@ _POLL_SECONDS = 0.1
 
 @dataclass(frozen=True)
 class Pieces:
-    """Each piece is CYCLES biased cycles or, without `biasing`, the scenario's duration."""
+    """Each piece is BATCHES of biased cycles or, without `biasing`, the scenario's duration."""
 
     scenario: Scenario
     layout: Layout
@@ -46,13 +45,10 @@ class Pieces:
         if self.biasing is None:
             emulation = Emulation(scenario, provisioner)
             advance(emulation.clock, scenario.duration, halt)
-            return record_of(emulation, Measurements.of(emulation.meter, emulation.now))
+            return record_so_far(emulation)
         quiet = replace(network, failures=replace(network.failures, random=False))
         emulation = Emulation(replace(scenario, network=quiet), provisioner)
-        measurements, cycles = self.biasing.sample(emulation, CYCLES, halt)
-        record = record_of(emulation, measurements)
-        record.sampling.cycles = cycles
-        return record
+        return self.biasing.sample(emulation, range(index * BATCHES, (index + 1) * BATCHES), halt)
 
     def in_order(
         self, indices: Iterable[int], jobs: int, halt: Halt

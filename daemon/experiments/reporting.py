@@ -10,9 +10,9 @@ from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.metrics.measurement.measurements import Measurements
 from gmplsd.metrics.measurement.scales import Scales
 from gmplsd.metrics.prediction import Forecast
-from gmplsd.metrics.report.document import Setting, build_report
+from gmplsd.metrics.report.document import build_report
 from gmplsd.metrics.report.reading import Json
-from gmplsd.metrics.report.record import Record, Sampling
+from gmplsd.metrics.report.record import Record, Sampling, Setting
 from gmplsd.topology.layout import Layout
 
 if TYPE_CHECKING:
@@ -22,10 +22,9 @@ if TYPE_CHECKING:
 def report_on(
     emulation: "Emulation", forecast: Forecast, wall_seconds: float = 0.0, connections: bool = True
 ) -> Json:
-    """The report so far. Without `connections` it has the classes alone, and is quick."""
-    measurements = Measurements.of(emulation.meter, emulation.now, connections)
+    """The report so far. Without `connections` it has the classes alone, and is quicker."""
     setting = setting_of(emulation.scenario, static_layout(emulation), forecast)
-    return build_report(setting, record_of(emulation, measurements), wall_seconds, connections)
+    return build_report(setting, record_so_far(emulation, connections), wall_seconds, connections)
 
 
 def predict(scenario: Scenario) -> Json:
@@ -43,15 +42,24 @@ def setting_of(scenario: Scenario, layout: Layout, forecast: Forecast) -> Settin
     return Setting(scenario.name, scenario.seed, services, layout, scales, forecast, warnings)
 
 
-def record_of(emulation: "Emulation", measurements: Measurements) -> Record:
-    """What has happened in an emulation. It has the states of the connections measured."""
+def record_so_far(emulation: "Emulation", connections: bool = True) -> Record:
+    """The record of a plain run. Without `connections`, it has those that promises need."""
+    meter, classes = emulation.meter, emulation.scenario.services.classes
+    promising = {name for name, service in classes.items() if service.availability is not None}
+    promised = [name for name, service in meter.class_of.items() if service in promising]
+    measurements = Measurements.of(meter, emulation.now, None if connections else promised)
+    return record_of(emulation, measurements, states=connections)
+
+
+def record_of(emulation: "Emulation", measurements: Measurements, states: bool = True) -> Record:
+    """What has happened in an emulation, with the `states` of the connections measured."""
     return Record(
         measurements,
         emulation.now,
         emulation.faults.injected,
         emulation.plant.misconnections,
         Counter({kind.name: count for kind, count in emulation.channel.sent.items()}),
-        {name: emulation.state_of(name) for name in measurements.connections},
+        {name: emulation.state_of(name) for name in measurements.connections if states},
         dict(emulation.meter.class_of),
     )
 

@@ -11,10 +11,11 @@ from itertools import count
 from typing import NamedTuple
 
 from gmplsd.daemon.emulation import Emulation
-from gmplsd.daemon.experiments import biasing
 from gmplsd.daemon.experiments.driving import advance
 from gmplsd.daemon.experiments.pieces import Pieces
-from gmplsd.daemon.experiments.reporting import record_of, setting_of, static_layout
+from gmplsd.daemon.experiments.reporting import record_of, record_so_far, setting_of, static_layout
+from gmplsd.daemon.experiments.sampling import biasing
+from gmplsd.daemon.experiments.sampling.chain import failing_risks
 from gmplsd.daemon.forecast import forecast
 from gmplsd.daemon.provision import provision
 from gmplsd.daemon.scenario.model import Scenario
@@ -27,7 +28,6 @@ from gmplsd.metrics.report.record import Record
 TIME_LIMIT = 600.0
 
 USUAL_PIECES = 64
-FEWEST_BIASED_PIECES = 20
 # A plain piece starts whole and empty. It is long enough for that to shift a figure by about 0.1%,
 PIECE_MEMORIES = 1_000
 # and for its faults and arrivals to outweigh signalling the layout afresh.
@@ -150,12 +150,11 @@ class Run:
         for end in self._checkpoints():
             if not advance(emulation.clock, end, halt):
                 break
-            glimpse = Measurements.of(emulation.meter, end, connections=False)
+            glimpse = Measurements.of(emulation.meter, end, only=())
             if finished := not self._target or self._precise(record_of(emulation, glimpse)):
                 break
         self._setting = setting_of(self._scenario, static_layout(emulation), self._setting.forecast)
-        record = record_of(emulation, Measurements.of(emulation.meter, emulation.now))
-        return self._ended(record, finished)
+        return self._ended(record_so_far(emulation), finished)
 
     def _checkpoints(self) -> Iterable[int]:
         """When to see whether the run is over: in emulated time, so that it repeats."""
@@ -166,7 +165,6 @@ class Run:
         return (first * 11**step // 10**step for step in count())
 
     def _in_pieces(self, pieces: Pieces) -> Record:
-        fewest = FEWEST_BIASED_PIECES if pieces.biasing else 1
         total = Record()
         total.sampling.pieces = 0
         total.sampling.method = "failure-biasing" if pieces.biasing else "plain"
@@ -177,7 +175,7 @@ class Run:
                         total.merge(record)
                     return self._ended(total, finished=False)
                 total.merge(record)
-                if self._target and total.sampling.pieces >= fewest and self._precise(total):
+                if self._target and self._precise(total):
                     break
                 self._report_progress(total.emulated, total.faults)
         return self._ended(total, finished=True)
@@ -199,8 +197,11 @@ class Run:
         return self._interrupted or time.monotonic() - self._sampling_since >= self._time_limit
 
     def _precise(self, record: Record) -> bool:
+        target, sampler = self._target or 0, self._pieces and self._pieces.biasing
         self._precision = precision_of(record, self._setting)
-        return self._precision <= (self._target or 0)
+        if self._precision <= target and sampler and not sampler.has_tried(record, target / 2):
+            self._precision = math.inf
+        return self._precision <= target
 
     def _report_progress(self, emulated: int, faults: int) -> None:
         if self._target:
@@ -222,10 +223,12 @@ class Run:
     def _conclude(self, record: Record) -> Iterable[str]:
         """Set the precision that was reached, and say how to read the report."""
         if self._target:
-            reached = precision_of(record, self._setting)
-            record.sampling.precision = reached if math.isfinite(reached) else None
-            if record.sampling.stopped != "precision":
+            if not self._precise(record):
                 yield f"The run stopped before it reached a precision of {percent(self._target)}."
+            elif record.sampling.stopped == "time-limit":
+                record.sampling.stopped = "precision"
+                yield "The time limit came just as the run was precise enough, so it may not repeat."
+            record.sampling.precision = self._precision if math.isfinite(self._precision) else None
         if record.sampling.method == "failure-biasing":
             yield (
                 "Faults were biased to overlap. Figures with intervals are weighted to undo that; "
@@ -236,6 +239,6 @@ class Run:
 def _gap(scenario: Scenario) -> float:
     """The mean time between random faults and arrivals."""
     network = scenario.network
-    rate = sum(1 / network.rates(risk).mttf for risk in biasing.failing_risks(network))
+    rate = sum(1 / network.rates(risk).mttf for risk in failing_risks(network))
     rate += sum(flow.erlangs / flow.holding for flow in scenario.services.traffic)
     return 1 / rate if rate else math.inf

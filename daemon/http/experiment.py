@@ -17,8 +17,8 @@ from gmplsd.daemon.monitoring import read_metrics
 from gmplsd.daemon.scenario.checking import located
 from gmplsd.daemon.state.pieces import json_pieces
 from gmplsd.metrics.exporter import CONTENT_TYPE, Pace, expose
-from gmplsd.metrics.report.document import Setting, build_report
-from gmplsd.metrics.report.record import Record
+from gmplsd.metrics.report.document import build_report
+from gmplsd.metrics.report.record import Record, Setting
 from gmplsd.protocol.interface.domain import Domain
 from gmplsd.topology.documents import Document, format_yaml
 from gmplsd.topology.units import format_duration

@@ -12,7 +12,7 @@ import structlog
 
 from gmplsd.daemon.emulation.emulation import acknowledges
 from gmplsd.daemon.emulation.faults import ActiveFault
-from gmplsd.daemon.experiments.reporting import record_of
+from gmplsd.daemon.experiments.reporting import record_so_far
 from gmplsd.daemon.live.agents import LiveHosting, TaskAgents
 from gmplsd.daemon.live.changes import Change, Data, as_scenario, dump_change
 from gmplsd.daemon.live.checkpoint import dump_layout, is_short, restore, sequel, take_checkpoint
@@ -26,9 +26,7 @@ from gmplsd.daemon.live.threads import in_background
 from gmplsd.daemon.provision import provision, resume
 from gmplsd.daemon.scenario import Scenario, actions, dump_scenario
 from gmplsd.daemon.state.store import StorageError, Store
-from gmplsd.metrics.measurement.measurements import Measurements
-from gmplsd.metrics.report.document import Setting
-from gmplsd.metrics.report.record import Record
+from gmplsd.metrics.report.record import Record, Setting
 from gmplsd.protocol.interface.effects import Event
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.layout import Refusal
@@ -267,12 +265,12 @@ class Daemon:
     def evidence(self, connections: bool) -> tuple[Setting, Record, float]:
         """What `build_report` takes, copied so that another thread may use it."""
         self._follow_layout()
-        emulation = self.experiment.emulation
-        record = record_of(emulation, Measurements.of(emulation.meter, self.now, connections))
+        record = record_so_far(self.experiment.emulation, connections)
         setting, fresh = self.forecaster.setting()
         if not fresh:
             record.notes.append("Predictions for the present connections are being computed.")
         if self._last_change:
+            record.by_hand = True
             record.notes.append(
                 "The network has been changed by hand. The measured figures include that; the "
                 "predicted ones are for the present connections under random failures alone."

@@ -11,7 +11,7 @@ from gmplsd.daemon.live.predictor import forecast_elsewhere
 from gmplsd.daemon.live.threads import in_background
 from gmplsd.daemon.scenario import Scenario
 from gmplsd.metrics.prediction import Forecast
-from gmplsd.metrics.report.document import Setting
+from gmplsd.metrics.report.record import Setting
 from gmplsd.topology.layout import Layout
 
 MAX_IN_THREAD = 50

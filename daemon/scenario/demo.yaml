@@ -3,8 +3,6 @@ version: 1
 name: M:N groups on germany50
 duration: 60y
 topology: sndlib/germany50
-# Five times the default rate of cuts, so that a short run meets enough double failures.
-failures: {fit_per_km: 1557}
 classes:
   gold: {priority: 0, availability: 99.95%, recovery_limit: 50ms}
   silver: {priority: 3, availability: 99.9%, recovery_limit: 200ms}

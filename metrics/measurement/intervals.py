@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from gmplsd.metrics.measurement.counters import Totals
-from gmplsd.metrics.measurement.measurements import Floats, Series
+from gmplsd.metrics.measurement.measurements import Floats, Grain, Series
 from gmplsd.topology.timing import SECOND, YEAR
 
 ENOUGH_EVENTS = 10
@@ -34,6 +34,7 @@ class Estimate:
     few_events: bool = True
     few_trials: bool = True  # even the chances for an event were few
     mirrored: bool = False  # the rare event is the one that this share leaves out
+    exact: bool = False  # nothing was random, so another run would give the same
 
     def interval(self, alpha: float = 0.05) -> tuple[float, float] | None:
         """The range that misses the true value with probability `alpha`."""
@@ -82,11 +83,17 @@ def _ratio(top: Floats, bottom: Floats) -> _Ratio:
 
 
 class Estimator:
-    """The figures of one class or connection. `memory` and `outage` come from Scales."""
+    """The figures of one class or connection.
 
-    def __init__(self, series: Series, batch_width: float, memory: float, outage: float) -> None:
+    `memory` comes from Scales. `crowd` is how many of its connections may go down together.
+    """
+
+    def __init__(
+        self, series: Series, batch_width: float, memory: float, grain: Grain, crowd: int = 1
+    ) -> None:
         self._counts = series.counters.totals()
-        self._outage = outage
+        self._grain = grain
+        self._crowd = crowd
         self._random = memory > 0
         batches = series.batches
         most = max(1, len(batches) // FEWEST_BATCHES)
@@ -97,31 +104,27 @@ class Estimator:
         self._batches = batches
         self._brief = join * batch_width < LEAST_WIDTH * memory or len(batches) < FEWEST_BATCHES
 
-    def unavailability(self, crowd: int = 1) -> Estimate:
-        """The share of service time that was dark. `crowd` connections may go down together."""
+    def unavailability(self) -> Estimate:
+        """The share of service time that was dark."""
         down, service = self._column("down"), self._column("service")
         if not service.any():
             return Estimate()
         ratio = _ratio(down, service)
-        if not self._outage:
+        if not self._grain.down:
             hits = self._events(down, self._counts.hits + self._counts.disruptions)
             return self._estimate(ratio, 0.0, hits < ENOUGH_EVENTS, ceiling=1.0)
         # Hits say nothing of outages, which may be a million times longer.
-        disruptions, count = self._column("disruptions"), self._counts.disruptions
-        unseen = self._outage * _mean_weight(disruptions, count) / float(service.sum())
-        few = self._events(disruptions, count) < ENOUGH_EVENTS
-        if few:
-            unseen *= crowd
+        few = self._events(self._column("disruptions"), self._counts.disruptions) < ENOUGH_EVENTS
+        unseen = self._grain.down * (self._crowd if few else 1) / float(service.sum())
         return self._estimate(ratio, unseen, few or ratio.value < 4 * unseen, ceiling=1.0)
 
-    def disruptions_per_year(self, crowd: int = 1) -> Estimate:
+    def disruptions_per_year(self) -> Estimate:
         """Disruptions in a year of one connection's service."""
         disruptions, years = self._column("disruptions"), self._column("service") / YEAR
         if not years.any():
             return Estimate()
-        count = self._counts.disruptions
-        few = self._events(disruptions, count) < ENOUGH_EVENTS
-        unseen = _mean_weight(disruptions, count) * (crowd if few else 1) / float(years.sum())
+        few = self._events(disruptions, self._counts.disruptions) < ENOUGH_EVENTS
+        unseen = self._grain.disruptions * (self._crowd if few else 1) / float(years.sum())
         return self._estimate(_ratio(disruptions, years), unseen, few)
 
     def share(self, part: str, whole: str) -> Estimate:
@@ -136,7 +139,9 @@ class Estimator:
             top, count = bottom - top, tried - count
         trials = self._events(bottom, tried)
         few = self._events(top, count) < ENOUGH_EVENTS
-        unseen = _mean_weight(top, count) / (trials if few else float(bottom.sum()))
+        # In a weighted run, how an event in `top` weighs beside one in `bottom`
+        weight = float(top.sum() / count / (bottom.sum() / tried)) if count and top.any() else 1.0
+        unseen = weight / (trials if few else tried)
         estimate = self._estimate(_ratio(top, bottom), unseen, few, ceiling=1.0)
         few_trials = self._brief or trials < ENOUGH_EVENTS
         return replace(estimate, value=value, mirrored=mirrored, few_trials=few_trials)
@@ -152,6 +157,11 @@ class Estimator:
         unseen = ratio.value / trials
         estimate = self._estimate(ratio, unseen, trials < ENOUGH_EVENTS)
         return replace(estimate, unseen_below=unseen, few_trials=estimate.few_events)
+
+    def effective_batches(self) -> float:
+        """How many batches of equal weight the dark time is worth (Kish's effective size)."""
+        down = self._column("down")
+        return float(down.sum() ** 2 / (down @ down)) if down.any() else 0.0
 
     def _column(self, name: str) -> Floats:
         return self._batches[:, _COLUMN[name]]
@@ -173,9 +183,5 @@ class Estimator:
             ceiling=ceiling,
             few_events=few or self._brief,
             few_trials=self._brief,
+            exact=not self._random,
         )
-
-
-def _mean_weight(column: Floats, count: float) -> float:
-    """The mean likelihood ratio of the events in a column. It is 1 in a plain run."""
-    return float(column.sum()) / count if count else 1.0

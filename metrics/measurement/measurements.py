@@ -1,6 +1,7 @@
 """A run's counters and batches at one moment, in a form that can be weighted and merged."""
 
 import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -29,18 +30,34 @@ class Series(NamedTuple):
         return cls(Counters(), np.zeros((0, CLASS_COLUMNS)))
 
 
+class Grain(NamedTuple):
+    """The most that one more outage could add to a connection's batches."""
+
+    down: float
+    disruptions: float
+
+
 @dataclass(slots=True)
 class Measurements:
-    """Every Series of a run. `batch_width` is infinite where batches are whole cycles."""
+    """Every Series of a run. `batch_width` is infinite where batches are independent samples."""
 
     classes: dict[str, Series] = field(default_factory=dict)
     connections: dict[str, Series] = field(default_factory=dict)
     batch_width: float = math.inf
     batches: int = 0
+    grains: Mapping[str, Grain] | None = None
+    """By class, in a run whose outages are weighted."""
+
+    def grain(self, service: str, outage: float) -> Grain:
+        """The grain of a connection in this class, which a repair may keep dark for `outage`."""
+        if self.grains is None:
+            return Grain(outage, 1.0)
+        down, disruptions = self.grains.get(service, Grain(0.0, 0.0))
+        return Grain(down if outage else 0.0, disruptions)
 
     @classmethod
-    def of(cls, meter: Meter, now: int, connections: bool = True) -> "Measurements":
-        """Read a meter. The last batch is the one still open."""
+    def of(cls, meter: Meter, now: int, only: Iterable[str] | None = None) -> "Measurements":
+        """Read a meter's classes and its connections, or `only` some. The last batch is open."""
         meter.catch_up(now)
 
         def series(account: Account) -> Series:
@@ -48,10 +65,10 @@ class Measurements:
             return Series(account.read(now), np.diff(marks.reshape(-1, account.columns), axis=0))
 
         classes = {name: series(account) for name, account in meter.classes.items()}
-        wanted = meter.connections if connections else {}
+        wanted = meter.connections if only is None else only
         return cls(
             classes,
-            {name: series(account) for name, account in wanted.items()},
+            {name: series(meter.connections[name]) for name in wanted},
             meter.batch_width,
             meter.batches + 1,
         )
@@ -64,6 +81,7 @@ class Measurements:
         """
         rows = (self.batches + np.arange(other.batches)) % MAX_BATCHES
         self.batches += other.batches
+        self.grains = other.grains
         self.batch_width = min(self.batch_width, other.batch_width)
         for ours, theirs in ((self.classes, other.classes), (self.connections, other.connections)):
             for name, (counters, batches) in theirs.items():
@@ -75,35 +93,52 @@ class Measurements:
                 ours[name] = Series(counters, merged)
 
 
-class WeightedBatch:
-    """One batch of biased cycles: each stretch of a meter's counts, times its likelihood ratio."""
+class WeightedBatches:
+    """Batches of weighted stretches of a meter's counts. Each stands for `span` of service."""
 
-    def __init__(self, meter: Meter, now: int) -> None:
+    def __init__(self, meter: Meter, now: int, span: int) -> None:
         self._meter = meter
+        self._span = span
         self._accounts = list(meter.accounts())
         self._last = self._totals(now)
         self._sum = np.zeros(len(self._last))
-        self.weight = 1.0
+        self._weight = 0.0
+        self._rows: list[Floats] = []
 
     def reweigh(self, now: int, weight: float) -> None:
         """Give `weight` to all that happens from `now` on."""
+        if weight == self._weight:
+            return
         totals = self._totals(now)
-        # Subtract as integers: a float would lose a hit's milliseconds after centuries.
-        steps = [new - old for new, old in zip(totals, self._last, strict=True)]
-        self._sum += self.weight * np.array(steps, dtype=np.float64)
-        self._last = totals
-        self.weight = weight
+        if self._weight:
+            # Subtract as integers: a float would lose a hit's milliseconds after centuries.
+            steps = [new - old for new, old in zip(totals, self._last, strict=True)]
+            self._sum += self._weight * np.array(steps, dtype=np.float64)
+        self._last, self._weight = totals, weight
 
-    def close(self, now: int) -> Measurements:
-        """End the batch."""
-        self.reweigh(now, 1.0)
+    def end_batch(self, now: int) -> None:
+        """Keep what has been weighted so far as one batch."""
+        self.reweigh(now, 0.0)
+        self._rows.append(self._sum)
+        self._sum = np.zeros(len(self._last))
+
+    def close(self, now: int, grains: Mapping[str, Grain]) -> Measurements:
+        """The batches that have ended."""
+        self._meter.catch_up(now)
+        table = np.reshape(self._rows, (len(self._rows), len(self._last)))
         ends = np.cumsum([account.columns for account in self._accounts])
-        rows = iter(np.split(self._sum[np.newaxis], ends, axis=1))
+        parts = iter(np.split(table, ends, axis=1))
+
+        def series(account: Account) -> Series:
+            batches = next(parts)
+            batches[:, 0] = account.serving * self._span  # Service is known, and needs no sampling.
+            return Series(account.read(now), batches)
+
         classes, connections = (
-            {name: Series(account.read(now), next(rows)) for name, account in accounts.items()}
+            {name: series(account) for name, account in accounts.items()}
             for accounts in (self._meter.classes, self._meter.connections)
         )
-        return Measurements(classes, connections, batches=1)
+        return Measurements(classes, connections, batches=len(self._rows), grains=grains)
 
     def _totals(self, now: int) -> list[float]:
         self._meter.advance(now)

@@ -1,4 +1,4 @@
-"""Whether a measurement agrees with its prediction, and whether a promise was kept."""
+"""Whether a measurement agrees with its prediction, and how large an error it could have shown."""
 
 import math
 from typing import Literal
@@ -7,9 +7,9 @@ from gmplsd.metrics.measurement.intervals import Estimate
 from gmplsd.metrics.prediction import Forecast, Prediction
 
 Verdict = Literal["agrees", "disagrees", "too-few-events", "no-model"]
-Standing = Literal["kept", "missed", "undecided"]
 
 FALSE_ALARMS = 0.005  # half of the 1% allowed, since the far tails are only approximate
+COARSEST = 2.0  # an interval that would let a larger factor pass is no check
 ROUNDING = 1e-9
 
 
@@ -24,45 +24,33 @@ def verdict(estimate: Estimate, prediction: Prediction | None, alpha: float) -> 
     if prediction is None:
         return "no-model"
     interval = estimate.interval(alpha)
-    if interval is None or estimate.few_trials:
+    if estimate.value is None or interval is None or estimate.few_trials:
         return "too-few-events"
-    least, most = _bounds(prediction)
+    least, most = prediction.bounds
     if interval[1] < least * (1 - ROUNDING) or interval[0] > most * (1 + ROUNDING):
         return "disagrees"
-    certain = least == most == estimate.value  # an event that cannot happen, and never did
-    return "too-few-events" if estimate.few_events and not certain else "agrees"
+    if least == most == estimate.value:  # an event that cannot happen, and never did
+        return "agrees"
+    leeway = max(_factor(interval[1], estimate.value), _factor(estimate.value, interval[0]))
+    return "too-few-events" if estimate.few_events or leeway > COARSEST else "agrees"
 
 
-def standing(
-    availability: float, estimate: Estimate, prediction: Prediction | None, alpha: float
-) -> Standing:
-    """Judge a promise of availability from a connection's unavailability.
+def resolution(estimate: Estimate, prediction: Prediction | None, alpha: float) -> float | None:
+    """The largest factor by which measurement and prediction could differ and still agree.
 
-    Clear evidence from the run comes first, then the model's proof, then the bare measurement.
+    A model with only bounds might mean any value between them. None stands for no limit.
     """
-    allowed = allowance(availability)
     interval = estimate.interval(alpha)
-    if interval is not None and interval[0] > allowed:
-        return "missed"
-    least, most = _bounds(prediction)
-    if least > allowed:
-        return "missed"
-    if most <= allowed:
-        return "kept"
-    if estimate.value is None:
-        return "undecided"
-    if estimate.value > allowed:
-        return "missed"
-    interval = estimate.interval()
-    return "kept" if interval is None or interval[1] <= allowed else "undecided"
+    if prediction is None or estimate.value is None or interval is None or estimate.few_trials:
+        return None
+    (least, most), value = prediction.bounds, prediction.value
+    if least == most == estimate.value:
+        return 1.0
+    highest, lowest = (most, least) if value is None else (value, value)
+    too_high = _factor(interval[1], estimate.value) * _factor(highest, least)
+    too_low = _factor(estimate.value, interval[0]) * _factor(most, lowest)
+    return None if math.inf in (too_high, too_low) else max(too_high, too_low)
 
 
-def allowance(availability: float) -> float:
-    """The most unavailability that keeps a promise."""
-    return (1 - availability) * (1 + ROUNDING)
-
-
-def _bounds(prediction: Prediction | None) -> tuple[float, float]:
-    if prediction is None:
-        return 0.0, math.inf
-    return prediction.low or 0.0, math.inf if prediction.high is None else prediction.high
+def _factor(larger: float, smaller: float) -> float:
+    return larger / smaller if smaller > 0 else math.inf

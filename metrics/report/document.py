@@ -1,42 +1,21 @@
 """The report as JSON data. docs/reports.md describes every field."""
 
-from collections import Counter, defaultdict
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
+from collections import Counter
+from dataclasses import asdict
 
 from gmplsd.metrics.measurement.counters import RECOVERY_BUCKETS, Counters
-from gmplsd.metrics.measurement.intervals import Estimate, Estimator
+from gmplsd.metrics.measurement.intervals import Estimate
 from gmplsd.metrics.measurement.measurements import Series
-from gmplsd.metrics.measurement.scales import Scales
-from gmplsd.metrics.measurement.verdicts import (
-    Standing,
-    allowance,
-    comparison_alpha,
-    standing,
-    verdict,
-)
-from gmplsd.metrics.prediction import Forecast, Prediction
+from gmplsd.metrics.measurement.verdicts import comparison_alpha, resolution, verdict
+from gmplsd.metrics.prediction import Prediction
+from gmplsd.metrics.report.promises import Promises
 from gmplsd.metrics.report.reading import Json
-from gmplsd.metrics.report.record import Record
+from gmplsd.metrics.report.record import Record, Setting, class_estimator, connection_estimator
 from gmplsd.topology.layout import Layout
 from gmplsd.topology.provisioning.capacity import capacity
-from gmplsd.topology.services import Services
 from gmplsd.topology.timing import SECOND
 
 VERSION = 1
-
-
-@dataclass(frozen=True, slots=True)
-class Setting:
-    """What a report says that no run changes."""
-
-    name: str
-    seed: int
-    services: Services
-    layout: Layout
-    scales: Scales
-    forecast: Forecast
-    warnings: list[str] = field(default_factory=list)
 
 
 def build_report(
@@ -44,13 +23,9 @@ def build_report(
 ) -> Json:
     """Set what was measured beside what was predicted.
 
-    Without `connections`, all that needs each connection's figures is left out, or null.
+    Without `connections`, their entries and `capacity` are left out.
     """
     judge = _Judge(setting, record)
-    entries = judge.connections() if connections else {}
-    members = defaultdict(list)
-    for entry in entries.values():
-        members[entry["class"]].append(entry)
     names = dict.fromkeys([*setting.services.classes, *record.measurements.classes])
     messages = record.messages.total()
     return {
@@ -66,25 +41,12 @@ def build_report(
         "misconnections": record.misconnections,
         "sampling": asdict(record.sampling),
         "capacity": capacity(setting.layout)._asdict() if connections else None,
-        "classes": {
-            name: judge.service_class(name, members[name] if connections else None)
-            for name in names
-        },
-        "connections": entries,
+        "refusals": _refusals(setting.layout),
+        "classes": {name: judge.service_class(name) for name in names},
+        "connections": judge.connections() if connections else {},
         "warnings": setting.warnings,
         "notes": [*record.notes, *setting.forecast.notes],
     }
-
-
-def class_estimator(record: Record, scales: Scales, name: str) -> tuple[Estimator, int]:
-    """A class's estimator, and how many of its connections are in service on average."""
-    series = record.measurements.classes.get(name) or Series.empty()
-    outage = scales.class_outages.get(name, scales.memory)
-    members = (member for member, service in record.class_of.items() if service == name)
-    if any(member not in scales.connection_outages for member in members):
-        outage = scales.memory  # It came or went, and may have waited for any repair.
-    crowd = max(1, round(series.counters.service / max(1, record.emulated)))
-    return Estimator(series, record.measurements.batch_width, scales.memory, outage), crowd
 
 
 class _Judge:
@@ -94,6 +56,7 @@ class _Judge:
         self.setting = setting
         self.record = record
         self.alpha = comparison_alpha(setting.forecast)
+        self.promises = Promises(setting, record, self.alpha)
 
     def connections(self) -> Json:
         layout = self.setting.layout
@@ -102,13 +65,13 @@ class _Judge:
         in_order = dict.fromkeys([*(name for name in asked if name in known), *known])
         return {name: self._connection(name) for name in in_order}
 
-    def service_class(self, name: str, members: list[Json] | None) -> Json:
+    def service_class(self, name: str) -> Json:
         counters = (self.record.measurements.classes.get(name) or Series.empty()).counters
-        estimator, crowd = class_estimator(self.record, self.setting.scales, name)
+        estimator = class_estimator(self.record, self.setting.scales, name)
         predictions = self.setting.forecast.classes.get(name, {})
         estimates = {
-            "unavailability": estimator.unavailability(crowd),
-            "disruptions_per_year": estimator.disruptions_per_year(crowd),
+            "unavailability": estimator.unavailability(),
+            "disruptions_per_year": estimator.disruptions_per_year(),
             "recovery_blocking": estimator.share("unserved", "requests"),
             "recovery_seconds": estimator.mean_seconds("recovering", "hits"),
         }
@@ -127,7 +90,7 @@ class _Judge:
             "setup_requests": counters.offered,
             "setup_refusals": counters.refused,
             "recovery_histogram": _histogram(counters),
-            "promises": self._promises(name, estimates["unavailability"], counters, members),
+            "promises": self.promises.of_class(name, estimates["unavailability"], counters),
         }
 
     def _connection(self, name: str) -> Json:
@@ -136,15 +99,13 @@ class _Judge:
         fate = placement or refusal
         connection = fate.connection if fate else None
         series = measurements.connections.get(name) or Series.empty()
-        outage = setting.scales.connection_outages.get(name, setting.scales.memory)
-        estimator = Estimator(series, measurements.batch_width, setting.scales.memory, outage)
+        estimator = connection_estimator(self.record, setting.scales, name)
         estimates = {
             "unavailability": estimator.unavailability(),
             "disruptions_per_year": estimator.disruptions_per_year(),
         }
         predictions = setting.forecast.connections.get(name, {})
-        promised = placement.connection.service.availability if placement else None
-        evidence = estimates["unavailability"], predictions.get("unavailability"), self.alpha
+        backups = placement.backups if placement else ()
         state = "refused" if refusal else "released"
         return {
             "class": connection.service.name if connection else self.record.class_of[name],
@@ -155,10 +116,12 @@ class _Judge:
             "state": self.record.states.get(name, "working") if placement else state,
             "reason": refusal.reason if refusal and not placement else None,
             "working": list(placement.working.route) if placement else [],
-            "backups": [list(backup.route) for backup in placement.backups] if placement else [],
+            "wavelengths": list(placement.working.wavelengths) if placement else [],
+            "backups": [list(backup.route) for backup in backups],
+            "backup_wavelengths": [list(backup.wavelengths) for backup in backups],
             **_counts(series.counters),
             **self._figures(estimates, predictions),
-            "promise": None if promised is None else standing(promised, *evidence),
+            "promise": self.promises.standings.get(name),
             "causes": [
                 {"risks": [risk._asdict() for risk in cause.risks], "share": cause.share}
                 for cause in setting.forecast.causes.get(name, ())
@@ -175,36 +138,6 @@ class _Judge:
             for name, estimate in estimates.items()
         }
 
-    def _promises(
-        self, name: str, unavailability: Estimate, counters: Counters, members: list[Json] | None
-    ) -> Json:
-        service = self.setting.services.classes.get(name)
-        predictions = self.setting.forecast.classes.get(name, {})
-        promises: Json = {}
-        if service and service.availability is not None:
-            prediction = predictions.get("unavailability")
-            whole = standing(service.availability, unavailability, prediction, self.alpha)
-            standings = [entry["promise"] for entry in members or () if entry["promise"]]
-            if members is None:  # A mean that keeps the promise may hide a member that does not.
-                standings = ["undecided"]
-            by_mean = not members or not standings or counters.offered
-            promises["availability"] = {
-                "promised": service.availability,
-                "standing": _worst([*standings, whole] if by_mean else standings),
-                "missed_by": None if members is None else standings.count("missed"),
-                "satisfaction": _satisfaction(members or [], allowance(service.availability)),
-            }
-        if service and service.recovery_limit is not None:
-            broken = counters.late + counters.outcomes["exhausted"]
-            limit, mean = service.recovery_limit / SECOND, predictions.get("recovery_seconds")
-            missed = broken or (mean and (mean.low or 0) > limit)
-            promises["recovery_limit"] = {
-                "promised": limit,
-                "standing": "missed" if missed else "kept" if counters.hits else "undecided",
-                "missed_by": broken,
-            }
-        return promises
-
 
 def _figure(estimate: Estimate, prediction: Prediction | None, alpha: float) -> Json:
     low, high = estimate.interval() or (None, None)
@@ -218,7 +151,15 @@ def _figure(estimate: Estimate, prediction: Prediction | None, alpha: float) -> 
         "predicted_high": most,
         "model": model,
         "verdict": verdict(estimate, prediction, alpha),
+        "resolution": resolution(estimate, prediction, alpha),
     }
+
+
+def _refusals(layout: Layout) -> list[Json]:
+    """Why connections were refused, the commonest reasons first."""
+    refused = (each for name, each in layout.refused.items() if name not in layout.placements)
+    reasons = Counter(each.reason for each in refused)
+    return [{"reason": reason, "connections": count} for reason, count in reasons.most_common(5)]
 
 
 def _admissions(layout: Layout, name: str) -> Json:
@@ -252,24 +193,3 @@ def _histogram(counters: Counters) -> list[Json]:
         {"up_to_seconds": bound, "hits": hits}
         for bound, hits in zip(bounds, counters.histogram, strict=True)
     ]
-
-
-def _worst(standings: Iterable[Standing]) -> Standing:
-    return min(standings, key=("missed", "undecided", "kept").index)
-
-
-def _satisfaction(members: list[Json], allowed: float) -> Json:
-    """The share of a class's requests that meet its availability (Fawaz and others' ASR).
-
-    A refused request is not satisfied, so refusing the hard ones cannot raise the rate.
-    """
-    asked = [entry for entry in members if entry["state"] != "released"]
-    accepted = [entry["unavailability"] for entry in asked if entry["state"] != "refused"]
-
-    def rate(key: str) -> float | None:
-        values = [figure[key] for figure in accepted]
-        if not asked or None in values:
-            return None
-        return sum(1 for value in values if value <= allowed) / len(asked)
-
-    return {"measured": rate("measured"), "predicted": rate("predicted_high")}

@@ -2,24 +2,31 @@
 
 import math
 
-from gmplsd.metrics.report.document import Setting, class_estimator
-from gmplsd.metrics.report.record import Record
+from gmplsd.metrics.report.record import Record, Setting, class_estimator
+
+FEWEST_WEIGHTED_BATCHES = 20
+FEWEST_EFFECTIVE_BATCHES = 15
 
 
 def precision_of(record: Record, setting: Setting) -> float:
-    """The worst relative precision of any class's unavailability; infinite with too few events.
+    """The worst relative precision of any class's unavailability; infinite if one is in doubt.
 
     Dynamic traffic on a network that cannot fail is judged by its set-up blocking.
     """
+    weighted = record.sampling.method == "failure-biasing"
+    if weighted and record.measurements.batches < FEWEST_WEIGHTED_BATCHES:
+        return math.inf
     dynamic = {service.name for flow in setting.services.traffic for service in flow.classes}
     worst = 0.0
     for name, outage in setting.scales.class_outages.items():
-        estimator, crowd = class_estimator(record, setting.scales, name)
-        estimate = estimator.unavailability(crowd)
+        estimator = class_estimator(record, setting.scales, name)
+        estimate = estimator.unavailability()
         if not outage and name in dynamic:
             estimate = estimator.share("refused", "offered")
-        elif not outage and estimate.value == 0:
+        elif estimate.value == 0 and not estimate.unseen:
             continue  # Nothing can darken it.
+        elif weighted and estimator.effective_batches() < FEWEST_EFFECTIVE_BATCHES:
+            return math.inf  # A few weights carry the estimate, so its interval means little.
         precision = estimate.precision
         worst = max(worst, math.inf if precision is None or estimate.few_events else precision)
     return worst

@@ -1,0 +1,70 @@
+"""The small cuts of a network: the likeliest sets of faults that leave a connection no route."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import reduce
+from heapq import heappop, heappush
+from operator import or_
+
+import numpy as np
+
+from gmplsd.daemon.experiments.sampling.chain import FaultChain, RiskSet
+from gmplsd.topology.layout import Placement
+from gmplsd.topology.network import Network, Route
+from gmplsd.topology.routing.wavelengths import Busy, free_lightpath
+
+_SEARCHES = 10_000
+_SEARCHES_EACH = 20  # more, for each connection
+_NEGLIGIBLE = 1e-3  # beside what a connection's cuts add up to so far
+
+
+def separating_faults(
+    network: Network, reserved: Busy, placements: Sequence[Placement], chain: FaultChain
+) -> list[list[RiskSet]]:
+    """For each connection, its likeliest cuts.
+
+    A cut must break every route, so a set that leaves one is extended by each of that route's
+    risks. The likeliest set of all connections goes first, until the searches are used up.
+    """
+    cuts: list[list[RiskSet]] = [[] for _ in placements]
+    found = np.zeros((len(placements), 2))  # the cuts' share of time, and how often they come
+    heap: list[tuple[float, int, tuple[int, ...]]] = [(-1.0, n, ()) for n in range(len(placements))]
+    seen = set()
+    searches = _SEARCHES + _SEARCHES_EACH * len(placements)
+    while heap and searches:
+        minus_chance, place, risks = heappop(heap)
+        down = frozenset(risks)
+        size = -minus_chance * np.array([1, chain.repair_rates[list(risks)].sum()])
+        if (size < _NEGLIGIBLE * found[place]).all() or any(cut <= down for cut in cuts[place]):
+            continue
+        searches -= 1
+        broken = {link for risk in risks for link in network.links_of[chain.risks[risk]]}
+        route = _route_left(network, reserved, placements[place], broken)
+        if route is None:
+            cuts[place].append(down)
+            found[place] += size
+        for risk in chain.on(route or ()):
+            if (key := (place, tuple(sorted((*risks, risk))))) not in seen:
+                seen.add(key)
+                heappush(heap, (minus_chance * chain.unavailability[risk], *key))
+    return cuts
+
+
+def _route_left(
+    network: Network, reserved: Busy, placement: Placement, broken: set[str]
+) -> Route | None:
+    for planned in (placement.working, *placement.backups):
+        if broken.isdisjoint(planned.route):
+            return planned.route
+    connection = placement.connection
+    found = free_lightpath(network, connection.source, connection.target, reserved, broken)
+    return found.route if found else None
+
+
+def spectrum_may_run_short(
+    network: Network, reserved: Busy, placements: Sequence[Placement], chain: FaultChain
+) -> bool:
+    """Whether two faults can displace more connections than there are wavelengths free everywhere."""
+    displaced = Counter(risk for each in placements for risk in chain.on(each.working.route))
+    clear = network.wavelengths - reduce(or_, reserved.values(), 0).bit_count()
+    return min(len(placements), sum(count for _, count in displaced.most_common(2))) > clear

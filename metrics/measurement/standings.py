@@ -1,0 +1,90 @@
+"""Whether a promise was kept, and on what evidence. docs/reports.md gives the rules."""
+
+import math
+from collections.abc import Collection
+from typing import Literal, NamedTuple
+
+from gmplsd.metrics.measurement.counters import Counters
+from gmplsd.metrics.measurement.intervals import Estimate
+from gmplsd.metrics.measurement.verdicts import ROUNDING, verdict
+from gmplsd.metrics.prediction import Prediction
+
+Standing = Literal["missed", "undecided", "kept"]
+Basis = Literal["measured", "predicted", "both"]
+
+_WORST_FIRST: tuple[Standing, ...] = ("missed", "undecided", "kept")
+
+
+class Finding(NamedTuple):
+    """A promise's standing, and which sides of the report show it."""
+
+    standing: Standing
+    measured: bool = False
+    predicted: bool = False
+
+    def basis(self, ran: bool) -> Basis:
+        """The sides in a word. One that neither shows rests on what the report is made from."""
+        if self.measured == self.predicted:
+            return "both" if self.measured else "measured" if ran else "predicted"
+        return "measured" if self.measured else "predicted"
+
+
+def allowance(availability: float) -> float:
+    """The most unavailability that keeps a promise."""
+    return (1 - availability) * (1 + ROUNDING)
+
+
+def judge_availability(
+    promised: float,
+    estimate: Estimate,
+    prediction: Prediction | None,
+    alpha: float,
+    by_hand: bool = False,
+) -> Finding:
+    """Judge a promise of availability from a connection's unavailability.
+
+    Clear evidence from the run comes first, then the model's proof, then the bare measurement.
+    A model that the run has refuted, or that knows nothing of faults made `by_hand`, proves nothing
+    against the measurement.
+    """
+    allowed = allowance(promised)
+    seen = _by_measurement(estimate, allowed)
+    least, most = prediction.bounds if prediction else (0.0, math.inf)
+    proven: Standing = "missed" if least > allowed else "kept" if most <= allowed else "undecided"
+    if seen == proven:
+        return Finding(seen, seen != "undecided", seen != "undecided")
+    if proven == "undecided":
+        return Finding(seen, measured=True)
+    refuted = seen != "undecided" and verdict(estimate, prediction, alpha) == "disagrees"
+    interval = estimate.interval(alpha)
+    plain = seen == "missed" and (by_hand or interval is None or interval[0] > allowed)
+    if refuted or plain:
+        return Finding(seen, measured=True)
+    return Finding(proven, predicted=True)
+
+
+def _by_measurement(estimate: Estimate, allowed: float) -> Standing:
+    if estimate.value is None:
+        return "undecided"
+    if estimate.value > allowed:
+        return "missed"
+    interval = estimate.interval()
+    return "kept" if estimate.exact or (interval and interval[1] <= allowed) else "undecided"
+
+
+def judge_recovery(counters: Counters, foreseen: bool) -> Finding:
+    """Judge a recovery limit from a class's counts, and from whether theory foresees a miss."""
+    failed = bool(counters.late or counters.outcomes["exhausted"])
+    if failed or foreseen:
+        return Finding("missed", failed, foreseen)
+    return Finding("kept", measured=True) if counters.hits else Finding("undecided")
+
+
+def worst(findings: Collection[Finding]) -> Finding:
+    """The finding on a promise that was made to all of these."""
+    standing = min((each.standing for each in findings), key=_WORST_FIRST.index)
+    alike = [each for each in findings if each.standing == standing]
+    measured, predicted = [each.measured for each in alike], [each.predicted for each in alike]
+    if standing == "kept" and (all(measured) or all(predicted)):
+        return Finding(standing, all(measured), all(predicted))
+    return Finding(standing, any(measured), any(predicted))

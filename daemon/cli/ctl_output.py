@@ -106,7 +106,8 @@ def episodes(answer: _Json) -> None:
         print(f"{one['kind']} at {_time(one['seconds'])}{ending}")
         steps = [(e["after_seconds"], e["node"], _happening(e)) for e in one["events"]]
         steps += [
-            (m["after_seconds"], f"{m['from']} > {m['to']}", m["summary"]) for m in one["messages"]
+            (m["after_seconds"], f"{m['from']} > {m['to']}", "lost: " * m["lost"] + m["summary"])
+            for m in one["messages"]
         ]
         steps.sort(key=lambda step: step[0])
         _table((">ms", "where", "what"), ((f"{s * 1e3:.3f}", *rest) for s, *rest in steps), "")

@@ -70,6 +70,8 @@ def command(
 def _print_report(report: Json) -> None:
     from rich.table import Column, Table
 
+    from gmplsd.topology.names import counted
+
     def table(*headings: str, text: Sequence[int]) -> Table:
         columns = (
             Column(name, overflow="fold") if index in text else Column(name, justify="right")
@@ -78,11 +80,18 @@ def _print_report(report: Json) -> None:
         return Table(*columns, box=None, pad_edge=False)
 
     out = console()
+    if refused := report["refused"]:
+        first = next(miss for miss in report["missed"] if miss["promise"] == "service")
+        asked = counted(refused + len(report["connections"]), "connection")
+        out.print(
+            f"Not drilled: {refused:,} of {asked}. {first['connection']} was {first['cause']}.\n"
+        )
     headings = ("class", "connections", "R1", "R2", "worst recovery", "limit", "late")
     classes = table(*headings, text=[0])
     for name, row in report["classes"].items():
         ratios = (_ratio(row[key]) for key in ("r1", "r2"))
-        times = (_ms(row[key]) for key in ("worst_recovery_seconds", "recovery_limit_seconds"))
+        worst = "until repair" if row["unrecovered"] else _ms(row["worst_recovery_seconds"])
+        times = worst, _ms(row["recovery_limit_seconds"])
         classes.add_row(name, str(row["connections"]), *ratios, *times, str(row["late"]))
     out.print(classes)
 

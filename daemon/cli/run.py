@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, BinaryIO
 
 import typer
 
+from gmplsd.daemon.cli import demo
 from gmplsd.daemon.cli.options import (
     INTERRUPTED,
     MOST_JOBS,
@@ -64,6 +65,8 @@ def command(
         raise InputError(
             "--pcap and --events record one timeline: leave out --precision and --jobs"
         )
+    if demo.is_named(source) and not (target or pcap or events) and length is None:
+        target = demo.PRECISION
     scenario = load_scenario(source)
     _check_outputs(scenario_path(source), [path for path in (pcap, events, html) if path])
     if length is not None:

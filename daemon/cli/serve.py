@@ -7,12 +7,10 @@ from typing import Annotated
 
 import typer
 
+from gmplsd.daemon.cli import demo
 from gmplsd.daemon.cli.options import option, parse, parse_seconds, stopping_on_signals
 from gmplsd.daemon.http import DEFAULT_ADDRESS
 from gmplsd.topology.errors import InputError
-
-DEMO_SPEED = 86_400.0
-"""A day a second, so that the demo's network fails every few seconds."""
 
 _SWITCH_SECONDS = 0.0002
 
@@ -77,12 +75,13 @@ def command(
         from gmplsd.daemon.http.server import Server
         from gmplsd.daemon.live.daemon import Options
         from gmplsd.daemon.live.logs import configure_logs
-        from gmplsd.daemon.scenario import demo_path, load_scenario, scenario_path
+        from gmplsd.daemon.scenario import load_scenario
 
         configure_logs("warning" if quiet else "info")
-        usual = DEMO_SPEED if scenario_path(source) == demo_path() else 1.0
+        is_demo = demo.is_named(source)
+        usual = demo.LIVE_SPEED if is_demo else 1.0
         options = Options(pace, usual, paused, state, interval, owns_process=True)
-        server = Server(load_scenario(source), access, stop)
+        server = Server(demo.live_scenario() if is_demo else load_scenario(source), access, stop)
         udp = transport is Transport.UDP
         await server.run(options, "agents" if agents else "udp" if udp else "memory")
 

@@ -28,6 +28,8 @@ class ControlChannel:
         self.sent: Counter[MessageType] = Counter()
         self.lost = 0
         self.taps: list[Tap] = []
+        self.loss_taps: list[Callable[[], None]] = []
+        """Each is called when the message that the taps last took will reach no controller."""
         self.faults: dict[int, Impair | Partition] = {}
         self.state = ChannelState(unreliable=False, refreshing=False)
         self._domain = domain
@@ -52,8 +54,6 @@ class ControlChannel:
             tap(self._clock.now, source, message.to, message.data)
         km = self._shortest_km(source, message.to) if message.km is None else message.km
         delays = [self._journey(km)]
-        if not self.faults:
-            return delays
         for fault in self.faults.values():
             if isinstance(fault, Impair):
                 delays = self._impair(fault, delays)
@@ -63,6 +63,9 @@ class ControlChannel:
                 delays = []
         if not delays:
             self.lost += 1
+        if self.loss_taps and not (delays and self._agents.is_running(message.to)):
+            for loss_tap in self.loss_taps:
+                loss_tap()
         return delays
 
     def distrust(self) -> None:

@@ -5,11 +5,9 @@ from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from gmplsd.daemon.emulation.emulation import Emulation
-from gmplsd.daemon.emulation.events import NetworkEvent
 from gmplsd.daemon.provision import provision
 from gmplsd.daemon.scenario.actions import Cut, Impair, Repair
 from gmplsd.daemon.scenario.model import Scenario
-from gmplsd.protocol.interface.effects import Event
 from gmplsd.topology.failures import NEVER, Risk
 from gmplsd.topology.services import Connection, Group
 from gmplsd.topology.timing import DAY, MINUTE
@@ -26,9 +24,11 @@ class Case(NamedTuple):
     cut: tuple[Risk, ...]
     down: tuple[str, ...]
     disrupted: tuple[str, ...]
-    """Connections that were blocked or preempted, whether or not they are still down."""
+    """Connections whose interruption was no hit, whether or not they are still down."""
     recoveries: dict[str, int]
-    """By connection, its longest hit."""
+    """By connection, the longest stretch of darkness with no excuse that has ended."""
+    unrecovered: tuple[str, ...] = ()
+    """Connections that are still dark, with no excuse."""
 
 
 class Drill:
@@ -47,7 +47,6 @@ class Drill:
             for risk, links in network.links_of.items()
             if links and (risk.kind != "node" or nodes or network.rates(risk).mttf != NEVER)
         ]
-        self._dark_since: dict[str, int] = {}
         self._longest: dict[str, int] = {}
         self._past_misconnections = 0
         self._start()
@@ -75,15 +74,15 @@ class Drill:
         """Cut these risks in turn, letting each recovery end first. Then restore the network."""
         emulation = self._emulation
         for risk in risks:
-            self._dark_since, self._longest = {}, {}
+            self._longest = {}
             before = {name: self._disruptions(name) for name in emulation.layout.placements}
             if self.loss:
                 emulation.apply(Impair(self.loss, lasting=LOSSY_SETTLE))
             emulation.apply(Cut((risk,)))
             emulation.run_until(emulation.now + (LOSSY_SETTLE if self.loss else SETTLE))
         disrupted = [name for name, count in before.items() if self._disruptions(name) > count]
-        hits = {name: time for name, time in self._longest.items() if name not in disrupted}
-        case = Case(risks, tuple(self._dark()), tuple(disrupted), hits)
+        unrecovered = tuple(emulation.meter.unexcused)
+        case = Case(risks, tuple(self._dark()), tuple(disrupted), dict(self._longest), unrecovered)
         for risk in risks:
             emulation.apply(Repair(risk))
         self._settle(self._wait_to_restore)
@@ -95,7 +94,7 @@ class Drill:
     def _start(self) -> None:
         self._emulation = Emulation(self.scenario, self.provisioner)
         self._settle()
-        self._emulation.observers.append(self._observe)
+        self._emulation.meter.on_recovery = self._on_recovery
         placements = self._emulation.layout.placements.values()
         policies = [placement.connection.policy for placement in placements]
         self._wait_to_restore = max((policy.wait_to_restore for policy in policies), default=0)
@@ -110,13 +109,8 @@ class Drill:
     def _disruptions(self, name: str) -> int:
         return self._emulation.meter.connections[name].counters.disruptions
 
-    def _observe(self, now: int, node: str | None, event: Event) -> None:
-        name = event.subject
-        if event.kind == NetworkEvent.DOWN:
-            self._dark_since[name] = now
-        elif event.kind == NetworkEvent.UP and name in self._dark_since:
-            dark = now - self._dark_since.pop(name)
-            self._longest[name] = max(dark, self._longest.get(name, 0))
+    def _on_recovery(self, name: str, duration: int) -> None:
+        self._longest[name] = max(duration, self._longest.get(name, 0))
 
 
 def _quiet(scenario: Scenario, loss: float) -> Scenario:

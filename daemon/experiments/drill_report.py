@@ -15,8 +15,6 @@ FORMAT_VERSION = 1
 
 Json = dict[str, Any]
 
-_UNPROTECTED = (Protection.NONE, Protection.EXTRA)
-
 
 @dataclass
 class _Tally:
@@ -27,6 +25,7 @@ class _Tally:
     worst: int | None = None
     worst_cut: list[str] | None = None
     late: int = 0
+    unrecovered: int = 0
 
 
 class DrillReport:
@@ -98,6 +97,7 @@ class DrillReport:
             "r1": _restorability(tallies, 1),
             "r2": _restorability(tallies, 2),
             "misconnections": drill.misconnections,
+            "refused": len(layout.refused),
             "classes": {name: self._class(name) for name in self._tallies},
             "connections": {
                 name: {
@@ -126,7 +126,7 @@ class DrillReport:
 
     def _check_survival(self, case: Case, cut: str, affected: set[str]) -> None:
         for name in (*case.down, *case.disrupted):
-            if name in affected and self._connections[name].protection not in _UNPROTECTED:
+            if name in affected and self._connections[name].protected:
                 self._missed.setdefault((name, "protection"), f"disrupted by {cut} alone")
 
     def _check_recoveries(self, case: Case, cut: list[str]) -> None:
@@ -139,12 +139,22 @@ class DrillReport:
                 times = f"{dark / MILLISECOND:,.3f} ms, over its {limit / MILLISECOND:,g} ms"
                 cause = f"dark for {times}, after {' then '.join(cut)}"
                 self._missed.setdefault((name, "recovery_limit"), cause)
+        for name in case.unrecovered:
+            tally = self._tally(name)
+            tally.unrecovered += 1
+            if self._connections[name].service.recovery_limit is not None:
+                tally.late += 1
+                cause = f"dark until a repair, with no excuse, after {' then '.join(cut)}"
+                self._missed.setdefault((name, "recovery_limit"), cause)
 
     def _standing_misses(self) -> dict[tuple[str, str], str]:
         """The promises that are missed by no one case."""
         refused = self._drill.provisioner.layout.refused
         missed = {(name, "service"): f"refused: {one.reason}" for name, one in refused.items()}
         missed |= {(name, "service"): "never lit" for name in self._drill.never_lit}
+        for name, (connection, _) in refused.items():
+            if connection.service.availability is not None:
+                missed[name, "availability"] = "it was refused"
         for name, down in self._unavailability.items():
             promised = self._connections[name].service.availability
             if promised is not None and down > allowance(promised):
@@ -176,6 +186,7 @@ class DrillReport:
             "worst_recovery_cut": tally.worst_cut,
             "recovery_limit_seconds": _seconds(members[0].service.recovery_limit),
             "late": tally.late,
+            "unrecovered": tally.unrecovered,
             "unavailability": sum(self._unavailability[one.id] for one in members) / len(members),
         }
 

@@ -159,7 +159,15 @@ class EpisodeEvent(TypedDict):
 
 EpisodeMessage = TypedDict(
     "EpisodeMessage",
-    {"after_seconds": float, "from": str, "to": str, "type": str, "summary": str, "length": int},
+    {
+        "after_seconds": float,
+        "from": str,
+        "to": str,
+        "type": str,
+        "summary": str,
+        "length": int,
+        "lost": bool,
+    },
 )
 
 
@@ -339,6 +347,7 @@ def episode(found: episodes.Episode, source: str, target: str) -> Episode:
             "type": (message := decode(sent.data)).type.name,
             "summary": summarise(message),
             "length": len(sent.data),
+            "lost": sent.lost,
         }
         for sent in found.messages
     ]

@@ -14,6 +14,7 @@ from gmplsd.protocol.codec import MessageType, decode, objects
 from gmplsd.protocol.interface.effects import Event, NodeEvent
 from gmplsd.protocol.interface.orders import MAX_NUMBER, Provision, ProvisionGroup
 from gmplsd.topology.layout import Placement
+from gmplsd.topology.services import Connection
 from gmplsd.topology.timing import SECOND
 
 Kind = Literal["set-up", "recovery", "blocked", "preemption", "reversion", "command", "other"]
@@ -22,6 +23,13 @@ MAX_MESSAGES = 500
 """Of one episode. More would be the refreshes or retransmissions of a bad channel."""
 
 _TRIGGERS = (NetworkEvent.CUT, NetworkEvent.REPAIRED, NetworkEvent.COMMANDED)
+_LIGHT = (NetworkEvent.DOWN, NetworkEvent.UP)
+_RECOVERING: dict[str, bool] = {  # whether a dark connection's episode goes on after this
+    NetworkEvent.DOWN: True,
+    NodeEvent.ATTEMPTED: True,
+    NodeEvent.BLOCKED: False,
+    NetworkEvent.UP: False,
+}
 _KINDS: dict[str, Kind] = {  # the first that an episode has names it
     NetworkEvent.COMMANDED: "command",
     NodeEvent.PREEMPTED: "preemption",
@@ -33,7 +41,7 @@ _KINDS: dict[str, Kind] = {  # the first that an episode has names it
 
 @dataclass(slots=True)
 class Episode:
-    """Events and messages with no long silence between them."""
+    """Events and messages with no long silence between them, or of one recovery however slow."""
 
     connection: str
     start: int
@@ -67,9 +75,7 @@ def episodes(emulation: Emulation, history: History, one: Placement, limit: int)
     session, lsp = _lsp_of(emulation, one)
     messages = [sent for sent in history.messages if session.wire in sent.data]
     silence = SECOND + timing.detection + timing.hold_off + timing.cross_connect
-    bursts = _bursts(
-        connection.id, list(_events(emulation, history, one, names)), messages, silence
-    )
+    bursts = _bursts(connection, list(_events(emulation, history, one, names)), messages, silence)
     own = (burst for burst in reversed(bursts) if any(_is_of(each, names) for each in burst.events))
     latest = list(islice(own, limit))
     for episode in latest:
@@ -125,24 +131,46 @@ def _concerns(sent: Sent, lsp: int) -> bool:
 
 
 def _bursts(
-    name: str, events: list[Happening], messages: list[Sent], silence: int
+    connection: Connection, events: list[Happening], messages: list[Sent], silence: int
 ) -> list[Episode]:
-    bursts: list[Episode] = []
-    last = 0
+    name, bursts = connection.id, list[Episode]()
+    first_sent: dict[tuple[str, bytes], Episode] = {}  # of the messages that can be retransmitted
+    last, dark, recovering = 0, False, False
     items: Iterator[Happening | Sent] = merge(events, messages, key=lambda item: item.at)
     for item in items:
-        triggers = isinstance(item, Happening) and item.event.kind in _TRIGGERS
-        if bursts and isinstance(item, Happening) and item.event.kind == NodeEvent.PREEMPTED:
-            # Losing the backup is a new outage, however soon after the recovery that won it.
-            triggers = item.event.subject == name and bursts[-1].dark is not None
-        if not bursts or item.at - last > silence or (triggers and item.at > bursts[-1].start):
+        if isinstance(item, Sent) and (earlier := first_sent.get((item.source, item.data))):
+            earlier.messages.append(item)
+            last = item.at if earlier is bursts[-1] else last
+            continue
+        is_new = not bursts or item.at - last > silence or _starts_another(item, bursts[-1])
+        if is_new and not recovering:
             bursts.append(Episode(name, item.at))
-        if isinstance(item, Happening):
-            bursts[-1].events.append(item)
-        else:
-            bursts[-1].messages.append(item)
         last = item.at
+        if isinstance(item, Sent):
+            bursts[-1].messages.append(item)
+            if _is_numbered(item):
+                first_sent[item.source, item.data] = bursts[-1]
+            continue
+        bursts[-1].events.append(item)
+        if item.event.subject == name and item.event.kind in _LIGHT:
+            dark = item.event.kind == NetworkEvent.DOWN
+        if item.event.subject == name and item.event.kind in _RECOVERING:
+            recovering = _RECOVERING[item.event.kind] and dark and connection.protected
     return bursts
+
+
+def _starts_another(item: Happening | Sent, episode: Episode) -> bool:
+    if isinstance(item, Sent) or item.at == episode.start:
+        return False
+    if item.event.kind == NodeEvent.PREEMPTED:
+        # Losing the backup is a new outage, however soon after the recovery that won it.
+        return item.event.subject == episode.connection and episode.dark is not None
+    return item.event.kind in _TRIGGERS
+
+
+def _is_numbered(sent: Sent) -> bool:
+    """Whether a message has a MESSAGE_ID, so that a copy of it is a retransmission."""
+    return decode(sent.data).get(objects.MessageId) is not None
 
 
 def _with_acks(messages: list[Sent], history: History, silence: int) -> list[Sent]:

@@ -26,6 +26,7 @@ class Sent(NamedTuple):
     source: str
     target: str
     data: bytes
+    lost: bool = False
 
 
 class History:
@@ -41,6 +42,7 @@ class History:
         """Keep an emulation's events and messages from now on."""
         emulation.observers.append(self.observe)
         emulation.channel.taps.append(self.tap)
+        emulation.channel.loss_taps.append(self._mark_lost)
 
     def observe(self, now: int, node: str | None, event: Event) -> None:
         """Keep an event."""
@@ -50,6 +52,9 @@ class History:
     def tap(self, now: int, source: str, target: str, data: bytes) -> None:
         """Keep a message."""
         self.messages.append(Sent(now, source, target, data))
+
+    def _mark_lost(self) -> None:
+        self.messages[-1] = self.messages[-1]._replace(lost=True)
 
     def events_after(self, number: int, limit: int) -> list[tuple[int, Happening]]:
         """The oldest events that are still kept and have a higher number, with their numbers."""

@@ -4,8 +4,8 @@ name: M:N groups on germany50
 duration: 60y
 topology: sndlib/germany50
 classes:
-  gold: {priority: 0, availability: 99.95%, recovery_limit: 50ms}
-  silver: {priority: 3, availability: 99.9%, recovery_limit: 200ms}
+  gold: {priority: 0, availability: 99.999%, recovery_limit: 50ms}
+  silver: {priority: 3, availability: 99.99%, recovery_limit: 200ms}
 demands:
   # 1:3 groups: three connections share one backup, and gold may take it from silver.
   - pairs: [[Hamburg, Muenchen], [Berlin, Frankfurt], [Dortmund, Dresden], [Oldenburg, Stuttgart]]

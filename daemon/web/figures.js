@@ -1,4 +1,4 @@
-// Each class's measured figures beside their predictions, and its promises.
+// Each class's measured figures beside their predictions.
 
 import { $, html, keyedList, set, svg, write } from "./dom.js";
 import { UNKNOWN, counted, duration, number, spaced } from "./format.js";
@@ -45,7 +45,7 @@ function rowsOf(name, entry) {
           value(figure.measured),
           span(value, figure.low, figure.high),
           predicted(value, figure),
-          `${SIGNS[figure.verdict]} ${spaced(figure.verdict)}`,
+          `${SIGNS[figure.verdict]} ${spaced(figure.verdict)}${resolution(figure)}`,
         ],
         figure,
       };
@@ -63,9 +63,15 @@ function span(value, low, high) {
   return low === null || high === null ? UNKNOWN : `${value(low)} to ${value(high)}`;
 }
 
-/** A prediction's value or, where the model has none, its bounds. */
+function resolution({ verdict, resolution: factor }) {
+  return verdict === "agrees" && factor ? ` ×${factor.toFixed(factor < 10 ? 2 : 0)}` : "";
+}
+
+/** A prediction with its bounds: as a share of it where they are near. */
 function predicted(value, { predicted, predicted_low: low, predicted_high: high }) {
-  if (predicted !== null || (low === null && high === null)) return value(predicted);
+  if (predicted === 0 || (low === null && high === null)) return value(predicted);
+  const arm = predicted === null ? Infinity : Math.max(high - predicted, predicted - low) / predicted;
+  if (arm < 0.5) return value(predicted) + (arm > 0.005 ? ` ±${Math.round(100 * arm)}%` : "");
   if (high === null) return `≥ ${value(low)}`;
   return low === null ? `≤ ${value(high)}` : span(value, low, high);
 }

@@ -20,6 +20,12 @@ export function duration(seconds) {
   return `${number(seconds / size)} ${unit}`;
 }
 
+/** A share as a percentage. Only the whole is written as 100%. */
+export function percent(share, digits) {
+  const rounded = Number((100 * share).toPrecision(digits));
+  return rounded === 100 && share < 1 ? percent(share, digits + 1) : `${rounded}%`;
+}
+
 /** An emulated time, such as "2y 41d 07:15:02.250". */
 export function timestamp(seconds) {
   const milliseconds = Math.round((seconds % YEAR) * 1000);

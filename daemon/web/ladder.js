@@ -105,14 +105,15 @@ function rails({ from, working, backups }, { nodes, events }, links) {
   return [nodes[0], ...nodes.slice(1, -1).sort((a, b) => progress(a) - progress(b)), nodes.at(-1)];
 }
 
-function arrow({ from, to, type, summary, length }, previous, across) {
+function arrow({ from, to, type, summary, length, lost }, previous, across) {
   const [start, end] = [across(from), across(to)];
-  const title = `${from} to ${to}: ${summary}, ${length} bytes`;
-  const line = html("span", { class: start <= end ? "arrow" : "arrow back", role: "img", title });
+  const title = `${from} to ${to}: ${summary}, ${length} bytes${lost ? ", lost" : ""}`;
+  const kind = classes({ arrow: true, back: start > end, lost });
+  const line = html("span", { class: kind, role: "img", title });
   line.style.setProperty("--length", Math.abs(end - start));
   const passedOn = previous?.to === from && previous.summary === summary;
   const rest = passedOn ? "" : summary.slice(type.length);
-  const words = html("span", { class: "words", title }, html("b", {}, type), rest);
+  const words = html("span", { class: "words", title }, html("b", {}, lost ? `✕ ${type} lost` : type), rest);
   return [placed(line, Math.min(start, end)), placed(words, (start + end) / 2)];
 }
 

@@ -10,6 +10,7 @@ import { $, write } from "./dom.js";
 import { showFigures } from "./figures.js";
 import { faultList, showEvents } from "./happenings.js";
 import { ladder } from "./ladder.js";
+import { showPromises } from "./promises.js";
 import { NetworkMap } from "./map.js";
 import { risksOf } from "./risks.js";
 
@@ -122,6 +123,7 @@ async function refreshLadder() {
 async function refreshFigures() {
   const report = await get("report?connections=false");
   showFigures(report);
+  showPromises(report);
   const name = report.scenario || networkName;
   write($("network"), name);
   document.title = name ? `${name} · gmplsd` : "gmplsd";

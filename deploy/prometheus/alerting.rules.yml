@@ -8,14 +8,13 @@ groups:
         annotations:
           summary: The {{ $labels.source }} availability of {{ $labels.class }} is below its promise.
 
+      # The report's own judgement, which counts refusals and looks at each connection.
       - alert: GmplsPromiseMissed
-        expr: |
-          gmpls_availability_bound_ratio{source="measured", bound="high"}
-          < ignoring (source, bound) gmpls_promised_availability_ratio
+        expr: gmpls_promise{standing="missed"} == 1
         for: 5m
         labels: {severity: critical}
         annotations:
-          summary: The whole 95% interval of {{ $labels.class }} is below its promised availability.
+          summary: Class {{ $labels.class }} has missed its {{ $labels.promise }}.
 
       # A verdict that is read again and again will at some time be wrong by chance, so it must last.
       - alert: GmplsMeasurementDisagrees
@@ -35,7 +34,7 @@ groups:
           and gmpls_recovery_limit_seconds
         labels: {severity: warning}
         annotations:
-          summary: A recovery of {{ $labels.class }} ended after its limit, or was given up.
+          summary: A recovery of {{ $labels.class }} has passed its limit, or was given up.
 
       - alert: GmplsClockLagging
         expr: gmpls_clock_lag_seconds > 1

@@ -81,8 +81,8 @@ tests:
       - {series: 'gmpls_availability_ratio{class="gold",source="predicted"}', values: 0.9995x30}
       - {series: 'gmpls_availability_ratio{class="gold",source="measured"}', values: 1x4 0.998x25}
       - {series: 'gmpls_availability_ratio{class="unpromised",source="measured"}', values: 0.5x30}
-      - {series: 'gmpls_availability_bound_ratio{class="gold",source="measured",bound="low"}', values: 0.99x30}
-      - {series: 'gmpls_availability_bound_ratio{class="gold",source="measured",bound="high"}', values: 0.9999x14 0.9985x15}
+      - {series: 'gmpls_promise{class="gold",promise="availability",standing="kept"}', values: 1x14 0x15}
+      - {series: 'gmpls_promise{class="gold",promise="availability",standing="missed"}', values: 0x14 1x15}
     alert_rule_test:
       - {alertname: GmplsPromiseAtRisk, eval_time: 9m}
       - alertname: GmplsPromiseAtRisk
@@ -94,8 +94,8 @@ tests:
       - alertname: GmplsPromiseMissed
         eval_time: 20m
         exp_alerts:
-          - exp_labels: {class: gold, severity: critical}
-            exp_annotations: {summary: The whole 95% interval of gold is below its promised availability.}
+          - exp_labels: {class: gold, promise: availability, standing: missed, severity: critical}
+            exp_annotations: {summary: Class gold has missed its availability.}
 
   - name: only a disagreement that lasts is reported
     interval: 1m
@@ -124,7 +124,7 @@ tests:
         eval_time: 5m
         exp_alerts: &over_limit
           - exp_labels: {class: gold, severity: warning}
-            exp_annotations: {summary: "A recovery of gold ended after its limit, or was given up."}
+            exp_annotations: {summary: "A recovery of gold has passed its limit, or was given up."}
       - {alertname: GmplsRecoveryOverLimit, eval_time: 20m}
       - {alertname: GmplsRecoveryOverLimit, eval_time: 25m, exp_alerts: *over_limit}
 

@@ -6,6 +6,7 @@ from typing import get_args
 from prometheus_client.core import Metric
 
 from gmplsd.metrics.exporter.families import gauge
+from gmplsd.metrics.measurement.standings import Standing
 from gmplsd.metrics.measurement.verdicts import Verdict
 from gmplsd.metrics.report.reading import Json
 
@@ -53,6 +54,49 @@ def figure_families(classes: Mapping[str, Json]) -> Iterator[Metric]:
             if key in entry
             for verdict in get_args(Verdict)
         ),
+    )
+    yield gauge(
+        "resolution_ratio",
+        "The largest factor by which a figure and its prediction could differ and still agree.",
+        "class figure",
+        (
+            (name, key, entry[key]["resolution"])
+            for name, entry in classes.items()
+            for key in _FIGURES
+            if key in entry
+        ),
+    )
+    yield from _promise_families(classes)
+
+
+def _promise_families(classes: Mapping[str, Json]) -> Iterator[Metric]:
+    yield gauge(
+        "promise",
+        "1 for the present standing of a promise, 0 for the others.",
+        "class promise standing",
+        (
+            (name, kind, standing, promise["standing"] == standing)
+            for name, entry in classes.items()
+            for kind, promise in entry["promises"].items()
+            for standing in get_args(Standing)
+        ),
+    )
+    yield gauge(
+        "satisfaction_bound_ratio",
+        "Share of connections shown to meet their availability, and not shown to miss it.",
+        "class bound",
+        (
+            (name, bound, entry["promises"]["availability"]["satisfaction"][bound])
+            for name, entry in classes.items()
+            if "availability" in entry["promises"]
+            for bound in ("low", "high")
+        ),
+    )
+    yield gauge(
+        "worst_recovery_seconds",
+        "The longest that a connection has been dark with no excuse.",
+        "class",
+        ((name, entry["worst_recovery_seconds"]) for name, entry in classes.items()),
     )
     for promise, metric, meaning in (
         ("availability", "promised_availability_ratio", "The availability that a class promises."),

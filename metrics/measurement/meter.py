@@ -1,6 +1,6 @@
 """The meter: it is told what the light does, and counts hits, disruptions and down time."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 from gmplsd.metrics.measurement.account import Account
@@ -53,8 +53,10 @@ class Meter:
         self.batches = 0
         self._batch_end = SECOND
         self._receivers: dict[str, _Receiver] = {}
-        self._recovering: dict[str, int] = {}
+        self.unexcused: dict[str, int] = {}
         """Since when each connection has been dark with no excuse."""
+        self.on_recovery: Callable[[str, int], None] = lambda _, __: None
+        """Hears of each such stretch as it ends: the connection, and how long it lasted."""
 
     # What the emulation tells it
 
@@ -100,12 +102,13 @@ class Meter:
     def recovering(self, now: int, connection_id: str, unexcused: bool) -> None:
         """Whether it is now dark with no excuse. Each such stretch is a recovery time."""
         receiver = self._receiver(now, connection_id)
-        if receiver is None or unexcused == (connection_id in self._recovering):
+        if receiver is None or unexcused == (connection_id in self.unexcused):
             return
         if unexcused:
-            self._recovering[connection_id], receiver.timed = now, 0
+            self.unexcused[connection_id], receiver.timed = now, 0
         else:
-            receiver.time_recovery(now - self._recovering.pop(connection_id))
+            receiver.time_recovery(now - self.unexcused.pop(connection_id))
+            self.on_recovery(connection_id, receiver.timed)
 
     def hit(self, now: int, connection_id: str, duration: int) -> None:
         """Its own recovery ended an interruption."""
@@ -149,7 +152,7 @@ class Meter:
     def catch_up(self, now: int) -> None:
         """Count all that is under way, so that the accounts can be read."""
         self.advance(now)
-        for name, since in self._recovering.items():
+        for name, since in self.unexcused.items():
             self._receivers[name].time_recovery(now - since)
 
     def class_counters(self, now: int) -> dict[str, Counters]:
@@ -182,7 +185,7 @@ class Meter:
             "batches": self.batches,
             "batch_width": self.batch_width,
             "batch_left": self._batch_end - now,
-            "recovering": {name: now - since for name, since in self._recovering.items()},
+            "recovering": {name: now - since for name, since in self.unexcused.items()},
             "classes": {name: account.save(now) for name, account in self.classes.items()},
             "connections": {
                 name: account.save(now)
@@ -206,9 +209,9 @@ class Meter:
             for name, account in accounts.items():
                 state = saved[kind].get(name) or Account(account.columns, self.batches).save(now)
                 account.restore(now, state)
-        for name, since in self._recovering.items():
+        for name, since in self.unexcused.items():
             age = saved.get("recovering", {}).get(name, now - since)
-            self._recovering[name], self._receivers[name].timed = now - age, age
+            self.unexcused[name], self._receivers[name].timed = now - age, age
 
     # Batches
 

@@ -13,6 +13,8 @@ from gmplsd.topology.network import Network
 
 SHOWN = 25
 
+_COMPARISON = (">95% interval", ">predicted", ">bounds", ">resolution", "!verdict")
+
 
 def render_page(report: Json, network: Network) -> str:
     """The whole page."""
@@ -31,24 +33,25 @@ def render_page(report: Json, network: Network) -> str:
 
 
 def _sections(report: Json, network: Network) -> Iterator[str]:
+    yield _list(reading.refusal_summary(report), alarming=True)
     yield f"<p>{'<br>'.join(map(escape, reading.summary(report)))}</p>"
     problems = reading.failures(report)
-    yield _list(problems or ["No figure disagrees, and no promise is missed."], bool(problems))
+    undecided = sum(row[-1] == "undecided" for row in reading.promise_rows(report))
+    calm = "No figure disagrees, and no promise is missed"
+    calm += f"; {undecided:,} cannot be decided yet." if undecided else "."
+    yield _list(problems or [calm], bool(problems))
     yield from _section(
         "Measured against predicted",
         _plots(
             (plots.svg(partial(plots.classes, report)), "Unavailability by class"),
             (plots.svg(partial(plots.connections, report)), "Each connection that was ever dark"),
         ),
-        _table(
-            ("class", "figure", ">measured", ">95% interval", ">predicted", "!verdict", "model"),
-            _figure_rows(report),
-        ),
+        _table(("class", "figure", ">measured", *_COMPARISON, "model"), _figure_rows(report)),
         *(f"<p>{escape(line)}</p>" for line in reading.advice(report)),
     )
     yield from _section(
         "Promises",
-        _table(("class", "promise", "evidence", "!standing"), reading.promise_rows(report)),
+        _table((*reading.PROMISE_HEADINGS, "!standing"), reading.promise_rows(report)),
     )
     times = plots.svg(partial(plots.recovery_times, report), (9, 3.2))
     yield from _section(
@@ -61,10 +64,10 @@ def _sections(report: Json, network: Network) -> Iterator[str]:
     yield from _section(
         "Network", _plots((drawing, f"{size}. Links with no working route are grey."))
     )
-    headings = "connection", "class", ">down", ">unavailability", ">95% interval", ">predicted"
+    headings = "connection", "class", ">down", ">unavailability", *_COMPARISON
     yield from _section(
         "Worst connections",
-        _table((*headings, "!verdict", "main cause"), _connection_rows(report)),
+        _table((*headings, "main cause"), _connection_rows(report)),
     )
     yield from _section("Refused", _table(("connection", "reason"), reading.refusals(report)))
     yield from _section("Warnings and notes", _list([*report["warnings"], *report["notes"]]))
@@ -73,7 +76,7 @@ def _sections(report: Json, network: Network) -> Iterator[str]:
 def _figure_rows(report: Json) -> Iterator[Sequence[str]]:
     for name, entry in report["classes"].items():
         for index, (key, figure) in enumerate(reading.figures(entry)):
-            compared = reading.compared(key, figure)
+            compared = _compared(key, figure)
             model = figure["model"] or reading.UNKNOWN
             yield "" if index else name, reading.LABELS[key], *compared, figure["verdict"], model
 
@@ -81,8 +84,12 @@ def _figure_rows(report: Json) -> Iterator[Sequence[str]]:
 def _connection_rows(report: Json) -> Iterator[Sequence[str]]:
     for name, entry in reading.worst_connections(report)[:SHOWN]:
         down = reading.down_time(report, entry)
-        compared = reading.compared("unavailability", entry["unavailability"])
+        compared = _compared("unavailability", entry["unavailability"])
         yield name, entry["class"], down, *compared, reading.verdict(entry), reading.cause(entry)
+
+
+def _compared(key: str, figure: Json) -> Sequence[str]:
+    return *reading.compared(key, figure), reading.bounds(key, figure), reading.resolution(figure)
 
 
 def _section(heading: str, *parts: str) -> Iterator[str]:

@@ -21,6 +21,7 @@ LABELS = {
 UNKNOWN = "–"
 
 _TELLING_SHARE = 0.2
+_FIRST_REASONS = 3
 _UNITS = (("y", YEAR), ("d", DAY), ("h", HOUR), ("min", MINUTE), ("s", SECOND))
 
 
@@ -92,6 +93,8 @@ def down_time(report: Json, entry: Json) -> str:
 def advice(report: Json) -> Iterator[str]:
     """How to read the classes' verdicts, where they may surprise."""
     entries = report["classes"].values()
+    if any(figure["verdict"] == "agrees" for entry in entries for _, figure in figures(entry)):
+        yield "× is the resolution: figures this many times apart could still have agreed."
     if any(
         not figure["low"] <= figure["predicted"] <= figure["high"]
         for entry in entries
@@ -163,6 +166,31 @@ def predicted(name: str, figure: Json) -> str:
     return f"≤ {value(name, high)}" if low is None else span(name, low, high)
 
 
+def bounds(name: str, figure: Json) -> str:
+    """The range that a figure's model proves."""
+    low, high = figure["predicted_low"], figure["predicted_high"]
+    return "exact" if low is not None and low == high else span(name, low, high)
+
+
+def predicted_within(name: str, figure: Json) -> str:
+    """A prediction with its bounds, in little room: as a share of it where they are near."""
+    best, low, high = figure["predicted"], figure["predicted_low"], figure["predicted_high"]
+    if not best or low is None or high is None:
+        return predicted(name, figure)
+    arm = max(high - best, best - low) / best
+    if arm >= 0.5:
+        return span(name, low, high)
+    return value(name, best) + (f" ±{arm:.0%}" if arm > 0.005 else "")
+
+
+def resolution(figure: Json) -> str:
+    """A figure's resolution, such as ×1.25."""
+    factor = figure["resolution"]
+    if factor is None:
+        return UNKNOWN
+    return f"×{factor:.2f}" if factor < 10 else f"×{factor:,.0f}"
+
+
 def compared(name: str, figure: Json) -> tuple[str, str, str]:
     """A figure's measurement, its interval and its prediction."""
     interval = span(name, figure["low"], figure["high"])
@@ -190,6 +218,20 @@ def cause(entry: Json) -> str:
 
 def _risk(risk: Json) -> str:
     return str(risk["id"]) if risk["kind"] == "link" else f"{risk['kind']} {risk['id']}"
+
+
+def refusal_summary(report: Json) -> list[str]:
+    """How many connections were refused, and why."""
+    entries = report["classes"].values()
+    refused = sum(entry["refused"] for entry in entries)
+    if not refused:
+        return []
+    asked = counted(refused + sum(entry["connections"] for entry in entries), "connection")
+    lines = [f"{refused:,} of {asked} {'was' if refused == 1 else 'were'} refused:"]
+    for each in report["refusals"][:_FIRST_REASONS]:
+        lines.append(f"  {each['connections']:,} because {each['reason']}")
+        refused -= each["connections"]
+    return [*lines, f"  {refused:,} for other reasons, listed below"] if refused else lines
 
 
 def summary(report: Json) -> list[str]:
@@ -228,31 +270,46 @@ _ENDINGS = {
 }
 
 
-def promise_rows(report: Json) -> Iterator[tuple[str, str, str, str]]:
-    """Each promise's class, terms, evidence and standing."""
+PROMISE_HEADINGS = ("class", "promise", "evidence", "basis")
+
+
+def promise_rows(report: Json) -> Iterator[tuple[str, str, str, str, str]]:
+    """Each promise under PROMISE_HEADINGS, and its standing."""
     for name, entry in report["classes"].items():
-        if promise := entry["promises"].get("availability"):
-            rates = promise["satisfaction"].items()
-            known = [f"{percent(rate)} {source}" for source, rate in rates if rate is not None]
-            evidence = f"satisfied: {', '.join(known)}" if known else UNKNOWN
-            terms = f"{percent(promise['promised'], 12)} available"
-            yield name, terms, evidence, promise["standing"]
-        if promise := entry["promises"].get("recovery_limit"):
-            evidence = f"worst {duration(entry['worst_recovery_seconds'])}, {entry['late']:,} late"
-            if not entry["hits"]:
-                evidence = (
-                    f"predicted mean {predicted('recovery_seconds', entry['recovery_seconds'])}"
-                )
-                if entry["recovery_seconds"]["model"] is None:
-                    evidence = "no recovery was seen"
-            if given_up := entry["outcomes"]["exhausted"]:
-                evidence += f", {given_up:,} given up"
-            terms = f"recovery in {duration(promise['promised'])}"
-            yield name, terms, evidence, promise["standing"]
+        for kind, promise in entry["promises"].items():
+            if kind == "availability":
+                terms, evidence = f"{percent(promise['promised'], 12)} available", _satisfied(entry)
+            else:
+                terms, evidence = f"recovery in {duration(promise['promised'])}", _timed(entry)
+            yield name, terms, ", ".join(evidence), promise["basis"], promise["standing"]
+
+
+def _satisfied(entry: Json) -> Iterator[str]:
+    shares = entry["promises"]["availability"]["satisfaction"]
+    low, high = (percent(shares[end], 3) for end in ("low", "high"))
+    if shares["low"] is None:
+        yield "too little evidence"
+    else:
+        yield f"{low} satisfied" if low == high else f"{low} to {high} satisfied"
+    if entry["refused"]:
+        yield f"{entry['refused']:,} refused"
+
+
+def _timed(entry: Json) -> Iterator[str]:
+    foreseen = entry["promises"]["recovery_limit"]["predicted_late"]
+    if worst := entry["worst_recovery_seconds"]:
+        yield f"worst {duration(worst)}, {entry['late']:,} late"
+    if not entry["late"] and (given_up := entry["outcomes"]["exhausted"]):
+        yield f"{given_up:,} given up"
+    if foreseen and not entry["late"]:
+        yield f"{counted(foreseen, 'connection')} will be late"
+    elif not worst:
+        mean = entry["recovery_seconds"]
+        yield f"mean {predicted('recovery_seconds', mean)}" if mean["model"] else "no recovery seen"
 
 
 RECOVERY_HEADINGS = (
-    "class", ">recovered", ">on backup", ">no backup", ">exhausted", ">preempted", ">worst hit",
+    "class", ">recovered", ">on backup", ">no backup", ">exhausted", ">preempted", ">worst",
 )  # fmt: skip
 
 

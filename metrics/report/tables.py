@@ -28,6 +28,8 @@ def print_report(report: Json, console: Console, shown: int = SHOWN) -> None:
     """Print the classes, the promises, and the `shown` worst connections."""
     if report["scenario"]:
         console.print(_text(report["scenario"], "bold"))
+    for line in reading.refusal_summary(report):
+        console.print(_text(line, "red"))
     for line in reading.summary(report):
         console.print(_text(line))
     for section in (_classes, _promises, _recoveries, _connections, _refusals, _remarks):
@@ -38,7 +40,7 @@ def print_report(report: Json, console: Console, shown: int = SHOWN) -> None:
             console.print(part)
 
 
-def _classes(report: Json, _: int) -> Iterator[RenderableType]:
+def _classes(report: Json, shown: int) -> Iterator[RenderableType]:
     ran = reading.ran(report)
     if ran:
         table = new_table("class and figure", ">measured", ">95% interval", ">predicted", "verdict")
@@ -53,19 +55,29 @@ def _classes(report: Json, _: int) -> Iterator[RenderableType]:
                 continue  # The table of recoveries counts these.
             label = f" {reading.LABELS[key]}"
             if ran:
-                add_row(table, label, *reading.compared(key, figure), judged(figure["verdict"]))
+                measured, interval, _ = reading.compared(key, figure)
+                predicted = reading.predicted_within(key, figure)
+                add_row(table, label, measured, interval, predicted, _verdict(figure))
             else:
-                low, high = figure["predicted_low"], figure["predicted_high"]
-                bounds = "exact" if low == high else reading.span(key, low, high)
-                add_row(table, label, reading.predicted(key, figure), bounds, figure["model"])
+                cells = reading.predicted(key, figure), reading.bounds(key, figure)
+                add_row(table, label, *cells, figure["model"])
     yield table if table.row_count else _text("Nothing was measured or predicted.")
+    if any("±" in str(cell) for column in table.columns[3:4] for cell in column.cells):
+        yield _text("± gives the bounds that the model proves.", "dim")
     yield from (_text(line, "dim") for line in reading.advice(report))
 
 
+def _verdict(figure: Json) -> Text:
+    """A verdict and, if it is an agreement, its resolution."""
+    word = judged(figure["verdict"])
+    resolved = figure["verdict"] == "agrees" and figure["resolution"]
+    return Text.assemble(word, f" {reading.resolution(figure)}") if resolved else word
+
+
 def _promises(report: Json, _: int) -> Iterator[RenderableType]:
-    table = new_table("class", "promise", "evidence", "standing")
-    for name, terms, evidence, standing in reading.promise_rows(report):
-        add_row(table, name, terms, evidence, judged(standing))
+    table = new_table(*reading.PROMISE_HEADINGS, "standing")
+    for *cells, standing in reading.promise_rows(report):
+        add_row(table, *cells, judged(standing))
     if table.row_count:
         yield table
 
@@ -89,9 +101,9 @@ def _connections(report: Json, shown: int) -> Iterator[RenderableType]:
         table = new_table("connection", "class", ">unavail.", "main cause")
     for name, entry in ranked[:shown]:
         figure = entry["unavailability"]
-        predicted = reading.predicted("unavailability", figure)
+        predicted = reading.predicted_within("unavailability", figure)
         if ran:
-            verdict = judged(reading.verdict(entry))
+            verdict = judged("disagrees") if reading.disagrees(entry) else _verdict(figure)
             down, measured = reading.down_time(report, entry), figure["measured"]
             add_row(table, name, entry["class"], down, reading.number(measured), predicted, verdict)
         else:

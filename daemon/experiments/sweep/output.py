@@ -41,21 +41,29 @@ def print_results(results: Results, console: Console) -> None:
     keys = [axis.key for axis in results.axes]
     if rows:
         console.print(FIGURES[name].capitalize(), style="bold")
-        table = new_table(
-            *map(reading.printable, keys),
-            *("class", ">measured", ">95% interval", ">predicted", "verdicts"),
-        )
+        headings: tuple[str, ...]
+        if any(row["seeds"] for row in results.summary):
+            headings, cells = (">measured", ">95% interval", ">predicted", "verdicts"), _compared
+        else:
+            headings, cells = (">predicted", ">bounds"), _predicted
+        table = new_table(*map(reading.printable, keys), "class", *headings)
         for row in rows[:MOST_ROWS]:
-            verdicts = ", ".join(f"{row[key]} {key}" for key in VERDICTS if row[key])
-            place = (label(row[key]) for key in (*keys, "class"))
-            add_row(
-                table, *place, *reading.compared(name, row), verdicts.replace("_", "-") or UNKNOWN
-            )
+            add_row(table, *(label(row[key]) for key in (*keys, "class")), *cells(name, row))
         console.print(table)
     if len(rows) > MOST_ROWS:
         console.print(f"… and {len(rows) - MOST_ROWS:,} more in summary.csv.", style="dim")
     for line in [*_doubts(results), *list(results.remarks)[:MOST_REMARKS]]:
         console.print(f"Note: {reading.printable(line)}")
+
+
+def _compared(name: str, row: Json) -> tuple[str, ...]:
+    measured, interval, _ = reading.compared(name, row)
+    verdicts = ", ".join(f"{row[key]} {key}" for key in VERDICTS if row[key]).replace("_", "-")
+    return measured, interval, reading.predicted_within(name, row), verdicts or UNKNOWN
+
+
+def _predicted(name: str, row: Json) -> tuple[str, ...]:
+    return reading.predicted(name, row), reading.bounds(name, row)
 
 
 def _tables(results: Results) -> dict[str, list[Json]]:
@@ -83,5 +91,7 @@ def _doubts(results: Results) -> Iterator[str]:
         yield f"The time limit stopped {counted(count, 'run')}, so the results will not repeat."
     if count := sum(bool(run["refused"]) for run in results.runs):
         yield f"Connections were refused in {counted(count, 'run')}; see runs.csv."
+    if count := sum(bool(run["missed"]) for run in results.runs):
+        yield f"A promise was missed in {counted(count, 'run')}; see runs.csv."
     if count := sum(bool(run["misconnections"]) for run in results.runs):
         yield f"Light was misconnected in {counted(count, 'run')}; see runs.csv."

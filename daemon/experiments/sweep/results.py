@@ -16,14 +16,25 @@ from gmplsd.metrics.report.reading import Json
 FIGURES = reading.LABELS | {"satisfaction": "share satisfied"}
 
 _PREDICTED = ("predicted", "predicted_low", "predicted_high")
-_FIGURE = ("measured", "low", "high", *_PREDICTED, "model", "verdict")
+_FIGURE = ("measured", "low", "high", *_PREDICTED, "model", "verdict", "resolution")
 VERDICTS = {"agree": "agrees", "disagree": "disagrees", "too_few_events": "too-few-events"}
 """The summary's columns that count seeds, and the verdict that each counts."""
 
 _COUNTS = ("emulated_seconds", "faults", "messages", "misconnections")
 _CAPACITY = ("wavelength_links", "spare", "busiest_wavelengths")
+_STANDINGS = ("missed", "undecided", "kept")
 _COLUMNS = {
-    "runs": ("seed", "status", *_COUNTS, "precision", "refused", *_CAPACITY, "file", "error"),
+    "runs": (
+        "seed",
+        "status",
+        *_COUNTS,
+        "precision",
+        "refused",
+        *_CAPACITY,
+        "file",
+        "error",
+        *_STANDINGS,
+    ),
     "results": ("seed", "class", "figure", *_FIGURE),
     "summary": ("class", "figure", "seeds", "measured", "low", "high", *_PREDICTED, *VERDICTS),
 }
@@ -58,10 +69,13 @@ class Results:
             file=file,
             **{key: report[key] for key in _COUNTS},
             **{key: report["capacity"][key] for key in _CAPACITY},
+            **{standing: _promises(report, standing) for standing in _STANDINGS},
         )
         for service, entry in report["classes"].items():
-            for name, figure in _figures(entry):
+            for name, figure in _figures(entry, reading.ran(report)):
                 values = {key: figure.get(key) for key in _FIGURE}
+                if not reading.ran(report):  # There is nothing to compare with.
+                    values["verdict"] = None
                 self.figures.append(place | {"class": service, "figure": name} | values)
         self.remarks |= dict.fromkeys([*report["warnings"], *report["notes"]])
 
@@ -96,16 +110,30 @@ class Results:
         self.runs.append(place | dict.fromkeys(_COLUMNS["runs"]) | place | values)
 
 
-def _figures(entry: Json) -> Iterator[tuple[str, Json]]:
+def _promises(report: Json, standing: str) -> str | None:
+    """The promises that have this standing, such as `gold availability; gold recovery_limit`."""
+    found = (
+        f"{name} {kind}"
+        for name, entry in report["classes"].items()
+        for kind, promise in entry["promises"].items()
+        if promise["standing"] == standing
+    )
+    return "; ".join(found) or None
+
+
+def _figures(entry: Json, ran: bool) -> Iterator[tuple[str, Json]]:
     yield from reading.figures(entry)
     shares = entry["promises"].get("availability", {}).get("satisfaction", {})
     if any(share is not None for share in shares.values()):
-        yield "satisfaction", shares
+        bounds = {} if ran else {f"predicted_{end}": shares[end] for end in ("low", "high")}
+        yield "satisfaction", shares | bounds
 
 
 def _over_seeds(rows: list[Json]) -> Json:
     measured = [row for row in rows if row["measured"] is not None]
     values = [row["measured"] for row in measured]
+    if rows[0]["figure"] == "satisfaction":  # Its range is no interval round the measurement.
+        measured = [row | {"low": None, "high": None} for row in measured]
     low, high = _interval(measured)
     if high is not None and not rows[0]["figure"].endswith(("_seconds", "_per_year")):
         high = min(high, 1.0)

@@ -27,7 +27,8 @@ def live_scenario() -> "Scenario":
     """The demo as `serve` shows it: cuts come more often, and the promises allow for that."""
     from gmplsd.daemon.scenario import build_scenario, read_document
 
-    document = read_document("demo") | {"failures": {"fit_per_km": _LIVE_FIT_PER_KM}}
+    document = read_document("demo")
+    document["failures"] = {"fit_per_km": _LIVE_FIT_PER_KM}
     for name, availability in _LIVE_AVAILABILITY.items():
         document["classes"][name]["availability"] = availability
     return build_scenario(document)

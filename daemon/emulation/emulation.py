@@ -189,5 +189,6 @@ class Emulation:
     def _remember(self, node: str, effect: effects.Remember) -> None:
         notes = self.management.ledgers[node].notes
         if effect.note.command != notes.get(effect.name, Note()).command:
+            self.log.note(NetworkEvent.COMMAND_CHANGED, effect.name, command=effect.note.command)
             self.metering.reconsider()
         notes[effect.name] = effect.note

@@ -26,6 +26,7 @@ class NetworkEvent(StrEnum):
     CONNECTED = "connected"
     DISCONNECTED = "disconnected"
     COMMANDED = "commanded"  # command
+    COMMAND_CHANGED = "command_changed"  # command: the one now in force, or null
     ACTION_IGNORED = "action_ignored"  # a scripted action that could not apply: cause
 
 

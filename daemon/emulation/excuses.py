@@ -37,7 +37,7 @@ class Excuses:
         self._ledgers = ledgers
 
     def follow(self, placement: Placement) -> tuple[Channels, Channels]:
-        """Trace a connection's light anew. Returns what it borrowed before, and what it does now."""
+        """Trace a connection's light anew. Returns what it had borrowed, and what it has."""
         connection = placement.connection
         name, before = connection.id, self.release(connection.id)
         if name not in self._plant.lit:

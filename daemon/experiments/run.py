@@ -227,7 +227,7 @@ class Run:
                 yield f"The run stopped before it reached a precision of {percent(self._target)}."
             elif record.sampling.stopped == "time-limit":
                 record.sampling.stopped = "precision"
-                yield "The time limit came just as the run was precise enough, so it may not repeat."
+                yield "The time limit and the precision came together, so the run may not repeat."
             record.sampling.precision = self._precision if math.isfinite(self._precision) else None
         if record.sampling.method == "failure-biasing":
             yield (

@@ -129,7 +129,7 @@ async def download_scenario(server: "Server", request: web.Request) -> web.Respo
 
 def _capture(domain: Domain, messages: list[Sent]) -> bytes:
     write = PcapWriter(file := BytesIO(), domain.nodes)
-    for at, source, target, data in messages:
+    for at, source, target, data, _ in messages:
         write(at, domain.addresses[source], domain.addresses[target], data)
     return file.getvalue()
 

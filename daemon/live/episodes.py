@@ -23,13 +23,6 @@ MAX_MESSAGES = 500
 """Of one episode. More would be the refreshes or retransmissions of a bad channel."""
 
 _TRIGGERS = (NetworkEvent.CUT, NetworkEvent.REPAIRED, NetworkEvent.COMMANDED)
-_LIGHT = (NetworkEvent.DOWN, NetworkEvent.UP)
-_RECOVERING: dict[str, bool] = {  # whether a dark connection's episode goes on after this
-    NetworkEvent.DOWN: True,
-    NodeEvent.ATTEMPTED: True,
-    NodeEvent.BLOCKED: False,
-    NetworkEvent.UP: False,
-}
 _KINDS: dict[str, Kind] = {  # the first that an episode has names it
     NetworkEvent.COMMANDED: "command",
     NodeEvent.PREEMPTED: "preemption",
@@ -135,7 +128,7 @@ def _bursts(
 ) -> list[Episode]:
     name, bursts = connection.id, list[Episode]()
     first_sent: dict[tuple[str, bytes], Episode] = {}  # of the messages that can be retransmitted
-    last, dark, recovering = 0, False, False
+    last, dark, blocked = 0, False, False
     items: Iterator[Happening | Sent] = merge(events, messages, key=lambda item: item.at)
     for item in items:
         if isinstance(item, Sent) and (earlier := first_sent.get((item.source, item.data))):
@@ -143,6 +136,7 @@ def _bursts(
             last = item.at if earlier is bursts[-1] else last
             continue
         is_new = not bursts or item.at - last > silence or _starts_another(item, bursts[-1])
+        recovering = dark and connection.protected and not blocked
         if is_new and not recovering:
             bursts.append(Episode(name, item.at))
         last = item.at
@@ -152,10 +146,11 @@ def _bursts(
                 first_sent[item.source, item.data] = bursts[-1]
             continue
         bursts[-1].events.append(item)
-        if item.event.subject == name and item.event.kind in _LIGHT:
-            dark = item.event.kind == NetworkEvent.DOWN
-        if item.event.subject == name and item.event.kind in _RECOVERING:
-            recovering = _RECOVERING[item.event.kind] and dark and connection.protected
+        kind = item.event.kind if item.event.subject == name else None
+        if kind in (NetworkEvent.DOWN, NetworkEvent.UP):
+            dark = kind == NetworkEvent.DOWN
+        if kind in (NodeEvent.BLOCKED, NodeEvent.ATTEMPTED, NetworkEvent.UP):
+            blocked = kind == NodeEvent.BLOCKED
     return bursts
 
 

@@ -51,7 +51,7 @@ class Record:
     sampling: Sampling = field(default_factory=Sampling)
     notes: list[str] = field(default_factory=list)
     tried: set[int] = field(default_factory=set)
-    """Under failure biasing, the risks that have been down in a sample, by the sampler's numbers."""
+    """Under failure biasing, the sampler's numbers of the risks that it has had down."""
     by_hand: bool = False
     """Whether an operator has changed the network, which no prediction knows."""
 

@@ -71,7 +71,7 @@ class BiasedFailures:
         self._rest = _rest(scenario)
 
     def sample(self, emulation: Emulation, numbers: range, halt: Halt) -> Record:
-        """These batches, from an emulation with no random faults. A halt costs the one under way."""
+        """These batches, from an emulation with no random faults. A halt drops the open one."""
         stream, tried = Random(f"{emulation.scenario.seed}/biasing"), set[int]()
         advance(emulation.clock, _SPAN, halt)
         batches = WeightedBatches(emulation.meter, emulation.now, _SPAN)

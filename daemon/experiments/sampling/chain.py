@@ -56,7 +56,7 @@ class FaultChain:
         Each entry is a wait and the risk that then changed. The chain is reversible, so its past
         has the law of its future (Kelly, "Reversibility and Stochastic Networks").
         """
-        changes = []
+        changes: list[tuple[int, int]] = []
         while True:
             risk = self.next_change(down, stream)
             down ^= {risk}

@@ -36,11 +36,11 @@ class Cut(NamedTuple):
 
 
 class _Need(NamedTuple):
-    """A connection is dark when `working` is hit, and `count` of the `threats` are too."""
+    """A connection is dark when `working` is hit, and `needed` of the `threats` are too."""
 
     working: RiskSet
     threats: Sequence[RiskSet] = ()
-    count: int = 0
+    needed: int = 0
 
 
 class _Kind(NamedTuple):
@@ -143,7 +143,7 @@ def _patterns(chain: FaultChain, need: _Need) -> Iterator[tuple[Pattern, int]]:
     while growing:
         grown = []
         for picks in growing:
-            met, left = 0, need.count
+            met, left = 0, need.needed
             for pick in picks:
                 met |= kinds[pick].named_threats
                 left -= kinds[pick].other_threats

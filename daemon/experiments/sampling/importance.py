@@ -78,7 +78,7 @@ class Importance:
 
     def exposure(self, service: str) -> Floats:
         """By risk, the unavailability that it would give a class if no recovery from it worked."""
-        return self._working[service] * self._chain.unavailability
+        return np.multiply(self._working[service], self._chain.unavailability)
 
     # The patterns, and how many samples of a batch each gets
 

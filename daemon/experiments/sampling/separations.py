@@ -64,7 +64,7 @@ def _route_left(
 def spectrum_may_run_short(
     network: Network, reserved: Busy, placements: Sequence[Placement], chain: FaultChain
 ) -> bool:
-    """Whether two faults can displace more connections than there are wavelengths free everywhere."""
+    """Whether two faults can displace more connections than there are unplanned wavelengths."""
     displaced = Counter(risk for each in placements for risk in chain.on(each.working.route))
     clear = network.wavelengths - reduce(or_, reserved.values(), 0).bit_count()
     return min(len(placements), sum(count for _, count in displaced.most_common(2))) > clear

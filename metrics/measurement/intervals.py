@@ -17,6 +17,7 @@ FEWEST_BATCHES = 8
 # In units of the network's memory: the width that batches are joined to, and the least that will do
 WANTED_WIDTH = 20
 LEAST_WIDTH = 5
+MOST_SURPLUS = 1 / 40  # with fewer samples than 40 in a figure, their scatter shows
 
 _COLUMN = {name: index for index, name in enumerate(Totals._fields)}
 
@@ -116,7 +117,7 @@ class Estimator:
         # Hits say nothing of outages, which may be a million times longer.
         few = self._events(self._column("disruptions"), self._counts.disruptions) < ENOUGH_EVENTS
         unseen = self._grain.down * (self._crowd if few else 1) / float(service.sum())
-        return self._estimate(ratio, unseen, few or ratio.value < 4 * unseen, ceiling=1.0)
+        return self._outages(ratio, unseen, few or ratio.value < 4 * unseen, ceiling=1.0)
 
     def disruptions_per_year(self) -> Estimate:
         """Disruptions in a year of one connection's service."""
@@ -125,7 +126,7 @@ class Estimator:
             return Estimate()
         few = self._events(disruptions, self._counts.disruptions) < ENOUGH_EVENTS
         unseen = self._grain.disruptions * (self._crowd if few else 1) / float(years.sum())
-        return self._estimate(_ratio(disruptions, years), unseen, few)
+        return self._outages(_ratio(disruptions, years), unseen, few)
 
     def share(self, part: str, whole: str) -> Estimate:
         """The share of the events in one column of Totals that are also in another."""
@@ -139,9 +140,9 @@ class Estimator:
             top, count = bottom - top, tried - count
         trials = self._events(bottom, tried)
         few = self._events(top, count) < ENOUGH_EVENTS
-        # In a weighted run, how an event in `top` weighs beside one in `bottom`
-        weight = float(top.sum() / count / (bottom.sum() / tried)) if count and top.any() else 1.0
-        unseen = weight / (trials if few else tried)
+        # What one more event would weigh, beside a trial. Both weigh 1 in a plain run.
+        weight = max(self._grain.disruptions, float(top.sum()) / max(count, 1))
+        unseen = weight / float(bottom.sum()) * (tried / trials if few else 1)
         estimate = self._estimate(_ratio(top, bottom), unseen, few, ceiling=1.0)
         few_trials = self._brief or trials < ENOUGH_EVENTS
         return replace(estimate, value=value, mirrored=mirrored, few_trials=few_trials)
@@ -171,6 +172,13 @@ class Estimator:
         service = self._column("service")
         value, error, _ = _ratio(column, service if service.any() else np.ones(len(service)))
         return max(1.0, min(count, (value / error) ** 2 if error else count))
+
+    def _outages(
+        self, ratio: _Ratio, unseen: float, few: bool, ceiling: float = math.inf
+    ) -> Estimate:
+        """Stratified batches can all be alike by chance, so a few outages may be surplus too."""
+        surplus = min(unseen, ratio.value * MOST_SURPLUS) if self._grain.weighted else 0.0
+        return replace(self._estimate(ratio, unseen, few, ceiling), unseen_below=surplus)
 
     def _estimate(
         self, ratio: _Ratio, unseen: float, few: bool, ceiling: float = math.inf

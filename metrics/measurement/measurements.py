@@ -35,6 +35,7 @@ class Grain(NamedTuple):
 
     down: float
     disruptions: float
+    weighted: bool = True
 
 
 @dataclass(slots=True)
@@ -51,9 +52,9 @@ class Measurements:
     def grain(self, service: str, outage: float) -> Grain:
         """The grain of a connection in this class, which a repair may keep dark for `outage`."""
         if self.grains is None:
-            return Grain(outage, 1.0)
-        down, disruptions = self.grains.get(service, Grain(0.0, 0.0))
-        return Grain(down if outage else 0.0, disruptions)
+            return Grain(outage, 1.0, weighted=False)
+        grain = self.grains.get(service, Grain(0.0, 0.0))
+        return grain if outage else grain._replace(down=0.0)
 
     @classmethod
     def of(cls, meter: Meter, now: int, only: Iterable[str] | None = None) -> "Measurements":

@@ -29,7 +29,7 @@ def verdict(estimate: Estimate, prediction: Prediction | None, alpha: float) -> 
     least, most = prediction.bounds
     if interval[1] < least * (1 - ROUNDING) or interval[0] > most * (1 + ROUNDING):
         return "disagrees"
-    if least == most == estimate.value:  # an event that cannot happen, and never did
+    if _is_certain(estimate, prediction):
         return "agrees"
     leeway = max(_factor(interval[1], estimate.value), _factor(estimate.value, interval[0]))
     return "too-few-events" if estimate.few_events or leeway > COARSEST else "agrees"
@@ -44,12 +44,17 @@ def resolution(estimate: Estimate, prediction: Prediction | None, alpha: float) 
     if prediction is None or estimate.value is None or interval is None or estimate.few_trials:
         return None
     (least, most), value = prediction.bounds, prediction.value
-    if least == most == estimate.value:
+    if _is_certain(estimate, prediction):
         return 1.0
     highest, lowest = (most, least) if value is None else (value, value)
     too_high = _factor(interval[1], estimate.value) * _factor(highest, least)
     too_low = _factor(estimate.value, interval[0]) * _factor(most, lowest)
     return None if math.inf in (too_high, too_low) else max(too_high, too_low)
+
+
+def _is_certain(estimate: Estimate, prediction: Prediction) -> bool:
+    """Whether it is of an event that cannot happen and never did, or that must and always did."""
+    return any(prediction.low == prediction.high == estimate.value == end for end in (0, 1))
 
 
 def _factor(larger: float, smaller: float) -> float:

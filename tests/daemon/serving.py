@@ -159,7 +159,7 @@ async def api_of(scenario, access=None, transport="memory", **options):
 
 def outcomes(report):
     """All that a report measured."""
-    unmeasured = ("predicted", "predicted_low", "predicted_high", "model", "verdict")
+    unmeasured = ("predicted", "predicted_low", "predicted_high", "model", "verdict", "resolution")
 
     def measured(entry):
         return {

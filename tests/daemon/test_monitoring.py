@@ -86,7 +86,7 @@ def test_a_preemption_shows_in_the_gauges_and_counters():
 
 
 def test_availability_is_the_complement_with_its_bounds_swapped():
-    scrape = Scrape(emulated(pair(), 10 * YEAR))
+    scrape = Scrape(emulated(pair(), 30 * YEAR))
     figure = scrape.report["classes"]["gold"]["unavailability"]
     low, high = (scrape("availability_bound_ratio", "measured", end) for end in ("low", "high"))
     assert low < scrape("availability_ratio", "measured") == 1 - figure["measured"] < high
@@ -135,7 +135,10 @@ def test_dynamic_traffic_adds_no_series():
     assert (
         late("setup_requests_total", "accepted") > early("setup_requests_total", "accepted") + 500
     )
-    assert late.series() == early.series()
+    # A resolution is unknown until there are events enough.
+    assert late.series() == early.series() | {
+        ("gmpls_resolution_ratio", "default", "setup_blocking")
+    }
     assert late("connections", "working") == late("link_lit_wavelengths") > 0
 
 

@@ -87,8 +87,8 @@ class BiasedFailures:
             batches.end_batch(emulation.now)
             tried.update(*states)
         grains = {
-            name: Grain(_SPAN * down, _SPAN * disruptions)
-            for name, (down, disruptions) in self._importance.grains.items()
+            name: Grain(_SPAN * grain.down, _SPAN * grain.disruptions)
+            for name, grain in self._importance.grains.items()
         }
         record = record_of(emulation, batches.close(emulation.now, grains))
         record.sampling.cycles = record.measurements.batches * SAMPLES

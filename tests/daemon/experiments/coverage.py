@@ -55,6 +55,7 @@ class Network:
             {
                 "topology": {"links": self.links, "srlgs": self.srlgs},
                 "timing": INSTANT,
+                "routing": {"disjoint": "link"},  # so that an SRLG may break two paths at once
                 "classes": classes,
                 "groups": self.groups,
                 "connections": self.connections,

@@ -114,7 +114,7 @@ def test_requests_are_counted_by_outcome():
 
 
 def test_set_up_blocking_is_erlang_b():
-    report = run(one_link(duration="10d"))
+    report = run(one_link(duration="30d"))
     entry = report["classes"]["default"]
     figure = entry["setup_blocking"]
     assert figure["measured"] == entry["setup_refusals"] / entry["setup_requests"]

@@ -1,16 +1,19 @@
 """Runs to a precision, with failure biasing and without."""
 
 import math
+from collections import Counter
 from dataclasses import replace
 
 import pytest
 
+from gmplsd.daemon.cli import demo
 from gmplsd.daemon.emulation import emulation
 from gmplsd.daemon.emulation.faults import Faults
-from gmplsd.daemon.experiments import importance, pieces
 from gmplsd.daemon.experiments.run import Run, run
-from gmplsd.daemon.scenario import build_scenario
+from gmplsd.daemon.experiments.sampling import cuts
+from gmplsd.daemon.scenario import build_scenario, load_scenario
 from gmplsd.metrics.report.reading import failures
+from tests.daemon.experiments.coverage import try_network
 from tests.daemon.experiments.scenarios import (
     FIVE_NINES,
     covers,
@@ -27,7 +30,7 @@ def test_five_nines_are_measured_to_5_percent_from_few_faults():
     report = run(five_nines(), precision=0.05)
     assert report["sampling"]["method"] == "failure-biasing"
     assert report["sampling"]["stopped"] == "precision"
-    assert report["faults"] <= 100_000
+    assert report["faults"] <= 2_000
     for name, truth in FIVE_NINES.items():
         figure = report["classes"][name]["unavailability"]
         assert figure["verdict"] == "agrees"
@@ -37,14 +40,10 @@ def test_five_nines_are_measured_to_5_percent_from_few_faults():
 
 
 @pytest.mark.slow
-def test_weighted_intervals_cover_the_true_value_over_200_seeds(monkeypatch):
-    # Short runs of gold alone, whom silver never hinders. benchmarks/sampling.py has the group.
-    monkeypatch.setattr(pieces, "CYCLES", 2)
-    scenario = build_scenario(group_document({"gold": 1}, link={"km": 850}))
-    reports = [run(replace(scenario, seed=seed), precision=0.9) for seed in range(200)]
-    found = [report["classes"]["gold"]["unavailability"] for report in reports]
-    assert 180 <= sum(covers(figure, FIVE_NINES["gold"]) for figure in found) <= 198
-    assert sum(bool(failures(report)) for report in reports) <= 2
+def test_weighted_intervals_cover_exact_answers_where_rates_differ_a_thousandfold():
+    total = sum((try_network(n, range(40 * n, 40 * n + 3))[1] for n in range(30)), Counter())
+    assert 0.9 <= total["covered"] / total["intervals"] <= 0.99
+    assert total["alarms"] <= 1
 
 
 @pytest.mark.slow
@@ -62,7 +61,12 @@ def test_weighted_and_plain_estimates_agree_where_faults_are_common():
 
 
 @pytest.mark.parametrize(
-    ("scenario", "precision"), [(five_nines(), 0.2), (one_for_three(duration="20y"), None)]
+    ("scenario", "precision"),
+    [
+        (five_nines(), 0.2),
+        (one_for_three(duration="20y"), None),
+        pytest.param(load_scenario("demo"), demo.PRECISION, marks=pytest.mark.slow),
+    ],
 )
 def test_preemption_switched_off_behind_the_models_back_disagrees(scenario, precision, monkeypatch):
     honest = emulation.domain_of
@@ -77,7 +81,7 @@ def test_preemption_switched_off_behind_the_models_back_disagrees(scenario, prec
 
 
 def test_harm_that_the_guess_misses_is_still_measured(monkeypatch):
-    monkeypatch.setattr(importance, "_rivals", lambda placements, _: [[]] * len(placements))
+    monkeypatch.setattr(cuts._Rivalry, "_rivals", lambda *_: [])
     figure = run(five_nines(), precision=0.3)["classes"]["silver"]["unavailability"]
     assert covers(figure, FIVE_NINES["silver"])  # rivals cause three fifths of it
 
@@ -136,7 +140,52 @@ def test_a_precision_out_of_reach_ends_at_the_time_limit():
 
 def test_progress_narrows_as_the_run_goes_on():
     seen = []
-    Run(five_nines(), precision=0.14).execute(progress=seen.append)
+    Run(five_nines(), precision=0.03).execute(progress=seen.append)
     known = [each for each in seen if each.precision]
-    assert known[0].precision > known[-1].precision > 0.14
+    assert known[0].precision > known[-1].precision > 0.03
     assert 0 < known[0].done < known[-1].done < 1
+
+
+def sea_and_land(working, attempts=None, **gold):
+    """1+1 on a duct, and on whatever else `working` adds to its route."""
+    links = [{"id": "w", "a": "A", "b": "C", "km": 1, "mttf": "1y", "mttr": "4h"}]
+    links += [{"id": "x", "a": "C", "b": "B", "km": 1, **working}]
+    links += [{"id": "b", "a": "A", "b": "B", "km": 1, "mttf": "1y", "mttr": "4h"}]
+    connection = {"id": "c", "class": "gold", "protection": "1+1", "route": ["w", "x"]}
+    document = {"topology": {"links": links}, "classes": {"gold": gold}}
+    return build_scenario(document | {"connections": [connection], "attempts": attempts or {}})
+
+
+def test_a_rare_risk_that_the_guess_thinks_harmless_is_tried():
+    # News of its cut comes after the limit, so recovery waits for the backup's next repair. That
+    # comes once a year, as the cut's own does, so it is dark for half of the cut.
+    scenario = sea_and_land({"mttf": "1e6y", "mttr": "1y"}, recovery_limit="1.05ms")
+    figure = run(scenario, precision=0.1)["classes"]["gold"]["unavailability"]
+    assert figure["measured"] == pytest.approx(1e-6 / 2 + (4 / 8764) ** 2, rel=0.1)
+
+
+@pytest.mark.slow
+def test_a_run_goes_on_until_it_has_seen_the_refusals_that_matter():
+    scenario = sea_and_land({"mttf": "never"}, {"success": 0.998})
+    report = run(scenario, precision=0.5)
+    assert report["classes"]["gold"]["outcomes"]["exhausted"] >= 10
+    assert covers(report["classes"]["gold"]["unavailability"], 4 / 8764 * (0.002 + 4 / 8764))
+
+
+def test_a_few_weights_that_carry_the_estimate_end_no_run(monkeypatch):
+    monkeypatch.setattr(cuts._Rivalry, "needs", lambda *_: [])  # Only blind samples find harm.
+    report = run(build_scenario(group_document({"gold": 1}, link={"km": 850})), precision=0.9)
+    assert report["classes"]["gold"]["disruptions"] >= 15
+    assert covers(report["classes"]["gold"]["unavailability"], FIVE_NINES["gold"])
+
+
+@pytest.mark.parametrize("stopped", ["time-limit", "interrupted"])
+def test_a_run_that_is_precise_as_it_is_stopped_has_not_stopped_short(stopped, monkeypatch):
+    def stop_anyway(self, record, finished):
+        record.sampling.stopped = stopped
+        return record
+
+    monkeypatch.setattr(Run, "_ended", stop_anyway)
+    report = run(five_nines(), precision=0.3)
+    assert report["sampling"]["precision"] <= 0.3
+    assert not any("stopped before" in note for note in report["notes"])

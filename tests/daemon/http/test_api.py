@@ -175,6 +175,32 @@ async def test_episodes_tell_a_members_own_story(api):
     assert "c2" not in set_up
 
 
+async def test_an_episode_follows_a_slow_recovery_through_its_lost_messages(api):
+    await api.fault(impair={"loss": 1}, for_="20s", then="0.1s")
+    await api.fault(cut="w1", then="2min")
+    recovery, set_up = (await api.get("connections/c1/episodes"))["episodes"]
+    assert (recovery["kind"], set_up["kind"]) == ("recovery", "set-up")
+    gold = (await api.get("report"))["connections"]["c1"]
+    assert 19.9 < recovery["dark_seconds"] == gold["worst_recovery_seconds"]
+    notices = [one for one in recovery["messages"] if (one["type"], one["from"]) == ("Notify", "A")]
+    assert [one["lost"] for one in notices] == [one["after_seconds"] < 19.9 for one in notices]
+    assert sum(one["lost"] for one in notices) >= 6 < len(notices)
+
+
+async def test_a_dead_controller_hides_nothing_from_the_metrics():
+    classes = {"gold": {"priority": 0, "availability": "99.9%", "recovery_limit": "50ms"}}
+    async with api_of(example(classes=classes | {"silver": {}})) as api:
+        await api.fault(crash="A")
+        await api.fault(cut="w1")
+        assert await api.metric('gmpls_late_recoveries_total{class="gold"}') == 1
+        assert await api.metric('gmpls_worst_recovery_seconds{class="gold"}') == 1
+        for promise in ("availability", "recovery_limit"):
+            labels = f'class="gold",promise="{promise}",standing="missed"'
+            assert await api.metric(f"gmpls_promise{{{labels}}}") == 1
+        (outage, _) = (await api.get("connections/c1/episodes"))["episodes"]
+        assert [one["lost"] for one in outage["messages"]] == [True] * len(outage["messages"]) != []
+
+
 async def test_a_listener_hears_events_as_they_happen(api):
     async with api.session.get(f"{api.server.url}/api/v1/events") as stream:
         await api.fault(cut="w1")

@@ -1,6 +1,7 @@
 """The statistics alone, on samples drawn from laws whose means are known."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,8 +9,9 @@ from scipy import stats
 
 from gmplsd.metrics.measurement.counters import Counters, Totals
 from gmplsd.metrics.measurement.intervals import Estimate, Estimator
-from gmplsd.metrics.measurement.measurements import Series
-from gmplsd.metrics.measurement.verdicts import FALSE_ALARMS, standing, verdict
+from gmplsd.metrics.measurement.measurements import Grain, Series
+from gmplsd.metrics.measurement.standings import judge_availability
+from gmplsd.metrics.measurement.verdicts import FALSE_ALARMS, resolution, verdict
 from gmplsd.metrics.prediction import Prediction
 from gmplsd.topology.timing import HOUR, MILLISECOND, YEAR
 
@@ -25,7 +27,13 @@ def estimator(outage=MTTR, memory=MTTR, width=YEAR, crowd=1, **columns):
     counters = Counters(
         disruptions=sums.disruptions, hits=sums.hits, offered=sums.offered, refused=sums.refused
     )
-    return Estimator(Series(counters, table.astype(float)), width, memory, outage)
+    return Estimator(
+        Series(counters, table.astype(float)),
+        width,
+        memory,
+        Grain(outage, 1, weighted=False),
+        crowd,
+    )
 
 
 def outages(rng, expected):
@@ -87,7 +95,7 @@ def test_no_event_gives_the_exact_poisson_bound():
 def test_one_cut_that_hits_many_connections_is_one_event():
     cuts = np.zeros(BATCHES)
     cuts[[3, 17, 30]] = 500
-    estimate = estimator(crowd=500, disruptions=cuts).disruptions_per_year(crowd=500)
+    estimate = estimator(crowd=500, disruptions=cuts).disruptions_per_year()
     assert estimate.few_events
     assert covers(estimate, stats.chi2.ppf(0.975, 8) / 2 / BATCHES)
 
@@ -147,21 +155,55 @@ def test_verdicts_respect_a_models_bounds(prediction, expected):
     assert verdict(SHARP, prediction, 0.005) == expected
 
 
+def test_a_check_that_would_let_a_factor_of_two_pass_has_too_few_events():
+    assert verdict(replace(SHARP, error=2e-5), exact(1e-4), 0.005) == "agrees"
+    assert verdict(replace(SHARP, error=2.5e-5), exact(1e-4), 0.005) == "too-few-events"
+    assert verdict(replace(SHARP, error=2.5e-5), exact(3e-4), 0.005) == "disagrees"
+
+
+@pytest.mark.parametrize(("low", "high"), [(1, 1), (0.7, 1), (1, 1.5), (0.9, 1.2)])
+def test_the_resolution_is_the_largest_factor_that_still_agrees(low, high):
+    estimate = replace(SHARP, error=1e-5)
+
+    def model(factor):
+        return Prediction(1e-4 * factor, 1e-4 * factor * low, 1e-4 * factor * high, "scaled")
+
+    factors = np.geomspace(0.2, 5, 2001)
+    agreeing = [each for each in factors if verdict(estimate, model(each), 0.005) == "agrees"]
+    largest = max(agreeing[-1], 1 / agreeing[0])
+    assert resolution(estimate, model(1), 0.005) == pytest.approx(largest, rel=0.002)
+
+
+def test_there_is_no_resolution_without_a_limit():
+    assert resolution(SHARP, None, 0.005) is None
+    assert resolution(SHARP, Prediction(None, 1e-5, None, "lower bound"), 0.005) is None
+    assert resolution(replace(SHARP, value=0.0, unseen=1e-6), exact(1e-6), 0.005) is None
+    assert resolution(SHARP, Prediction(None, 1e-5, 1e-3, "bounds"), 0.005) > 100
+
+
 VAGUE = Estimate(1e-4, 1e-4, 40, ceiling=math.inf)
 
 
 @pytest.mark.parametrize(
     ("availability", "estimate", "prediction", "expected"),
     [
-        (0.999, SHARP, None, "kept"),
-        (0.99999, SHARP, exact(1e-6), "missed"),  # the run refutes the model
-        (0.99999, VAGUE, exact(1e-6), "kept"),  # one unlucky outage does not
-        (0.99999, VAGUE, None, "missed"),
-        (0.9998, VAGUE, None, "undecided"),
-        (0.9998, VAGUE, exact(3e-4), "missed"),
-        (0.9999, Estimate(1e-4), None, "kept"),  # scripted, and met to the letter
-        (0.9999, Estimate(), None, "undecided"),
+        (0.999, SHARP, None, "kept measured"),
+        (0.999, SHARP, exact(1e-4), "kept both"),
+        (0.99999, SHARP, exact(1e-6), "missed measured"),  # the run refutes the model
+        (1 - 0.99e-4, SHARP, exact(1e-6), "missed measured"),  # though not the promise, clearly
+        (0.99999, VAGUE, exact(1e-6), "kept predicted"),  # one unlucky outage does neither
+        (0.99999, VAGUE, None, "missed measured"),
+        (0.9998, VAGUE, None, "undecided measured"),
+        (0.9998, VAGUE, exact(3e-4), "missed predicted"),
+        (0.9999, Estimate(1e-4, exact=True), None, "kept measured"),  # scripted, met to the letter
+        (0.9999, Estimate(0.0), None, "undecided measured"),  # random, and too short for a batch
+        (0.9999, Estimate(), None, "undecided measured"),
     ],
 )
 def test_promises(availability, estimate, prediction, expected):
-    assert standing(availability, estimate, prediction, 0.005) == expected
+    finding = judge_availability(availability, estimate, prediction, 0.005)
+    assert f"{finding.standing} {finding.basis(ran=True)}" == expected
+
+
+def test_no_model_excuses_faults_made_by_hand():
+    assert judge_availability(0.99999, VAGUE, exact(1e-6), 0.005, by_hand=True).standing == "missed"

@@ -5,38 +5,41 @@ import numpy as np
 import pytest
 
 from gmplsd.metrics.measurement.counters import RECOVERY_BUCKETS
-from gmplsd.metrics.measurement.measurements import Measurements, WeightedBatch
+from gmplsd.metrics.measurement.measurements import Measurements, WeightedBatches
 from gmplsd.metrics.measurement.meter import MAX_BATCHES, MAX_RETIRED, Meter
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.services import ServiceClass
-from gmplsd.topology.timing import HOUR, YEAR, Timing
+from gmplsd.topology.timing import HOUR, YEAR
 from gmplsd.topology.timing import MILLISECOND as MS
 
 GOLD = ServiceClass("gold", 0, recovery_limit=50 * MS)
 
 
 def lit_meter(*names, at=0):
-    meter = Meter({"gold": GOLD}, Timing())
+    meter = Meter({"gold": GOLD})
     for name in names or ("c",):
         meter.enrol(at, name, GOLD, transient=False)
-        meter.light(at, name, True, True)
+        meter.light(at, name, True)
     return meter
 
 
-def interrupt(meter, start, length, switched=True, name="c"):
-    meter.light(start, name, False, False)
-    meter.light(start + length, name, True, switched)
+def interrupt(meter, start, length, name="c"):
+    """A hit, with no excuse."""
+    meter.light(start, name, False)
+    meter.recovering(start, name, True)
+    meter.light(start + length, name, True)
+    meter.recovering(start + length, name, False)
+    meter.hit(start + length, name, length)
 
 
 def test_service_starts_with_the_first_light():
-    meter = Meter({"gold": GOLD}, Timing())
+    meter = Meter({"gold": GOLD})
     meter.enrol(0, "c", GOLD, transient=False)
-    meter.light(5 * MS, "c", False, False)
-    meter.blocked(6 * MS, "c")
+    meter.light(5 * MS, "c", False)
     assert not meter.is_up("c")
-    meter.light(HOUR, "c", True, True)
+    meter.light(HOUR, "c", True)
     counters = meter.connection_counters(3 * HOUR, "c")
-    assert (counters.service, counters.down, counters.disruptions) == (2 * HOUR, 0, 0)
+    assert (counters.service, counters.down) == (2 * HOUR, 0)
     assert meter.is_up("c")
 
 
@@ -52,63 +55,34 @@ def test_hits_are_timed_and_late_ones_counted():
     assert filled == [7 * MS, 50 * MS, 75 * MS]
 
 
-def test_an_interruption_that_a_repair_ends_is_a_disruption():
+def test_a_recovery_is_late_once_and_before_it_ends():
     meter = lit_meter()
-    interrupt(meter, HOUR, 2 * MS, switched=False)
+    meter.recovering(HOUR, "c", True)
+    read = [meter.connection_counters(HOUR + after * MS, "c") for after in (50, 51, 900)]
+    assert [(each.late, each.worst_recovery // MS) for each in read] == [(0, 50), (1, 51), (1, 900)]
+    meter.recovering(2 * HOUR, "c", False)
     counters = meter.connection_counters(YEAR, "c")
-    assert (counters.hits, counters.disruptions, counters.down) == (0, 1, 2 * MS)
+    assert (counters.late, counters.worst_recovery) == (1, HOUR)
 
 
-def test_a_blocked_interruption_counts_once_and_at_once():
-    meter = lit_meter()
-    meter.light(HOUR, "c", False, False)
-    meter.blocked(HOUR + MS, "c")
-    meter.blocked(HOUR + 2 * MS, "c")
-    counters = meter.connection_counters(2 * HOUR, "c")
-    assert (counters.disruptions, counters.down) == (1, HOUR)
-    meter.light(3 * HOUR, "c", True, True)
-    interrupt(meter, 4 * HOUR, 7 * MS)
-    counters = meter.connection_counters(5 * HOUR, "c")
-    assert (counters.hits, counters.disruptions) == (1, 1)
-
-
-@pytest.mark.parametrize(("delay", "disruptions"), [(0, 1), (5 * MS, 1), (5 * MS + 1, 0)])
-def test_darkness_soon_after_a_preemption_is_a_disruption(delay, disruptions):
-    meter = lit_meter()
-    meter.preempted(HOUR, "c")
-    interrupt(meter, HOUR + delay, 9 * MS)
-    counters = meter.connection_counters(YEAR, "c")
-    assert (counters.preempted, counters.disruptions) == (1, disruptions)
-    assert counters.hits == 1 - disruptions
-
-
-@pytest.mark.parametrize("loss", [Meter.preempted, Meter.blocked])
-def test_a_flash_of_light_after_losing_the_backup_does_not_make_the_outage_a_hit(loss):
-    meter = lit_meter()
-    meter.light(HOUR, "c", False, False)
-    loss(meter, HOUR + 7 * MS, "c")
-    meter.light(HOUR + 11 * MS, "c", True, True)
-    interrupt(meter, HOUR + 12 * MS, HOUR)
-    interrupt(meter, 3 * HOUR, 9 * MS)
-    counters = meter.connection_counters(YEAR, "c")
-    assert (counters.disruptions, counters.hits, counters.worst_recovery) == (1, 1, 9 * MS)
-
-
-def test_a_switch_in_no_time_is_no_hit():
-    meter = lit_meter()
-    interrupt(meter, HOUR, 0)
-    counters = meter.connection_counters(YEAR, "c")
-    assert (counters.hits, counters.disruptions) == (0, 0)
+def test_a_recovery_that_outlasts_a_restart_is_timed_whole_and_counted_once():
+    first, second = lit_meter(), lit_meter()
+    first.recovering(HOUR, "c", True)
+    second.recovering(3 * HOUR - MS, "c", True)
+    second.restore(3 * HOUR, first.save(3 * HOUR))
+    counters = second.connection_counters(4 * HOUR, "c")
+    assert (counters.late, counters.worst_recovery) == (1, 3 * HOUR)
 
 
 def test_a_retired_connection_counts_no_more():
     meter = lit_meter("c", "d")
-    meter.light(HOUR, "c", False, False)
+    meter.light(HOUR, "c", False)
+    meter.recovering(HOUR, "c", True)
     meter.retire(2 * HOUR, "c")
     meter.retire(2 * HOUR, "d")
-    meter.light(3 * HOUR, "d", False, True)
+    meter.light(3 * HOUR, "d", False)
     counters = meter.class_counters(YEAR)["gold"]
-    assert (counters.service, counters.down, counters.disruptions) == (4 * HOUR, HOUR, 1)
+    assert (counters.service, counters.down, counters.worst_recovery) == (4 * HOUR, HOUR, HOUR)
 
 
 def test_memory_is_flat_in_time_and_in_traffic():
@@ -116,7 +90,7 @@ def test_memory_is_flat_in_time_and_in_traffic():
     for index in range(1, 3 * MAX_RETIRED):
         now = index**2 * HOUR
         meter.enrol(now, f"t{index}", GOLD, transient=index % 2 == 0)
-        meter.light(now, f"t{index}", True, True)
+        meter.light(now, f"t{index}", True)
         meter.retire(now + MS, f"t{index}")
     assert len(meter.connections) == len(meter.class_of) == 1 + MAX_RETIRED
     assert MAX_BATCHES // 2 <= meter.batches < MAX_BATCHES
@@ -143,11 +117,11 @@ def test_each_batch_holds_exactly_its_own_stretch_of_time():
 def test_a_restored_meter_counts_on_as_if_never_stopped(resumed_at):
     first = lit_meter()
     interrupt(first, HOUR, 7 * MS)
-    first.request(HOUR + 7 * MS, "c", "recovered", MS)
+    first.request(HOUR + 7 * MS, "c", "recovered")
     second = lit_meter("c", "new", at=resumed_at)
     second.restore(resumed_at, json.loads(json.dumps(first.save(YEAR))))
-    interrupt(first, 2 * YEAR, HOUR, switched=False)
-    interrupt(second, resumed_at + YEAR, HOUR, switched=False)
+    interrupt(first, 2 * YEAR, HOUR)
+    interrupt(second, resumed_at + YEAR, HOUR)
     kept, restored = (
         Measurements.of(first, 9 * YEAR),
         Measurements.of(second, resumed_at + 8 * YEAR),
@@ -164,14 +138,17 @@ def test_counters_of_another_version_are_refused():
 
 def test_weights_apply_to_each_part_of_an_outage_even_after_centuries():
     meter, start = lit_meter(), 10_000 * YEAR
-    batch = WeightedBatch(meter, start)
-    meter.light(start, "c", False, False)
-    batch.reweigh(start + MS, 0.25)
-    meter.blocked(start + 2 * MS, "c")
-    meter.light(start + 5 * MS, "c", True, False)
-    counters, batches = batch.close(start + 9 * MS).connections["c"]
-    assert batches.tolist() == [[3 * MS, 2 * MS, 0.25]]
-    assert (counters.down, counters.disruptions) == (5 * MS, 1)
+    batches = WeightedBatches(meter, start, span=YEAR)
+    meter.light(start, "c", False)
+    batches.reweigh(start + MS, 1.0)
+    batches.reweigh(start + 2 * MS, 0.25)
+    meter.disrupted(start + 3 * MS, "c")
+    meter.light(start + 6 * MS, "c", True)
+    batches.end_batch(start + 9 * MS)
+    interrupt(meter, start + HOUR, MS)  # It has no weight, and is in no batch.
+    counters, rows = batches.close(start + 2 * HOUR, {}).connections["c"]
+    assert rows.tolist() == [[YEAR, 2 * MS, 0.25]]
+    assert (counters.down, counters.disruptions) == (7 * MS, 1)
 
 
 def test_merged_runs_keep_every_total_in_bounded_memory():

@@ -49,12 +49,17 @@ def test_provisioning_figures():
     assert (gold["connections"], gold["refused"]) == (2, 1)
     assert gold["protection"] == {"1:1": 1, "none": 1}
     promise = gold["promises"]["availability"]
-    assert promise["satisfaction"] == {"measured": None, "predicted": 1 / 3}
-    assert (promise["standing"], promise["missed_by"]) == ("missed", 1)
+    assert promise["satisfaction"] == {
+        "measured": None,
+        "predicted": 1 / 3,
+        "low": 1 / 3,
+        "high": 1 / 3,
+    }
+    assert (promise["standing"], promise["missed_by"]) == ("missed", 2)
     assert "Refused: late: " in printed(report)
 
 
-def test_a_report_without_connections_has_true_counts_or_null():
+def test_a_report_without_connections_judges_its_classes_alike():
     emulation = Emulation(scenario := triangle(availability="99.7%"))
     predictions = forecast(scenario, emulation.layout)
     brief, full = (
@@ -62,9 +67,7 @@ def test_a_report_without_connections_has_true_counts_or_null():
         for each in (False, True)
     )
     # The class's mean keeps the promise, and the unprotected connection does not.
-    assert full.pop("promises")["availability"]["standing"] == "missed"
-    promise = brief.pop("promises")["availability"]
-    assert (promise["standing"], promise["missed_by"]) == ("undecided", None)
+    assert full["promises"]["availability"]["missed_by"] == 2  # with the one refused
     assert brief == full
 
 

@@ -160,8 +160,12 @@ def test_a_later_request_keeps_off_unplanned_wavelengths_and_needs_a_new_id():
         ({"availability": 0.99}, "none", 0),  # one link is down 3.7e-3 of the time
         ({"availability": 0.9999}, "shared", 1),  # two, 1.4e-5
         ({"availability": 0.99999}, "shared", 2),
-        ({"recovery_limit": "20ms"}, "shared", 1),  # 1 + 2 × 5.1 + 5 ms
-        ({"recovery_limit": "12ms"}, "1+1", 1),  # 1 + 5.1 + 5 ms
+        (
+            {"recovery_limit": "22ms"},
+            "shared",
+            1,
+        ),  # 1 + 5.1 + 2 × 5.1 + 5 ms after a backup's repair
+        ({"recovery_limit": "21ms"}, "1+1", 1),  # 1 + 5.1 + 5.1 + 5 ms
     ],
 )
 def test_auto_buys_what_the_promise_needs_and_no_more(promises, scheme, backups):

@@ -45,6 +45,8 @@ class Excuses:
         working, trace = set(placement.working.channels), self._plant.trace
         heard = dict.fromkeys(trace(name, connection.source) + trace(name, connection.target))
         borrowed = tuple(channel for channel in heard if channel not in working)
+        if set(borrowed) == set(before):  # One end has moved, and the other has yet to.
+            borrowed = before
         if borrowed:
             self.borrowed[name] = borrowed
             self._holders.update(dict.fromkeys(borrowed, name))

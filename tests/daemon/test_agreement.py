@@ -12,19 +12,19 @@ from tests.metrics.theory.references import REFERENCES, nobel_us
 
 pytestmark = pytest.mark.slow
 
-DURATIONS = {
+DURATIONS = {  # None samples to a precision instead
     "1:3": "25y",
     "1:3 without preemption": "15y",
-    "2:6": "60y",
-    "10:50 clear": "1.5y",
-    "10:50 wait": "1.5y",
+    "2:6": None,
+    "10:50 clear": "5y",
+    "10:50 wait": "5y",
     "10:100 clear": "0.4y",
     "10:100 wait": "0.4y",
     "10:100 repeat": "0.4y",
     "1 attempts": "10y",
     "2 attempts": "15y",
     "3 attempts": "25y",
-    "4 attempts": "40y",
+    "4 attempts": "70y",
     "Erlang B": "30d",
 }
 
@@ -35,7 +35,7 @@ def agrees(figure):
 
 
 def emulated(document):
-    report = run(build_scenario(document))
+    report = run(build_scenario(document), precision=None if "duration" in document else 0.1)
     assert failures(report) == []
     return report["classes"]
 
@@ -43,7 +43,7 @@ def emulated(document):
 @pytest.mark.parametrize(("name", "duration"), DURATIONS.items())
 def test_the_reference_values_are_measured(name, duration):
     document, values = REFERENCES[name]
-    classes = emulated(document | {"duration": duration})
+    classes = emulated(document | {"duration": duration} if duration else document)
     for (service, key), value in values.items():
         figure = classes[service][key]
         assert figure["predicted"] == approx(value, rel=1e-4)
@@ -55,9 +55,7 @@ def test_the_reference_values_are_measured(name, duration):
     [("1+1", True), ("1:1", True), ("shared", True), ("shared", False), ("span", True)],
 )
 def test_all_pairs_of_nobel_us(protection, preemption):
-    # Fibres fail three times as often as by default, so that a few hundred cuts overlap enough.
-    often = {"fit_per_km": 934.2}
-    classes = emulated(nobel_us(protection, preemption=preemption, failures=often, duration="2.5y"))
+    classes = emulated(nobel_us(protection, preemption=preemption))
     for service, figures in classes.items():
         for key in ("unavailability", "disruptions_per_year", "recovery_seconds"):
             assert agrees(figures[key]), (service, key, figures[key])

@@ -178,7 +178,7 @@ class Provisioner:
         if self._judge is None or in_time(self._judge, placement):
             return placement
         direct = self._sharing.place(connection, routes, busy, shareable, stretch=False)
-        return direct if in_time(self._judge, direct) else placement
+        return min(placement, direct, key=self._judge.recovery)
 
     def _place_auto(self, asked: Sequence[Connection]) -> None:
         """The best priorities choose first, as the others can share their channels harmlessly."""

@@ -49,7 +49,7 @@ def test_weighted_intervals_cover_exact_answers_where_rates_differ_a_thousandfol
 @pytest.mark.slow
 def test_weighted_and_plain_estimates_agree_where_faults_are_common():
     scenario = one_for_three(duration="50y")
-    weighted, plain = run(scenario, precision=0.1), run(scenario)
+    weighted, plain = run(scenario, precision=0.02), run(scenario)
     assert weighted["sampling"]["method"] == "failure-biasing"
     for name, entry in plain["classes"].items():
         for key in ("unavailability", "disruptions_per_year", "recovery_blocking"):

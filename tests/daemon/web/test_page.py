@@ -261,6 +261,29 @@ def test_a_token_is_asked_for_and_names_stay_text(serve, visit):
     expect(page.locator("#offline")).to_contain_text("does not answer")
 
 
+def test_promises_refusals_and_lost_messages_are_shown(serve, visit):
+    links = [{"id": name, "a": "A", "b": "B", "km": 100} for name in ("w", "b")]
+    ends = {"class": "gold", "from": "A", "to": "B", "protection": "1:1"}
+    daemon = serve(
+        {
+            "topology": {"links": links, "wavelengths": 1},
+            "classes": {"gold": {"availability": "99.9%", "recovery_limit": "50ms"}},
+            "connections": [{"id": "c", "route": ["w"], **ends}, {"id": "unlucky", **ends}],
+            "events": [{"at": "1s", "impair": {"loss": 1}, "for": "20s"}, {"at": "2s", "cut": "w"}],
+        }
+    )
+    daemon.call("POST", "clock/step", {"by": "1min"})
+    page = visit(daemon)
+    expect(page.locator("#refusals")).to_contain_text("1 connection refused: no wavelength")
+    rows = page.locator("#promise-rows tr")
+    expect(rows.first).to_have_text(re.compile("99.9% available.*1 refused.*missed"))
+    expect(rows.last).to_have_text(
+        re.compile(r"recovery in 50 ms.*worst 19\.\d+ s, 1 late.*missed")
+    )
+    expect(page.locator("#dark")).to_contain_text("recovery, dark for 19.")
+    expect(page.locator("#ladder .arrow.lost").first).to_be_attached()
+
+
 def test_the_demo_shows_its_failures_unprompted(visit):
     with served() as daemon:
         page = visit(daemon)

@@ -5,7 +5,7 @@ import pytest
 from gmplsd.daemon.experiments.run import run
 from gmplsd.daemon.scenario import build_scenario
 from gmplsd.metrics.report.page import render_page
-from gmplsd.metrics.report.reading import compared
+from gmplsd.metrics.report.reading import bounds, compared
 from tests.daemon.experiments.scenarios import group_document
 from tests.support import tool
 
@@ -35,8 +35,10 @@ def test_the_page_shows_the_report_and_needs_nothing_else(tmp_path):
             "Measured against predicted", "Promises", "Recovery", "Network", "Worst connections",
         ]  # fmt: skip
         assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 4
-        figure = compared("unavailability", report["classes"][ODD]["unavailability"])
+        figure = report["classes"][ODD]["unavailability"]
+        shown = *compared("unavailability", figure), bounds("unavailability", figure)
         cells = page.locator("tbody tr").first.locator("td").all_inner_texts()
-        assert cells[:6] == [ODD, "unavailability", *figure, "agrees"]
+        assert cells[:6] == [ODD, "unavailability", *shown]
+        assert cells[6:8] == [f"×{figure['resolution']:.2f}", "too-few-events"]
         assert page.locator(".alarming").inner_text() == f"class {ODD} missed its availability"
         assert page.evaluate("document.documentElement.scrollWidth") <= 400

@@ -86,7 +86,7 @@ function draw(connection, episode, links) {
     return html(
       "li",
       { class: classes({ event: step.event, message: !step.event, dark: isDark }) },
-      html("time", {}, (step.after_seconds * 1000).toFixed(3)),
+      html("time", {}, (step.after_seconds * 1000).toFixed(step.after_seconds < 1 ? 3 : 0)),
       html("div", { class: "rails" }, ...parts),
     );
   });

@@ -112,10 +112,10 @@ class Estimator:
             return Estimate()
         ratio = _ratio(down, service)
         if not self._grain.down:
-            hits = self._events(down, self._counts.hits + self._counts.disruptions)
-            return self._estimate(ratio, 0.0, hits < ENOUGH_EVENTS, ceiling=1.0)
+            few = self._are_few(down, self._counts.hits + self._counts.disruptions)
+            return self._estimate(ratio, 0.0, few, ceiling=1.0)
         # Hits say nothing of outages, which may be a million times longer.
-        few = self._events(self._column("disruptions"), self._counts.disruptions) < ENOUGH_EVENTS
+        few = self._are_few(self._column("disruptions"), self._counts.disruptions)
         unseen = self._grain.down * (self._crowd if few else 1) / float(service.sum())
         return self._outages(ratio, unseen, few or ratio.value < 4 * unseen, ceiling=1.0)
 
@@ -124,7 +124,7 @@ class Estimator:
         disruptions, years = self._column("disruptions"), self._column("service") / YEAR
         if not years.any():
             return Estimate()
-        few = self._events(disruptions, self._counts.disruptions) < ENOUGH_EVENTS
+        few = self._are_few(disruptions, self._counts.disruptions)
         unseen = self._grain.disruptions * (self._crowd if few else 1) / float(years.sum())
         return self._outages(_ratio(disruptions, years), unseen, few)
 
@@ -139,7 +139,7 @@ class Estimator:
         if mirrored:
             top, count = bottom - top, tried - count
         trials = self._events(bottom, tried)
-        few = self._events(top, count) < ENOUGH_EVENTS
+        few = self._are_few(top, count)
         # What one more event would weigh, beside a trial. Both weigh 1 in a plain run.
         weight = max(self._grain.disruptions, float(top.sum()) / max(count, 1))
         unseen = weight / float(bottom.sum()) * (tried / trials if few else 1)
@@ -166,6 +166,9 @@ class Estimator:
 
     def _column(self, name: str) -> Floats:
         return self._batches[:, _COLUMN[name]]
+
+    def _are_few(self, column: Floats, count: float) -> bool:
+        return count < ENOUGH_EVENTS or self._events(column, count) < ENOUGH_EVENTS
 
     def _events(self, column: Floats, count: float) -> float:
         """How many independent events a column is worth: one cut may make a hundred counts."""

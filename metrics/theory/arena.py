@@ -279,14 +279,7 @@ def rules_of(setting: Setting, members: Sequence[Exposure], unsure: int = 0) -> 
         return SpanRules(risks, members, unsure, layout.spare)
     if scheme is not Protection.GROUP:
         return MeshRules(risks, members, unsure)
-    ridden = {
-        each.working
-        for each in layout.placements.values()
-        if each.connection.protection is Protection.EXTRA
-    }
-    backups = members[0].placement.backups
-    order = sorted(range(len(backups)), key=lambda backup: backups[backup] in ridden)
-    return GroupRules(risks, members, unsure, order)
+    return GroupRules(risks, members, unsure)
 
 
 def _times(outages: Outages, count: int) -> Outages:

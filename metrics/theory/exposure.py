@@ -3,15 +3,15 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator
-from dataclasses import dataclass, field
-from functools import cache
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
 
 import networkx as nx
 
 from gmplsd.metrics.theory.estimate import Estimate
 from gmplsd.metrics.theory.risks import Risks, transpose, union
 from gmplsd.topology.failures import Attempts
-from gmplsd.topology.layout import Layout, Placement
+from gmplsd.topology.layout import Layout, Lightpath, Placement
 from gmplsd.topology.network import Network
 from gmplsd.topology.services import Policy, Protection
 from gmplsd.topology.timing import Timing
@@ -32,6 +32,20 @@ class Setting:
         """A connection's priority in a contest for a backup."""
         ranked = self.preemption and placement.connection.protection is not Protection.SPAN
         return placement.connection.service.priority if ranked else 0
+
+    def as_used(self, placement: Placement) -> Placement:
+        """A placement with its backups in the order taken: those with extra traffic come last."""
+        if self._ridden.isdisjoint(placement.backups):
+            return placement
+        backups = sorted(placement.backups, key=self._ridden.__contains__)
+        return replace(placement, backups=tuple(backups))
+
+    @cached_property
+    def _ridden(self) -> set[Lightpath]:
+        placements = self.layout.placements.values()
+        return {
+            each.working for each in placements if each.connection.protection is Protection.EXTRA
+        }
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,7 +133,7 @@ def expose(
     setting: Setting, placements: Iterable[Placement], only: Container[str] | None = None
 ) -> Iterator[Exposure]:
     """The exposure of each connection, or `only` of some, to these others; best priority first."""
-    risks, members = setting.risks, sorted(placements, key=setting.priority)
+    risks, members = setting.risks, sorted(map(setting.as_used, placements), key=setting.priority)
     priorities = [setting.priority(member) for member in members]
     working = [risks.on(member.working.route) for member in members]
     struck = [

@@ -25,11 +25,9 @@ class GroupRules(Rules[GroupHolding]):
 
     model = "group-states"
 
-    def __init__(
-        self, risks: Risks, members: Sequence[Exposure], unsure: int, order: Sequence[int]
-    ) -> None:
+    def __init__(self, risks: Risks, members: Sequence[Exposure], unsure: int) -> None:
         super().__init__(risks, members, unsure)
-        self.paths = [members[0].backups[backup] for backup in order]
+        self.paths = members[0].backups
         self.priority = [member.priority for member in members]
         self.at_rest = GroupHolding((None,) * len(self.paths))
 

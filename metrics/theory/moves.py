@@ -84,7 +84,9 @@ def is_sure_to_be_late(setting: Setting, placement: Placement, limit: int) -> bo
         return False  # A higher layer ends the darkness of whoever gives up.
     if setting.attempts.success < 1 and connection.policy.blocked == "wait":
         return waits_too_long
-    return waits_too_long and any(time > limit for time in _sure_times(setting, placement))
+    return waits_too_long and any(
+        time > limit for time in _sure_times(setting, setting.as_used(placement))
+    )
 
 
 def _sure_times(setting: Setting, placement: Placement) -> Iterator[int]:

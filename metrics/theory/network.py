@@ -110,7 +110,9 @@ class _Solver:
 
     def _solve(self, part: Sequence[Exposure], steps: int) -> None:
         first, risks = part[0], self.setting.risks
-        if first.protection is Protection.REROUTE:
+        if first.protection is Protection.REROUTE and first.policy.blocked == "clear":
+            self._refuse(part, "`blocked: clear` ends the outages that rerouting cannot")
+        elif first.protection is Protection.REROUTE:
             low = sum(self.cuts.separating(first).values())
             high = risks.broken(first.working) if first.policy.revertive else 1.0
             down = Estimate.between(low, low, high)

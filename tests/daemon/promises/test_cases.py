@@ -147,6 +147,21 @@ def test_the_predicted_recovery_time_counts_every_backup():
     assert "a recovery can outlast the limit of 1 connection" in report["warnings"][0]
 
 
+def test_a_backup_with_extra_traffic_is_predicted_to_be_taken_last():
+    document = group_document({"gold": 1}, backups=2, duration="5y")
+    document["topology"]["links"][-1]["km"] = 1000
+    document["connections"].append({"id": "x", "group": "g", "protection": "extra"})
+    figure = gold(run(build_scenario(document)))["recovery_seconds"]
+    assert figure["verdict"] == "agrees"
+    assert figure["predicted"] == approx(0.0162, rel=0.06)  # by the long backup, as a rule
+
+
+def test_rerouting_that_clears_has_no_bound():
+    ends = {"id": "c", "from": "A", "to": "B", "protection": "reroute", "blocked": "clear"}
+    report = predict(case("auto-second-backup-late", connections=[ends]))
+    assert report["connections"]["c"]["unavailability"]["model"] is None
+
+
 @pytest.mark.parametrize(("limit", "standing"), [("16.1ms", "missed"), ("16.2ms", "kept")])
 def test_the_move_onto_a_repaired_backup_is_a_recovery_too(limit, standing):
     # 1 ms to detect, 5.1 for the far end's news, 5.1 to tell it to switch, and 5 to switch

@@ -1,6 +1,7 @@
 """The `gmplsd` command. Subcommands import what they need as they run, so `--help` is quick."""
 
 import importlib
+import io
 import sys
 
 import typer
@@ -36,6 +37,8 @@ for _name in COMMANDS:
 
 def main() -> None:
     """Run the command line. Bad input ends with status 2 and no traceback."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot print
     try:
         app(prog_name="gmplsd")
     except InputError as error:

@@ -2,10 +2,12 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
+from unicodedata import east_asian_width
 
+from gmplsd.topology.fonts import add_fallback_fonts
 from gmplsd.topology.geography import Point
 from gmplsd.topology.network import Network
 
@@ -17,30 +19,60 @@ NODE_COLOUR = "#1f3b57"
 MOST_LABELS = 100
 _MOST_RELAXED = 200  # nodes; Kamada and Kawai's method is quadratic
 _PIVOTS = 30
+_FINEST = 1e-4  # of the picture's width: a few pixels at the live map's closest zoom
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
+
+_Key = str | tuple[str, int]
+"""A node, or a link and the index of one of its waypoints."""
+
+
+class Places(NamedTuple):
+    """Where a network's parts go in the unit square, with y upwards and one scale on both axes."""
+
+    nodes: dict[str, Point]
+    waypoints: dict[str, list[Point]]
+    """By link, for those whose route is drawn."""
 
 
 def positions(network: Network) -> dict[str, Point]:
-    """A place for each node in the unit square, with y upwards and the same scale on both axes.
+    """Each node's place in the unit square, as `place` gives it."""
+    return place(network).nodes
+
+
+def place(network: Network) -> Places:
+    """A place for each node and waypoint, the same on every call.
 
     Nodes with coordinates form a map, and the others sit among their neighbours. A network that
-    mostly lacks coordinates is laid out by its links. The result is the same on every call.
+    mostly lacks coordinates is laid out by its links, and its routes are not drawn.
     """
-    located = {
-        node.id: (node.lon, node.lat)
-        for node in network.nodes.values()
-        if node.lon is not None and node.lat is not None
-    }
+    located: dict[_Key, Point] = {n.id: n.point for n in network.nodes.values() if n.point}
     if len(network.nodes) < 2:
-        return dict.fromkeys(network.nodes, (0.5, 0.5))
+        return Places(dict.fromkeys(network.nodes, (0.5, 0.5)), {})
+    waypoints: dict[_Key, Point] = {}
     if 2 * len(set(located.values())) > len(network.nodes):
-        points = _with_strays(network, _fitted(_projected(located)))
+        for link in network.links.values():
+            waypoints |= {(link.id, index): point for index, point in enumerate(link.waypoints)}
+        points = _with_strays(network, _fitted(_projected(located | waypoints)))
     else:
         points = _laid_out(network)
-    return _fitted({node: points[node] for node in network.nodes})
+    points = _fitted(points)
+    routes = {
+        link.id: _thinned(points[link.id, index] for index in range(len(link.waypoints)))
+        for link in network.links.values()
+        if (link.id, 0) in waypoints
+    }
+    return Places({node: points[node] for node in network.nodes}, routes)
 
 
-def _projected(located: Mapping[str, Point]) -> dict[str, Point]:
+def _thinned(line: Iterable[Point]) -> list[Point]:
+    kept: list[Point] = []
+    for point in line:
+        if not kept or math.dist(point, kept[-1]) > _FINEST:
+            kept.append(point)
+    return kept
+
+
+def _projected(located: Mapping[_Key, Point]) -> dict[_Key, Point]:
     """An equirectangular map, split at the widest gap so that the Pacific can be its middle."""
     lons = sorted(lon for lon, _ in located.values())
     gap, west = max((east - lon, east) for lon, east in pairwise(lons))
@@ -48,10 +80,10 @@ def _projected(located: Mapping[str, Point]) -> dict[str, Point]:
         west = lons[0]
     lats = [lat for _, lat in located.values()]
     shrink = math.cos(math.radians((min(lats) + max(lats)) / 2))
-    return {node: ((lon - west) % 360 * shrink, lat) for node, (lon, lat) in located.items()}
+    return {key: ((lon - west) % 360 * shrink, lat) for key, (lon, lat) in located.items()}
 
 
-def _with_strays(network: Network, points: dict[str, Point]) -> dict[str, Point]:
+def _with_strays(network: Network, points: dict[_Key, Point]) -> dict[_Key, Point]:
     """Draw each node without coordinates to the middle of its neighbours, and a little aside."""
     strays = [node for node in network.nodes if node not in points]
     for _ in range(20):
@@ -68,7 +100,7 @@ def _with_strays(network: Network, points: dict[str, Point]) -> dict[str, Point]
     return points
 
 
-def _laid_out(network: Network) -> dict[str, Point]:
+def _laid_out(network: Network) -> dict[_Key, Point]:
     import networkx as nx
 
     graph = nx.Graph()
@@ -100,13 +132,13 @@ def _scaled_by_pivots(graph: Any) -> dict[str, Any]:
     return dict(zip(nodes, points, strict=True))
 
 
-def _fitted(points: Mapping[str, Point]) -> dict[str, Point]:
+def _fitted(points: Mapping[_Key, Point]) -> dict[_Key, Point]:
     xs, ys = zip(*points.values(), strict=True)
     size = max(max(xs) - min(xs), max(ys) - min(ys)) or 1.0
     mid_x, mid_y = (min(xs) + max(xs)) / 2, (min(ys) + max(ys)) / 2
     return {
-        node: (round(0.5 + (x - mid_x) / size, 6), round(0.5 + (y - mid_y) / size, 6))
-        for node, (x, y) in points.items()
+        key: (round(0.5 + (x - mid_x) / size, 6), round(0.5 + (y - mid_y) / size, 6))
+        for key, (x, y) in points.items()
     }
 
 
@@ -120,10 +152,10 @@ def draw_network(
     from matplotlib.collections import LineCollection
 
     colours, node_colours = colours or {}, node_colours or {}
-    points = positions(network)
+    points, waypoints = place(network)
     scale = min(1.0, max(0.3, math.sqrt(60 / max(1, len(points)))))
     lines = LineCollection(
-        list(_curves(network, points)),
+        list(_curves(network, points, waypoints)),
         colors=[colours.get(link, LINK_COLOUR) for link in network.links],
         linewidths=[scale * (2.4 if link in colours else 1.2) for link in network.links],
         zorder=1,
@@ -143,6 +175,7 @@ def draw_network(
     axes.set_axis_off()
     if len(points) <= MOST_LABELS:
         _label(axes, points)
+        add_fallback_fonts(axes)
 
 
 def _label(axes: "Axes", points: Mapping[str, Point]) -> None:
@@ -159,7 +192,7 @@ def _label(axes: "Axes", points: Mapping[str, Point]) -> None:
     taken = [Bbox.from_bounds(x - 2, y - 2, 4, 4) for x, y in spots.values()]
     for node, (x, y) in spots.items():
         text = node if len(node) <= 24 else f"{node[:23]}…"
-        width = 0.6 * size * len(text)
+        width = size * sum(1 if east_asian_width(letter) in "WF" else 0.6 for letter in text)
         across, up = width / 2 + 4, size / 2 + 4
         for dx, dy in ((0, up), (0, -up), (across, 0), (-across, 0)):
             box = Bbox.from_bounds(x + dx - width / 2, y + dy - size / 2, width, size)
@@ -173,10 +206,17 @@ def _label(axes: "Axes", points: Mapping[str, Point]) -> None:
                 break
 
 
-def _curves(network: Network, points: Mapping[str, Point]) -> Iterator[list[Point]]:
-    pairs = [(min(link.a, link.b), max(link.a, link.b)) for link in network.links.values()]
-    total, drawn = Counter(pairs), Counter[tuple[str, str]]()
-    for pair in pairs:
+def _curves(
+    network: Network, points: Mapping[str, Point], waypoints: Mapping[str, list[Point]]
+) -> Iterator[list[Point]]:
+    pairs = {link.id: (min(link.a, link.b), max(link.a, link.b)) for link in network.links.values()}
+    total = Counter(pair for link, pair in pairs.items() if link not in waypoints)
+    drawn = Counter[tuple[str, str]]()
+    for link in network.links.values():
+        if link.id in waypoints:
+            yield [points[link.a], *waypoints[link.id], points[link.b]]
+            continue
+        pair = pairs[link.id]
         (ax, ay), (bx, by) = points[pair[0]], points[pair[1]]
         spacing = min(1, 0.2 / (math.hypot(bx - ax, by - ay) or 1)) / max(3, total[pair])
         bend = (drawn[pair] - (total[pair] - 1) / 2) * spacing

@@ -1,5 +1,7 @@
 """Distances on the Earth. A point is (longitude, latitude), in degrees."""
 
+from collections.abc import Sequence
+from itertools import pairwise
 from math import asin, atan2, cos, radians, sin, sqrt
 
 Point = tuple[float, float]
@@ -17,6 +19,16 @@ def great_circle_km(a: Point, b: Point) -> float:
     lon_a, lat_a, lon_b, lat_b = map(radians, (*a, *b))
     h = sin((lat_b - lat_a) / 2) ** 2 + cos(lat_a) * cos(lat_b) * sin((lon_b - lon_a) / 2) ** 2
     return 2 * EARTH_RADIUS_KM * asin(min(1.0, sqrt(h)))
+
+
+def km_along(line: Sequence[Point]) -> float:
+    """The length of a line through some points."""
+    return sum(great_circle_km(a, b) for a, b in pairwise(line))
+
+
+def km_from_line(point: Point, line: Sequence[Point]) -> float:
+    """How near a fibre laid through two or more points comes to `point`."""
+    return min(km_from_arc(point, a, b) for a, b in pairwise(line))
 
 
 def km_from_arc(point: Point, a: Point, b: Point) -> float:

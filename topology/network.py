@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.failures import NEVER, Failures, Rates, Risk, RiskKind
+from gmplsd.topology.geography import Point
 
 Route = tuple[str, ...]
 """Link ids, in order from the source."""
@@ -23,6 +24,11 @@ class Node:
     mttf: float | None = None
     mttr: float | None = None
 
+    @property
+    def point(self) -> Point | None:
+        """Where it is, if that is known."""
+        return None if self.lon is None or self.lat is None else (self.lon, self.lat)
+
 
 @dataclass(frozen=True, slots=True)
 class Link:
@@ -35,6 +41,8 @@ class Link:
     srlgs: tuple[str, ...] = ()
     mttf: float | None = None
     mttr: float | None = None
+    waypoints: tuple[Point, ...] = ()
+    """The places that the fibre passes on its way from `a` to `b`."""
 
     def other(self, node: str) -> str:
         """The far end, seen from `node`."""

@@ -24,7 +24,12 @@ SINGLE, NESTED = Tag("<single>"), Tag("<nested>")
 BY_FORM = Discriminator(lambda value: (NESTED if isinstance(value, list | dict) else SINGLE).tag)
 
 _NOT_KEYS = (SINGLE.tag, NESTED.tag, "[key]")  # pydantic puts these in an error's path
-_EXPECTED = {"list_type": "a list", "dict_type": "a mapping", "model_type": "a mapping"}
+_EXPECTED = {
+    "list_type": "a list",
+    "tuple_type": "a list",
+    "dict_type": "a mapping",
+    "model_type": "a mapping",
+}
 
 
 class ValueAtError(InputError):

@@ -19,7 +19,6 @@ from gmplsd.daemon.scenario.checking import (
     at,
     look_up,
 )
-from gmplsd.daemon.scenario.network import point_of
 from gmplsd.daemon.scenario.services import Catalogue
 from gmplsd.daemon.scenario.values import (
     Duration,
@@ -36,7 +35,7 @@ from gmplsd.daemon.scenario.values import (
 )
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.failures import Risk
-from gmplsd.topology.geography import great_circle_km, km_from_arc
+from gmplsd.topology.geography import great_circle_km, km_from_line
 from gmplsd.topology.services import Protection
 from gmplsd.topology.timing import SECOND
 
@@ -107,7 +106,7 @@ class Region(_Lasting):
         network = catalogue.network
         points = {}
         for node in network.nodes.values():
-            if (point := point_of(node)) is None:
+            if (point := node.point) is None:
                 cause = f"a region needs every node's place; give {node.id!r} a lon and a lat"
                 raise ValueAtError(cause, "region")
             points[node.id] = point
@@ -117,7 +116,8 @@ class Region(_Lasting):
             centre = look_up("node", self.region, points, "region")
         km = {Risk("node", node): great_circle_km(centre, point) for node, point in points.items()}
         for link in network.links.values():
-            km[Risk("link", link.id)] = km_from_arc(centre, points[link.a], points[link.b])
+            line = points[link.a], *link.waypoints, points[link.b]
+            km[Risk("link", link.id)] = km_from_line(centre, line)
         if not (risks := tuple(risk for risk in km if km[risk] <= self.radius)):
             raise ValueAtError(f"no node or link lies within {self.radius:g} km", "region")
         return actions.Cut(risks, lasting=self.lasting)

@@ -10,7 +10,7 @@ from gmplsd.daemon.scenario.checking import ValueAtError, at, look_up
 from gmplsd.daemon.scenario.values import Namer, read_id
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.failures import NEVER, Failures
-from gmplsd.topology.geography import Point, great_circle_km
+from gmplsd.topology.geography import Point, km_along
 from gmplsd.topology.names import lookalikes
 from gmplsd.topology.network import Demand, Link, Network, Node, Srlg
 
@@ -20,11 +20,6 @@ _Entry = TypeVar("_Entry", spec.Node, spec.Link, spec.Srlg)
 def build_network(entry: spec.Topology, failures: spec.Failures, source: Network | None) -> Network:
     """Apply a topology section, and the scenario's failure settings, to its source if any."""
     return _Builder(entry, failures, source).build()
-
-
-def point_of(node: Node) -> Point | None:
-    """Where a node is, if that is known."""
-    return None if node.lon is None or node.lat is None else (node.lon, node.lat)
 
 
 class _Builder:
@@ -85,6 +80,10 @@ class _Builder:
         link = entry.onto(old, srlgs=tuple(dict.fromkeys((*old.srlgs, *entry.srlgs))))
         if {link.a, link.b} != {old.a, old.b}:
             raise InputError(f"the source's link {old.id!r} joins {old.a!r} and {old.b!r}")
+        if link.a != old.a and entry.waypoints is None:
+            link = replace(link, waypoints=old.waypoints[::-1])
+        if entry.waypoints and not (self.nodes[link.a].point and self.nodes[link.b].point):
+            raise ValueAtError("waypoints need each end's lon and lat", "waypoints")
         if entry.reliability == 1:
             link = replace(link, mttf=NEVER)
         elif entry.reliability is not None:
@@ -102,7 +101,7 @@ class _Builder:
         a, b = self._end(entry.a, "a"), self._end(entry.b, "b")
         if a is b:
             raise ValueAtError(f"both ends are {a.id!r}", "b")
-        km = self._length(a, b) if entry.km is None else entry.km
+        km = self._length(a, entry.waypoints or (), b) if entry.km is None else entry.km
         return Link(entry.id or self.namer.name(a.id, b.id), a.id, b.id, km)
 
     def _end(self, name: str | None, key: str) -> Node:
@@ -112,9 +111,8 @@ class _Builder:
             self.nodes.setdefault(name, Node(name))
         return look_up("node", name, self.nodes, key)
 
-    def _length(self, a: Node, b: Node) -> float:
-        here, there = point_of(a), point_of(b)
-        if here and there and (km := round(great_circle_km(here, there), 2)):
+    def _length(self, a: Node, waypoints: Sequence[Point], b: Node) -> float:
+        if a.point and b.point and (km := round(km_along([a.point, *waypoints, b.point]), 2)):
             return km
         if self.topology.default_km is None:
             raise InputError(

@@ -12,6 +12,7 @@ from gmplsd.daemon.scenario.values import (
     Km,
     Latitude,
     Longitude,
+    LonLat,
     Mttf,
     Period,
     Ratio,
@@ -78,6 +79,7 @@ class Link(_Repairable):
     b: Id | None = None
     km: Km | None = None
     srlgs: Annotated[list[Id], one_or_more(Id)] = []
+    waypoints: tuple[LonLat, ...] | None = None
 
 
 class Srlg(_Repairable):

@@ -15,6 +15,7 @@ from typing_extensions import TypeAliasType
 
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.failures import NEVER
+from gmplsd.topology.geography import Point
 from gmplsd.topology.names import tidy
 from gmplsd.topology.units import parse_duration, parse_km, parse_number, parse_ratio
 
@@ -86,6 +87,12 @@ def _read_mttf(value: object) -> float:
     return NEVER if str(value).strip().casefold() == "never" else float(_read_period(value))
 
 
+def _read_point(value: object) -> Point:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise InputError(f"expected [lon, lat], not {reprlib.repr(value)}")
+    return _bounded(parse_number, -180, 180, value[0]), _bounded(parse_number, -90, 90, value[1])
+
+
 def _bounded(read: Callable[[object], float], low: float, high: float, value: object) -> float:
     if not low <= (number := read(value)) <= high:
         raise InputError(f"{reprlib.repr(value)} is not between {low:,} and {high:,}")
@@ -154,6 +161,9 @@ Ratio = TypeAliasType("Ratio", Annotated[float, _range(parse_ratio, "number", 0,
 Km = TypeAliasType("Km", Annotated[float, _range(parse_km, "number", 0, 1_000_000)])
 Longitude = Annotated[float, number(-180, 180)]
 Latitude = Annotated[float, number(-90, 90)]
+LonLat = Annotated[
+    Point, _described(_read_point, "[lon, lat]", {"type": "array", "minItems": 2, "maxItems": 2})
+]
 
 _Item = TypeVar("_Item")
 Some = Annotated[list[_Item], Field(min_length=1)]

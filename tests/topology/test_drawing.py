@@ -5,7 +5,7 @@ from math import dist
 import pytest
 from matplotlib.figure import Figure
 
-from gmplsd.topology.drawing import draw_network, positions
+from gmplsd.topology.drawing import draw_network, place, positions
 from gmplsd.topology.formats import load_network
 from gmplsd.topology.network import Link, Network, Node
 
@@ -53,3 +53,17 @@ def test_parallel_links_part_and_names_stay_text():
     assert dist(first[8], second[8]) > 0.01
     assert tuple(axes.collections[0].get_colors()[1]) == (1, 0, 0, 1)
     assert [text.get_text() for text in axes.texts] == [r"$\oops$", "B"]
+
+
+def test_a_link_follows_its_waypoints_which_fit_in_the_picture():
+    links = [
+        Link("bent", "A", "B", 1, waypoints=((0.5, 2), (0.5, 2.00001))),
+        Link("l", "A", "B", 1),
+    ]
+    network = Network.of(links, [Node("A", 0, 0), Node("B", 1, 0)])
+    nodes, waypoints = place(network)
+    assert waypoints == {"bent": [pytest.approx((0.5, 1), abs=1e-4)]}
+    draw_network(axes := Figure().add_subplot(), network)
+    bent, straight = axes.collections[0].get_segments()
+    assert list(map(tuple, bent)) == [nodes["A"], *waypoints["bent"], nodes["B"]]
+    assert list(map(tuple, straight)) == [nodes["A"], nodes["B"]]

@@ -15,23 +15,35 @@ _SYMBOLS = {
     "ms": MILLISECOND, "us": MICROSECOND, "ns": 1,
 }  # fmt: skip
 _WORDS = {
-    "year": YEAR, "yr": YEAR, "week": 7 * DAY, "day": DAY, "hour": HOUR, "hr": HOUR,
-    "minute": MINUTE, "min": MINUTE, "second": SECOND, "sec": SECOND,
+    "year": YEAR, "yr": YEAR, "month": YEAR // 12, "week": 7 * DAY, "day": DAY,
+    "hour": HOUR, "hr": HOUR, "minute": MINUTE, "min": MINUTE, "second": SECOND, "sec": SECOND,
     "millisecond": MILLISECOND, "msec": MILLISECOND,
     "microsecond": MICROSECOND, "usec": MICROSECOND, "nanosecond": 1,
 }  # fmt: skip
-_TIME_UNITS = _SYMBOLS | _WORDS | {f"{word}s": ns for word, ns in _WORDS.items()}
-_TIME_UNITS |= {"μs": MICROSECOND, "w": 7 * DAY}
-_MILE = Fraction("1.609344")
-_LENGTH_UNITS: Mapping[str, Fraction | int] = {
-    "": 1, "km": 1, "m": Fraction(1, 1000), "mi": _MILE, "mile": _MILE, "miles": _MILE,
-}  # fmt: skip
+TIME_UNITS = _SYMBOLS | _WORDS | {f"{word}s": ns for word, ns in _WORDS.items()}
+"""Nanoseconds in each."""
+TIME_UNITS |= {"μs": MICROSECOND, "w": 7 * DAY}
+_METRE, _MILE, _FOOT = Fraction(1, 1000), Fraction("1.609344"), Fraction("0.0003048")
+LENGTH_UNITS: Mapping[str, Fraction | int] = {
+    **dict.fromkeys(("km", "kms", "kilometre", "kilometres", "kilometer", "kilometers"), 1),
+    **dict.fromkeys(("m", "metre", "metres", "meter", "meters"), _METRE),
+    **dict.fromkeys(("mi", "mile", "miles"), _MILE),
+    **dict.fromkeys(("ft", "foot", "feet"), _FOOT),
+    **dict.fromkeys(("yd", "yard", "yards"), 3 * _FOOT),
+    "kft": 1000 * _FOOT,
+    "nmi": Fraction("1.852"),
+}
+"""Kilometres in each."""
+_LENGTH_UNITS = {"": 1, **LENGTH_UNITS}
 
 _NUMBER = r"[+-]?(?:\d[\d.,_' ]*|[.,]\d+)(?:e[+-]?\d{1,3}(?!\d))?"
 _QUANTITY = re.compile(rf"({_NUMBER}) *(%|[^\W\d_]*)")
+_PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]{1,20})?")
 _TERM = re.compile(rf"{_NUMBER} *[^\W\d_]+")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,_' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 _MAX_CHARACTERS = 100
+_FULL_WIDTH = {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}
+_AS_ASCII = _FULL_WIDTH | {ord("−"): "-", ord("’"): "'"}
 
 
 def parse_number(value: object, *, decimal_comma: bool = False) -> float:
@@ -39,6 +51,8 @@ def parse_number(value: object, *, decimal_comma: bool = False) -> float:
 
     `1,234` could mean two things, and is refused unless the file is known to use decimal commas.
     """
+    if isinstance(value, str) and _PLAIN.fullmatch(value):  # the usual case, without fractions
+        return float(value) or 0.0
     return float(_measure(value, "a number", {"": 1}, decimal_comma))
 
 
@@ -68,7 +82,7 @@ def parse_duration(value: object, *, decimal_comma: bool = False) -> int:
     terms = _TERM.findall(text)
     if not terms or _TERM.sub("", text).strip():
         raise InputError(f"{value!r} is not a duration such as 50ms or 12h")
-    parts = [_measure(term, "a duration", _TIME_UNITS, decimal_comma) for term in terms]
+    parts = [_measure(term, "a duration", TIME_UNITS, decimal_comma) for term in terms]
     if min(parts) < 0:
         raise InputError(f"a duration cannot be negative: {value!r}")
     if sum(parts) > MAX_DURATION:
@@ -91,7 +105,7 @@ def format_duration(ns: float) -> str:
 def _spelling(value: object, what: str) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise InputError(f"expected {what}, not {reprlib.repr(value)}")
-    text = " ".join(str(value).split()).casefold().replace("−", "-").replace("’", "'")
+    text = " ".join(str(value).split()).translate(_AS_ASCII).casefold()
     if len(text) > _MAX_CHARACTERS:
         raise InputError(f"{reprlib.repr(value)} is too long for {what}")
     return text

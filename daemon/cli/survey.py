@@ -11,7 +11,7 @@ from rich.table import Column, Table
 from gmplsd.daemon.cli.output import console, writing
 from gmplsd.topology.documents import format_yaml
 from gmplsd.topology.errors import InputError
-from gmplsd.topology.formats import OwnFormatError, Reading, read_topology
+from gmplsd.topology.formats import Options, OwnFormatError, Reading, read_topology
 from gmplsd.topology.names import counted, sample
 from gmplsd.topology.network import Network
 from gmplsd.topology.weak_points import find_weak_points
@@ -27,9 +27,9 @@ _OWN_FORMAT = "scenario"
 class Survey:
     """What `gmplsd topology` knows of a file, a name or a scenario."""
 
-    def __init__(self, source: str) -> None:
+    def __init__(self, source: str, options: Options) -> None:
         self._source = source
-        self.reading = _read(source)
+        self.reading = _read(source, options)
         self.network = self.reading.network
         self.weak = find_weak_points(self.network)
 
@@ -142,6 +142,7 @@ class Survey:
         from matplotlib.lines import Line2D
 
         from gmplsd.topology.drawing import draw_network
+        from gmplsd.topology.fonts import render
 
         colours = dict.fromkeys(self.reading.assumed, _ASSUMED_COLOUR)
         colours |= dict.fromkeys(self.weak.bridges, _WEAK_COLOUR)
@@ -166,14 +167,19 @@ class Survey:
             axes.legend(
                 handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, frameon=False
             )
+        image = render(figure, format=path.suffix[1:].casefold(), dpi=150, bbox_inches="tight")
         with writing(path):
-            figure.savefig(path, dpi=150, bbox_inches="tight")
+            path.write_bytes(image)
 
 
-def _read(source: str) -> Reading:
+def _read(source: str, options: Options) -> Reading:
     if source != "demo":
         with suppress(OwnFormatError):
-            return read_topology(source)
+            return read_topology(source, **options)
+    if any(value is not None for value in options.values()):
+        raise InputError(
+            "a scenario says how to read its source in `topology`, not by flags", source
+        )
     from gmplsd.daemon.scenario import load_source
 
     return Reading(load_source(source).network, _OWN_FORMAT)

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from gmplsd.daemon.cli.options import option, parse
 from gmplsd.daemon.cli.output import AsJson, print_json
 from gmplsd.topology.errors import InputError
 
@@ -24,6 +25,19 @@ def command(
     names: Annotated[
         bool, typer.Option("--names", help="List the published networks whose name holds SOURCE.")
     ] = False,
+    column: Annotated[
+        list[str] | None,
+        option(
+            "NAME=HEADING[:UNIT]",
+            "Say what a heading holds: from, to, id, km, srlgs, mttf, mttr, fit, availability or "
+            "ignore. May be repeated.",
+        ),
+    ] = None,
+    encoding: Annotated[str | None, option("NAME", "The file's encoding, such as cp1251.")] = None,
+    sheet: Annotated[str | None, option("NAME", "The workbook's sheet of links.")] = None,
+    snap_km: Annotated[
+        str | None, option("KM", "How far a drawn line may end from its site. [default: 1]")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Show a network as it was read, with its weak points."""
@@ -34,8 +48,21 @@ def command(
         raise InputError("give a topology file or a name; --names lists the published networks")
 
     from gmplsd.daemon.cli.survey import Survey
+    from gmplsd.topology.text import check_encoding
+    from gmplsd.topology.units import parse_km
 
-    survey = Survey(source)
+    columns: dict[str, list[dict[str, str]]] = {}
+    for name, stated in filter(None, (parse("--column", text, _column) for text in column or ())):
+        columns.setdefault(name, []).append(stated)
+    survey = Survey(
+        source,
+        {
+            "columns": columns or None,
+            "encoding": parse("--encoding", encoding, check_encoding),
+            "sheet": sheet,
+            "snap_km": parse("--snap-km", snap_km, parse_km),
+        },
+    )
     if yaml:
         survey.write_yaml(yaml)
     if draw:
@@ -44,6 +71,19 @@ def command(
         print_json(survey.document())
     else:
         survey.show(links)
+
+
+def _column(text: str) -> tuple[str, dict[str, str]]:
+    """`km=Reach:mi` as a scenario would say it. A heading with a colon needs another after it."""
+    from gmplsd.topology.formats.columns import Columns
+
+    name, equals, rest = text.partition("=")
+    if not equals:
+        raise InputError(f"expected NAME=HEADING, such as km=Reach or km=Reach:mi, not {text!r}")
+    heading, unit = rest.rsplit(":", 1) if ":" in rest else (rest, "")
+    stated = {"heading": heading.strip(), "unit": unit.strip()}
+    Columns({name: stated})
+    return name, stated
 
 
 def _list_names(part: str, as_json: bool) -> None:

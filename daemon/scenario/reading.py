@@ -1,5 +1,6 @@
 """From a file, or from data, to a checked scenario."""
 
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -15,12 +16,19 @@ from gmplsd.daemon.scenario.root import Root
 from gmplsd.daemon.scenario.services import Catalogue
 from gmplsd.topology.documents import Document, parse_document
 from gmplsd.topology.errors import InputError
+from gmplsd.topology.failures import Failures
 from gmplsd.topology.formats import OwnFormatError, load_network
+from gmplsd.topology.formats.columns import Columns
 from gmplsd.topology.network import Network
 from gmplsd.topology.services import Connection, Protection, ServiceClass, Services
-from gmplsd.topology.text import read_text
+from gmplsd.topology.text import check_encoding, read_text
 
 MAX_SOURCE_DEPTH = 4
+
+_NOT_A_SCENARIO = (
+    "this is not a scenario; to run a topology file, name it in one as `topology: FILE`"
+)
+_OF_OTHER_FORMATS = ("columns", "sheet", "snap_km")
 
 
 def demo_path() -> Path:
@@ -35,13 +43,13 @@ def scenario_path(argument: str | Path) -> Path:
 
 def read_document(path: str | Path) -> dict[str, Any]:
     """A scenario file as plain data, unchecked, to change and hand to `build_scenario`."""
-    return dict(_read(scenario_path(path)).data)
+    return dict(_read_scenario(scenario_path(path)).data)
 
 
 def load_scenario(path: str | Path) -> Scenario:
     """Read and check a scenario file."""
     path = scenario_path(path)
-    return _build(_read(path), path.parent)
+    return _build(_read_scenario(path), path.parent)
 
 
 def build_scenario(document: dict[str, Any], base: Path | None = None) -> Scenario:
@@ -75,12 +83,31 @@ def parse_connection(data: object, scenario: Scenario) -> Connection:
         return Catalogue(scenario.network, scenario.services).connection(spec.Connection.read(data))
 
 
-def _read(path: Path) -> Document:
-    document = parse_document(read_text(path), str(path))
+def _read(path: Path, encoding: str | None = None) -> Document:
+    document = parse_document(read_text(path, encoding), str(path))
     if not isinstance(document.data, dict):
-        cause = "this is not a scenario; to run a topology file, name it in one as `topology: FILE`"
-        raise document.error(cause)
+        raise document.error(_NOT_A_SCENARIO)
     return document
+
+
+def _read_scenario(path: Path) -> Document:
+    """A file that is no scenario is told what it is, and not which of its keys is unknown."""
+    try:
+        document = _read(path)
+    except InputError:
+        if path.suffix.casefold() not in (".yaml", ".yml", ".json"):
+            _refuse_other_kinds(path)
+        raise
+    if "topology" not in document.data:
+        _refuse_other_kinds(path)
+    return document
+
+
+def _refuse_other_kinds(path: Path) -> None:
+    with suppress(OwnFormatError, OSError):
+        if path.is_file():
+            load_network(path)
+            raise InputError(_NOT_A_SCENARIO, str(path))
 
 
 def _build(document: Document, base: Path | None) -> Scenario:
@@ -110,7 +137,15 @@ def _network(
 ) -> Network:
     if topology.source is None:
         topology.forbid("only a source has pixel coordinates", "km_per_unit")
+        topology.forbid("it says how to read a source", "encoding", *_OF_OTHER_FORMATS)
         return build_network(topology, failures, None)
+    columns = {name: [each.model_dump() for each in its] for name, its in topology.columns.items()}
+    for name, its in columns.items():
+        with at("columns", name):
+            Columns({name: its})
+    if topology.encoding:
+        with at("encoding"):
+            check_encoding(topology.encoding)
     try:
         source = load_network(
             topology.source,
@@ -120,12 +155,18 @@ def _network(
             },
             default_km=topology.default_km,
             km_per_unit=topology.km_per_unit,
+            columns=columns,
+            encoding=topology.encoding,
+            sheet=topology.sheet,
+            snap_km=topology.snap_km,
+            failures=failures.onto(Failures()),
         )
     except OwnFormatError as own:
         if depth == MAX_SOURCE_DEPTH:
             raise InputError(f"sources nest deeper than the limit of {MAX_SOURCE_DEPTH}") from None
         topology.forbid("every link of that file has a length", "default_km", "km_per_unit")
-        document = _read(own.path)
+        topology.forbid("that file is in gmplsd's own format", *_OF_OTHER_FORMATS)
+        document = _read(own.path, topology.encoding)
         with located(document):
             source = _own_network(document.data, own.path.parent, depth + 1)
     return build_network(topology, failures, source)

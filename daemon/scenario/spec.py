@@ -97,6 +97,16 @@ class Volume(Section):
     value: Annotated[float, number(0, 10**18)] = 1.0
 
 
+class Column(Section):
+    """A heading in the source, or a column's number where it has none; and its values' unit."""
+
+    heading: Text | None = None
+    unit: Text | None = None
+
+
+_Column = Annotated[Column, shorthand("heading", Text | Column)]
+
+
 class Topology(Section):
     """The network. With a source (a file or a name), the other keys add to what that holds."""
 
@@ -105,6 +115,10 @@ class Topology(Section):
     wavelengths: Annotated[int, integer(1, 4096)] | None = None
     default_km: Km | None = None
     km_per_unit: Annotated[float, number(1e-9, 1_000_000)] | None = None
+    columns: dict[Text, Annotated[list[_Column], one_or_more(_Column)]] = {}
+    encoding: Text | None = None
+    sheet: Text | None = None
+    snap_km: Km | None = None
     nodes: list[Annotated[Node, shorthand("id", Id | Node)]] = []
     links: list[Link] = []
     srlgs: list[Annotated[Srlg, shorthand("id", Id | Srlg)]] = []

@@ -7,7 +7,13 @@ from dataclasses import dataclass, replace
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.formats.directions import pair_directions
 from gmplsd.topology.formats.draft import Draft, Fibre, Site
-from gmplsd.topology.formats.lengths import Overrides, Ruler, are_degrees
+from gmplsd.topology.formats.facts import read_attributes
+from gmplsd.topology.formats.lengths import Ruler, are_degrees
+from gmplsd.topology.formats.overrides import Overrides
+from gmplsd.topology.formats.refusals import TrafficError
+from gmplsd.topology.formats.routes import settle_routes
+from gmplsd.topology.formats.sense import doubts
+from gmplsd.topology.formats.spans import join_spans
 from gmplsd.topology.names import counted, lookalikes, sample, tidy
 from gmplsd.topology.network import Demand, Link, Network, Node
 
@@ -43,30 +49,41 @@ class _Names:
 def assemble(draft: Draft, overrides: Overrides) -> Reading:
     """Build the network. The draft is used up."""
     _check(draft)
+    read_attributes(draft, overrides)
+    join_spans(draft, overrides.failures)
     if set(draft.points) == {(0, 0)}:  # what GNPy and Net2Plan write for "unknown"
         for site in draft.sites:
             site.point = None
     _rename_sites(draft)
     _drop_loops(draft)
     pair_directions(draft)
-    if not draft.fibres:
-        raise InputError("it holds no links")
+    on_earth = are_degrees(draft)
+    if on_earth:
+        settle_routes(draft)
+    else:
+        for fibre in draft.fibres:
+            fibre.route = ()
     draft.warnings += lookalikes("node", (site.key for site in draft.sites))
     draft.warnings += lookalikes("SRLG", dict.fromkeys(_srlgs_of(draft)))
     fibres = _name_links(draft)
     kms, assumed = Ruler(draft, overrides).measure(fibres)
-    links = (
-        Link(link, fibre.a, fibre.b, kms[link], fibre.srlgs, fibre.mttf, fibre.mttr)
-        for link, fibre in fibres.items()
-    )
-    on_earth = are_degrees(draft)
+    nodes = {site.key: _node(site, on_earth) for site in draft.sites}
+    links = (_link(link, fibre, kms[link], nodes) for link, fibre in fibres.items())
+    network = Network.of(links, nodes.values(), draft.srlgs)
     network = replace(
-        Network.of(links, (_node(site, on_earth) for site in draft.sites), draft.srlgs),
+        network,
         name=tidy(draft.name),
         demands=tuple(Demand(each.source, each.target, each.value) for each in draft.traffic),
-        warnings=tuple(draft.warnings),
+        warnings=(*draft.warnings, *doubts(network, fibres, draft, overrides)),
     )
     return Reading(network, draft.format, tuple(draft.notes), tuple(assumed))
+
+
+def _link(name: str, fibre: Fibre, km: float, nodes: Mapping[str, Node]) -> Link:
+    ends = nodes[fibre.a].point, nodes[fibre.b].point
+    waypoints = fibre.route[1:] if fibre.route[:1] == ends[:1] else fibre.route
+    waypoints = waypoints[:-1] if waypoints[-1:] == ends[1:] else waypoints
+    return Link(name, fibre.a, fibre.b, km, fibre.srlgs, fibre.mttf_over(km), fibre.mttr, waypoints)
 
 
 def _node(site: Site, on_earth: bool) -> Node:
@@ -84,6 +101,8 @@ def _check(draft: Draft) -> None:
         if site.key in keys:
             raise InputError(f"node {site.key!r} is defined twice", place=site.place)
         keys[site.key] = None
+    if not draft.fibres:
+        raise TrafficError() if draft.traffic else InputError("it holds no links")
     ends = [(fibre.a, fibre.b, fibre.place) for fibre in draft.fibres]
     ends += [(each.source, each.target, each.place) for each in draft.traffic]
     for a, b, place in ends:
@@ -129,6 +148,8 @@ def _drop_loops(draft: Draft) -> None:
     if loops := [fibre.a for fibre in draft.fibres if fibre.a == fibre.b]:
         draft.warnings.append(f"{counted(len(loops), 'self-loop')} dropped, at {sample(loops)}")
         draft.fibres = [fibre for fibre in draft.fibres if fibre.a != fibre.b]
+    if not draft.fibres:
+        raise InputError(f"it holds no links but self-loops, at {sample(loops)}")
     # A full traffic matrix has a diagonal, which asks nothing of the network.
     draft.traffic = [each for each in draft.traffic if each.source != each.target]
 

@@ -38,9 +38,9 @@ def pair_directions(draft: Draft) -> None:
             "opposite entries are taken as one link's two directions (parallel links are written "
             f"the same way round): {sample(merged)}"
         )
-    draft.warnings += _differences(pairs)
+    draft.warnings += differences(pairs)
     draft.fibres = [
-        _joined(fibre, fibres[twins[i]]) if i in twins else fibre
+        joined(fibre, fibres[twins[i]]) if i in twins else fibre
         for i, fibre in enumerate(fibres)
         if twins.get(i, i) >= i
     ]
@@ -68,7 +68,8 @@ def _twins(fibres: list[Fibre]) -> dict[int, int]:
     return twins
 
 
-def _joined(out: Fibre, back: Fibre) -> Fibre:
+def joined(out: Fibre, back: Fibre) -> Fibre:
+    """One link from its two directions."""
     return replace(
         out,
         km=_mean(out.km, back.km),
@@ -76,6 +77,8 @@ def _joined(out: Fibre, back: Fibre) -> Fibre:
         srlgs=tuple(dict.fromkeys(out.srlgs + back.srlgs)),
         mttf=min(filter(None, (out.mttf, back.mttf)), default=None),
         mttr=max(filter(None, (out.mttr, back.mttr)), default=None),
+        fit_per_km=max(out.fit_per_km or 0, back.fit_per_km or 0) or out.fit_per_km,
+        route=out.route or back.route,
     )
 
 
@@ -83,7 +86,8 @@ def _mean(out: float | None, back: float | None) -> float | None:
     return (out + back) / 2 if out and back else out or back
 
 
-def _differences(pairs: list[tuple[Fibre, Fibre]]) -> list[str]:
+def differences(pairs: list[tuple[Fibre, Fibre]]) -> list[str]:
+    """Warnings of links whose two directions are not alike."""
     lengths = [
         f"{out.a}-{out.b} ({out.km:g} and {back.km:g} km)"
         for out, back in pairs
@@ -92,7 +96,8 @@ def _differences(pairs: list[tuple[Fibre, Fibre]]) -> list[str]:
     risks = [
         f"{out.a}-{out.b}"
         for out, back in pairs
-        if (set(out.srlgs), out.mttf, out.mttr) != (set(back.srlgs), back.mttf, back.mttr)
+        if (set(out.srlgs), out.mttf, out.mttr, out.fit_per_km)
+        != (set(back.srlgs), back.mttf, back.mttr, back.fit_per_km)
     ]
     found = (
         (lengths, "length; the mean is used"),

@@ -7,8 +7,15 @@ from typing import NamedTuple
 
 from gmplsd.topology.documents import MAX_DEPTH
 from gmplsd.topology.errors import InputError
-from gmplsd.topology.formats.attributes import Attributes
-from gmplsd.topology.formats.draft import MAX_VALUES, Draft
+from gmplsd.topology.formats.attributes import (
+    at,
+    gather,
+    read_graph_attributes,
+    read_point,
+    read_site,
+)
+from gmplsd.topology.formats.draft import MAX_VALUES, Draft, Fibre
+from gmplsd.topology.geography import Point, is_on_earth
 
 _TOKEN = re.compile(r'\n|#.*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
 
@@ -20,7 +27,7 @@ class _Block(NamedTuple):
     blocks: list["_Block"]
 
     def get(self, key: str) -> str | None:
-        return next((value for name, value in self.values if name == key), None)
+        return next((value for name, value in self.values if name.casefold() == key), None)
 
     def need(self, key: str) -> str:
         if (value := self.get(key)) is None:
@@ -29,6 +36,24 @@ class _Block(NamedTuple):
 
     def all(self, key: str) -> list["_Block"]:
         return [block for block in self.blocks if block.key == key]
+
+    def pairs(self) -> Iterator[tuple[str, object]]:
+        """Its values, with those of inner blocks under longer names. Points are left out."""
+        yield from self.values
+        for block in self.blocks:
+            if block.key != "graphics" and not (block.point("lon", "lat") or block.point("x", "y")):
+                yield from ((f"{block.key} {name}", value) for name, value in block.pairs())
+
+    def point(self, *roles: str) -> Point | None:
+        with at(self.place):
+            return read_point(gather(self.values), *roles)
+
+    def points(self, drawn: bool = False) -> Iterator[Point]:
+        """The points in it, in order. Under `graphics`, x and y are a drawing's."""
+        for block in self.blocks:
+            if point := block.point("lon", "lat") or (None if drawn else block.point("x", "y")):
+                yield point
+            yield from block.points(drawn or block.key == "graphics")
 
 
 def read(text: str) -> Draft:
@@ -39,13 +64,18 @@ def read(text: str) -> Draft:
     graph = graphs[0]
     name = graph.get("label") or graph.get("name") or ""
     draft = Draft("GML", name, one_way=graph.get("directed") == "1")
+    read_graph_attributes([*graph.values, *((block.key, True) for block in graph.blocks)], draft)
     for node in graph.all("node"):
         drawn = [pair for graphics in node.all("graphics") for pair in graphics.values]
-        draft.add_site(Attributes(node.values + drawn).site(node.need("id"), node.place, draft))
+        draft.add_site(read_site(node.need("id"), node.values + drawn, node.place))
     for edge in graph.all("edge"):
+        fibre = Fibre(edge.need("source"), edge.need("target"), place=edge.place)
         # The Zoo's ids are serial numbers, on some links only.
-        attributes = Attributes(pair for pair in edge.values if pair[0] != "id")
-        draft.add_fibre(attributes.fibre(edge.need("source"), edge.need("target"), edge.place))
+        fibre.attributes = gather(pair for pair in edge.pairs() if pair[0].casefold() != "id")
+        fibre.route = tuple(edge.points())
+        if not all(map(is_on_earth, fibre.route)):
+            fibre.attributes["points"], fibre.route = [*fibre.route], ()  # named as not read
+        draft.add_fibre(fibre)
     return draft
 
 
@@ -62,7 +92,7 @@ def _parse(text: str) -> _Block:
         if value == "]":
             raise InputError(f"{key[:40]!r} has no value", place=place)
         if value != "[":
-            stack[-1].values.append((key.casefold(), unescape(value.strip('"'))))
+            stack[-1].values.append((key, unescape(value.strip('"'))))
         elif len(stack) > MAX_DEPTH:
             raise InputError(f"nested deeper than the limit of {MAX_DEPTH} levels", place=place)
         else:

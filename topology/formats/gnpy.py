@@ -3,7 +3,7 @@
 import re
 
 from gmplsd.topology.errors import unknown
-from gmplsd.topology.formats.attributes import Attributes, at
+from gmplsd.topology.formats.attributes import at, read_site
 from gmplsd.topology.formats.draft import Draft, Fibre
 from gmplsd.topology.formats.records import Record
 from gmplsd.topology.names import counted, sample
@@ -26,7 +26,7 @@ def read(root: Record) -> Draft:
     for uid, element in plant.terminals.items():
         if element.data["type"] == "Roadm" or uid in ends:
             location = element.child("metadata").child("location")
-            site = Attributes(location.data.items()).site(uid, element.place, draft)
+            site = read_site(uid, location.data.items(), element.place)
             site.label = _PREFIX.sub("", uid)
             draft.add_site(site)
     if stray := [uid for uid in plant.spans if uid not in plant.used]:

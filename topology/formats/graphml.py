@@ -1,9 +1,12 @@
 """GraphML, as the Topology Zoo, networkx, Gephi and yEd write it."""
 
 from gmplsd.topology.errors import InputError
-from gmplsd.topology.formats.attributes import Attributes
-from gmplsd.topology.formats.draft import Draft
+from gmplsd.topology.formats.attributes import gather, read_graph_attributes, read_site
+from gmplsd.topology.formats.draft import Draft, Fibre
 from gmplsd.topology.formats.markup import Element
+
+# The Zoo's ids are serial numbers, on some links only.
+_NOT_OF_THE_FIBRE = ("id", "source", "target", "sourceport", "targetport")
 
 
 def read(root: Element) -> Draft:
@@ -16,19 +19,22 @@ def read(root: Element) -> Draft:
         raise InputError("a <hyperedge> cannot be a fibre", place=hyperedge.place)
     keys = _Keys(root)
     draft = Draft("GraphML", one_way=graph.attributes.get("edgedefault") == "directed")
-    about = keys.data(graph)
+    about = dict(keys.data(graph))
+    read_graph_attributes(about.items(), draft)
     draft.name = about.get("label") or about.get("name") or ""
     for node in graph.descendants("node"):
-        data = keys.data(node)
-        for label in node.descendants("NodeLabel"):  # yEd's
-            data.setdefault("label", label.text)
-        draft.add_site(Attributes(data.items()).site(node.value("id"), node.place, draft))
+        data = keys.data(node) + _yed_labels(node, "NodeLabel")
+        draft.add_site(read_site(node.value("id"), data, node.place))
     for edge in graph.descendants("edge"):
-        data = keys.data(edge)
-        data.pop("id", None)  # the Zoo's are serial numbers, on some links only
+        data = [*keys.data(edge), *edge.attributes.items(), *_yed_labels(edge, "EdgeLabel")]
+        attributes = gather(pair for pair in data if pair[0] not in _NOT_OF_THE_FIBRE)
         ends = edge.value("source"), edge.value("target")
-        draft.add_fibre(Attributes(data.items()).fibre(*ends, edge.place))
+        draft.add_fibre(Fibre(*ends, place=edge.place, attributes=attributes))
     return draft
+
+
+def _yed_labels(element: Element, tag: str) -> list[tuple[str, str]]:
+    return [("label", label.text) for label in element.descendants(tag)]
 
 
 class _Keys:
@@ -43,6 +49,8 @@ class _Keys:
                 if key.attributes.get("for", "all") in (tag, "all") and key.all("default"):
                     defaults[name] = key.value("default")
 
-    def data(self, element: Element) -> dict[str, str]:
-        own = ((each.value("key"), each.text) for each in element.all("data"))
-        return self._defaults[element.tag] | {self._names.get(key, key): text for key, text in own}
+    def data(self, element: Element) -> list[tuple[str, str]]:
+        keyed = ((each.value("key"), each.text) for each in element.all("data"))
+        own = [(self._names.get(key, key), text) for key, text in keyed]
+        given = {name for name, _ in own}
+        return own + [pair for pair in self._defaults[element.tag].items() if pair[0] not in given]

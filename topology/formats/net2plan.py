@@ -2,6 +2,7 @@
 
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.failures import NEVER
+from gmplsd.topology.formats.attributes import gather
 from gmplsd.topology.formats.draft import Draft, Fibre, Site, Traffic
 from gmplsd.topology.formats.markup import Element
 from gmplsd.topology.names import counted
@@ -23,6 +24,8 @@ def read(root: Element) -> Draft:
     for link in layer.all("link"):
         ends = link.value("originNodeId"), link.value("destinationNodeId")
         fibre = fibres[link.value("id")] = Fibre(*ends, link.number("lengthInKm"), link.place)
+        own = [(each.value("key"), each.attributes.get("value")) for each in link.all("attribute")]
+        fibre.attributes = gather([("lengthInKm", fibre.km), *own])
         draft.add_fibre(fibre)
     for demand in layer.all("demand"):
         ends = demand.value("ingressNodeId"), demand.value("egressNodeId")
@@ -33,9 +36,6 @@ def read(root: Element) -> Draft:
 
 def _fibre_layer(root: Element) -> Element:
     """A layer that rides on no other; among several, the default one."""
-    layers = root.all("layer")
-    if not layers:
-        raise InputError("no <layer>; save it again with a current Net2Plan", place=root.place)
     carried = {each.attributes.get("upperLayerLinkId") for each in root.all("layerCouplingDemand")}
 
     def unfitness(layer: Element) -> tuple[bool, bool, bool]:
@@ -43,7 +43,7 @@ def _fibre_layer(root: Element) -> Element:
         is_default = layer.attributes.get("isDefaultLayer") == "true"
         return not links, not carried.isdisjoint(links), not is_default
 
-    return min(layers, key=unfitness)
+    return min(root.all("layer"), key=unfitness)
 
 
 def _add_srgs(draft: Draft, root: Element, fibres: dict[str, Fibre]) -> None:

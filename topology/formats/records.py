@@ -26,6 +26,10 @@ class Record:
         """An error about this object, or about a value in it."""
         return self.document.error(cause, (*self.where, *steps))
 
+    def has(self, key: str) -> bool:
+        """Whether a key is there, and not null."""
+        return self.data.get(key) is not None
+
     def name(self, key: str) -> str:
         """A value that must be there, and names something."""
         value = self.data.get(key)

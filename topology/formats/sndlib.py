@@ -4,13 +4,14 @@ import re
 from collections.abc import Iterator
 
 from gmplsd.topology.errors import InputError
-from gmplsd.topology.formats.attributes import at
+from gmplsd.topology.formats.attributes import at, gather
 from gmplsd.topology.formats.draft import Draft, Fibre, Site, Traffic
 from gmplsd.topology.formats.lengths import looks_drawn
 from gmplsd.topology.formats.markup import Element
 from gmplsd.topology.units import parse_number
 
 _SECTION = re.compile(r"([A-Za-z_]+)\s*\(\s*(\))?")
+_COSTS = ("setupCost", "routingCost")
 _PAIR = r"\(\s*([^\s()]+)\s+([^\s()]+)\s*\)"
 _ENTRIES = {
     "NODES": (re.compile(rf"([^\s()]+)(?:\s*{_PAIR})?$"), "id ( longitude latitude )"),
@@ -71,7 +72,11 @@ def read_xml(root: Element) -> Draft:
             points = ((each.number("x"), each.number("y")) for each in node.all("coordinates"))
             draft.add_site(Site(node.value("id"), point=next(points, None), place=node.place))
     for link in root.all("networkStructure", "links", "link"):
-        draft.add_fibre(Fibre(link.value("source"), link.value("target"), place=link.place))
+        fibre = Fibre(link.value("source"), link.value("target"), place=link.place)
+        fibre.attributes = gather((c.tag, c.text) for c in link.children if c.tag not in _COSTS)
+        draft.add_fibre(fibre)
+    if looks_drawn(draft.points):  # some call a grid geographical
+        draft.axes = "plane"
     draft.traffic = [
         Traffic(each.value("source"), each.value("target"), each.number("demandValue"), each.place)
         for each in root.all("demands", "demand")

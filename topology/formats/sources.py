@@ -1,15 +1,15 @@
 """Find the file or the name that a user means, and read it."""
 
-from collections.abc import Mapping
 from pathlib import Path
+from typing import Unpack
 
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.formats import catalogue
 from gmplsd.topology.formats.assembly import Reading, assemble
 from gmplsd.topology.formats.detection import read_draft
-from gmplsd.topology.formats.lengths import Overrides
+from gmplsd.topology.formats.overrides import Options, Overrides
 from gmplsd.topology.network import Network
-from gmplsd.topology.text import read_text
+from gmplsd.topology.text import read_bytes
 
 
 class OwnFormatError(InputError):
@@ -22,36 +22,30 @@ class OwnFormatError(InputError):
 
 
 def load_network(
-    source: str | Path,
-    base: Path | None = None,
-    *,
-    lengths: Mapping[str, float] | None = None,
-    default_km: float | None = None,
-    km_per_unit: float | None = None,
+    source: str | Path, base: Path | None = None, **options: Unpack[Options]
 ) -> Network:
     """Read a topology file, relative to `base`, or a name such as `sndlib/germany50`.
 
-    `lengths` sets the km of links by id, `default_km` that of every link whose length would be
-    assumed, and `km_per_unit` the scale of pixel coordinates. What is still assumed is in the
-    network's `warnings`.
+    What was assumed or left unread is in the network's `warnings`, and `options` settle it.
     """
-    return _read(source, base, Overrides(lengths or {}, default_km, km_per_unit)).network
+    return read_topology(source, base, **options).network
 
 
-def read_topology(source: str | Path, base: Path | None = None) -> Reading:
+def read_topology(
+    source: str | Path, base: Path | None = None, **options: Unpack[Options]
+) -> Reading:
     """As `load_network`, with the format and what was derived or assumed."""
-    return _read(source, base, Overrides())
-
-
-def _read(source: str | Path, base: Path | None, overrides: Overrides) -> Reading:
-    path = (base or Path()) / source
+    overrides, path = Overrides.of(options), (base or Path()) / source
     if not _exists(path):
-        return assemble(catalogue.read(_published_name(str(source), path)), overrides)
-    text = read_text(path)
+        draft = catalogue.read(_published_name(str(source), path))
+        if overrides.columns or overrides.encoding or overrides.sheet:
+            raise InputError("a published network has no columns, encoding or sheets")
+        return assemble(draft, overrides)
+    data = read_bytes(path)
     try:
-        if draft := read_draft(text, path.suffix.casefold()):
-            draft.name = draft.name or path.stem
-            return assemble(draft, overrides)
+        if found := read_draft(data, path, overrides):
+            found.name = found.name or path.stem
+            return assemble(found, overrides)
     except InputError as error:
         raise InputError(error.cause, str(path), error.place) from None
     raise OwnFormatError("it is in gmplsd's own format, which `load_source` reads", str(path))

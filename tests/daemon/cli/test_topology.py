@@ -1,4 +1,5 @@
 import json
+import os
 
 import pytest
 from typer.testing import CliRunner
@@ -7,6 +8,7 @@ from gmplsd.daemon.cli import app
 from gmplsd.daemon.scenario import load_scenario
 from gmplsd.topology.formats import load_network
 from tests.support import gmplsd, shared
+from tests.topology.formats.samples import DATA
 
 TABLE = "from,to,km,srlg\nA,B,10,d\nB,[red]C,20,d\n[red]C,A,30,\n[red]C,NO,,\n"
 
@@ -66,3 +68,31 @@ def test_names():
 def test_the_source_is_never_overwritten(table):
     assert "being read" in gmplsd("topology", table, "--yaml", table, status=2).stderr
     assert table.read_text() == TABLE
+
+
+def test_flags_say_how_to_read_the_file(table):
+    table.write_text("from,to,Reach,Bridge,Note: old\nЛуга,B,10,b,7\n", "cp1251")
+    flags = "--column", "km=Reach:mi", "--column", "srlgs=Bridge", "--column", "ignore=Note: old:"
+    found = json.loads(topology(table, *flags, "--encoding", "cp1251", "--json"))
+    link = {"id": "Луга-B", "a": "Луга", "b": "B", "km": 16.09344, "srlgs": ["b"]}
+    assert (found["link_list"], found["warnings"]) == ([link], [])
+
+
+def test_a_name_that_the_terminal_cannot_print_is_escaped():
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    done = gmplsd("topology", DATA / "non-latin1-name.csv", "--links", env=environment)
+    assert r"\u0141\u0105ka-Birch" in done.stdout
+
+
+@pytest.mark.parametrize(
+    "command", ["topology", "route A B", "plan", "predict", "run", "drill", "sweep --seeds 2"]
+)
+def test_every_command_names_an_unread_column_once(table, command, monkeypatch):
+    table.write_text("from,to,km,Bridge\nA,B,10,b\nB,C,20,b\nC,A,30,\n")
+    connection = "{id: c, from: A, to: B, protection: 1+1}"
+    scenario = table.with_name("s.yaml")
+    scenario.write_text(f"topology: links.csv\nduration: 1y\nconnections: [{connection}]")
+    monkeypatch.chdir(table.parent)
+    name, *rest = command.split()
+    result = CliRunner().invoke(app, [name, str(scenario), *rest], catch_exceptions=False)
+    assert (result.exit_code, result.output.count("not read: Bridge")) == (0, 1)

@@ -6,6 +6,7 @@ from jsonschema import Draft202012Validator
 
 from gmplsd.daemon.scenario import demo_path, dump_scenario, load_scenario, read_document
 from gmplsd.topology.failures import Attempts, Failures
+from gmplsd.topology.formats import own_format
 from gmplsd.topology.network import Link, Node, Srlg
 from gmplsd.topology.services import Routing, SpanPlanning
 from gmplsd.topology.timing import Signalling, Timing
@@ -51,3 +52,9 @@ def test_the_schema_catches_mistakes(mistake):
 def test_every_field_of_the_model_has_a_key(model):
     section = PUBLISHED["$defs"]["Spans" if model is SpanPlanning else model.__name__]
     assert {field.name for field in fields(model)} <= section["properties"].keys()
+
+
+def test_the_keys_by_which_our_own_files_are_known_are_ours():
+    sections = PUBLISHED["$defs"]
+    assert own_format.KEYS.issubset(PUBLISHED["properties"] | sections["Topology"]["properties"])
+    assert sections["Link"]["properties"].keys() == own_format.LINK_KEYS

@@ -1,9 +1,17 @@
 import pytest
 
-from gmplsd.daemon.scenario import build_scenario, dump_scenario, load_scenario, load_source
+from gmplsd.daemon.scenario import (
+    build_scenario,
+    dump_scenario,
+    load_scenario,
+    load_source,
+    parse_action,
+)
+from gmplsd.topology.documents import format_yaml
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.failures import Risk
 from tests.support import shared
+from tests.topology.formats.samples import DATA
 
 
 def network_of(**topology):
@@ -113,3 +121,78 @@ def test_a_scenario_names_what_its_source_names_however_either_was_typed(tmp_pat
     link = network.links["new"]
     assert (link.a, link.b, link.srlgs) == ("Köln", "Bad Ems", ("duct", "DUCT"))
     assert network.warnings == ("'duct' and 'DUCT' look alike, but are taken as two SRLGs",)
+
+
+def test_a_scenario_says_how_to_read_its_source(tmp_path):
+    (path := tmp_path / "net.csv").write_text("from,to,Путь,Мост,A%\nЛуга,B,500,м1,99.9", "cp1251")
+    columns = {"km": {"heading": "Путь", "unit": "m"}, "srlgs": "Мост", "availability": ["A%"]}
+    topology = {"source": str(path), "encoding": "cp1251", "columns": columns}
+    network = build_scenario({"topology": topology, "failures": {"mttr": "2h"}}).network
+    link = network.links["Луга-B"]
+    assert (link.km, link.srlgs, network.warnings) == (0.5, ("м1",), ())
+    assert network.rates(Risk("link", link.id)).unavailability == pytest.approx(0.001)
+
+
+TABLE = str(DATA / "mtbf-column.csv")
+PAIR = [{"a": "A", "b": "B", "km": 1}]
+
+
+@pytest.mark.parametrize(
+    ("topology", "message"),
+    [
+        ({"source": TABLE, "columns": {"lenght": "km"}}, r"columns\.lenght: unknown column"),
+        ({"source": TABLE, "columns": {"km": "Reach"}}, "unknown heading 'Reach'"),
+        ({"source": TABLE, "encoding": "base64"}, r"topology\.encoding: unknown encoding"),
+        ({"source": TABLE, "sheet": "Links"}, "only a workbook has sheets"),
+        ({"source": "sndlib/polska", "encoding": "gbk"}, "a published network has no"),
+        ({"links": PAIR, "columns": {"km": "x"}}, "'columns' does not apply here"),
+        ({"links": [PAIR[0] | {"waypoints": [[1, 2]]}]}, "need each end's lon and lat"),
+        ({"links": [PAIR[0] | {"waypoints": [[1, 95]]}]}, r"waypoints\[0\]: 95 is not between"),
+    ],
+)
+def test_what_cannot_apply_to_a_source_is_refused(topology, message):
+    with pytest.raises(InputError, match=message):
+        network_of(**topology)
+
+
+@pytest.mark.parametrize("file", ["spans.geojson", "edge-route-points.gml"])
+def test_a_region_follows_the_drawn_route_which_survives_being_saved(file, tmp_path):
+    read = build_scenario({"topology": str(DATA / file)})
+    (tmp_path / "saved.yaml").write_text(format_yaml(dump_scenario(read)))
+    scenario = load_scenario(tmp_path / "saved.yaml")
+    assert scenario == read
+    cut = parse_action({"region": {"lon": 10.5, "lat": 45.6}, "radius": 5}, scenario)
+    assert [risk.kind for risk in cut.risks] == ["link"]
+    with pytest.raises(InputError, match="no node or link lies within"):
+        parse_action({"region": {"lon": 10.5, "lat": 45.0}, "radius": 5}, scenario)
+
+
+def test_waypoints_give_a_length_and_turn_with_their_link(tmp_path):
+    nodes = [{"id": "A", "lon": 0, "lat": 0}, {"id": "B", "lon": 1, "lat": 0}]
+    link = {"id": "w", "a": "A", "b": "B", "waypoints": [[0, 1], [1, 1]]}
+    (path := tmp_path / "net.yaml").write_text(format_yaml({"nodes": nodes, "links": [link]}))
+    turned = network_of(source=str(path), links=[{"id": "w", "a": "B", "b": "A"}]).links["w"]
+    assert (turned.km, turned.waypoints) == (333.66, ((1, 1), (0, 1)))
+
+
+@pytest.mark.parametrize(
+    ("file", "cause"),
+    [
+        ("src-dst.json", "this is not a scenario; to run a topology file"),
+        ("workbook.xlsx", "this is not a scenario; to run a topology file"),
+        ("not-found.gml", "failed download"),
+    ],
+)
+def test_another_kind_of_file_in_a_scenarios_place_is_told_what_it_is(file, cause):
+    with pytest.raises(InputError, match=cause):
+        load_scenario(DATA / file)
+
+
+@pytest.mark.parametrize("read", [load_scenario, load_source])
+def test_only_a_scenario_is_told_of_an_unknown_key(tmp_path, read):
+    (path := tmp_path / "file.yaml").write_text("services: {web: {image: x}}\nversion: '3'")
+    with pytest.raises(InputError, match="gmplsd reads GraphML"):
+        read(path)
+    path.write_text("topolgy: sndlib/polska")
+    with pytest.raises(InputError, match="unknown key 'topolgy'"):
+        read(path)

@@ -20,7 +20,7 @@ def test_parallel_links_are_kept_and_ids_avoid_nodes(load):
 
 
 def test_each_direction_finds_its_own_twin_among_parallels(load):
-    network = load("A B 10\nA B 30\nB A 30\nB A 10\n")
+    network = load("from to km\nA B 10\nA B 30\nB A 30\nB A 10\n")
     assert kms(network) == {"A-B": 10, "A-B_2": 30}
     assert network.warnings == ()
 
@@ -51,7 +51,7 @@ def test_blank_and_repeated_labels_get_distinct_names(load):
 
 
 def test_self_loops_are_dropped_with_a_warning(load):
-    network = load("A A 1\nA B 2\nC D 3")
+    network = load("from to km\nA A 1\nA B 2\nC D 3")
     assert kms(network) == {"A-B": 2, "C-D": 3}
     assert network.warnings == ("1 self-loop dropped, at A",)
 

@@ -67,7 +67,7 @@ def test_sndlib_is_the_same_by_name_and_in_both_formats(name):
 
 
 def test_directions_that_differ_are_named():
-    alone, unequal = load_network(shared("topologies/edgelist/usnet_fusion.txt")).warnings
+    _, alone, unequal = load_network(shared("topologies/edgelist/usnet_fusion.txt")).warnings
     assert "18→19" in alone
     assert "6-7 (900 and 1150 km)" in unequal
 

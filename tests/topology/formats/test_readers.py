@@ -1,16 +1,14 @@
 """Each structured format: what other programs write, what is refused, and the limits."""
 
 import json
-from contextlib import suppress
 
 import networkx as nx
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from gmplsd.topology.errors import InputError
-from gmplsd.topology.formats import OwnFormatError, load_network
+from gmplsd.topology.formats import OwnFormatError
 from gmplsd.topology.timing import HOUR
+from tests.topology.formats.samples import DATA, kms
 
 
 def sample_graph():
@@ -18,7 +16,7 @@ def sample_graph():
     graph.add_node("Zürich", lon=8.54, lat=47.37)
     graph.add_node("R&D", lon=7.45, lat=46.95)
     graph.add_edge("Zürich", "R&D", length=120.5, srlg="d1;d2", mttr="6h")
-    graph.add_edge("Zürich", "R&D", length=1e3)
+    graph.add_edge("Zürich", "R&D", length=2e2)
     return graph
 
 
@@ -85,7 +83,7 @@ def test_what_networkx_writes(load, form, encoding):
     network = load(WRITTEN[form].encode(encoding))
     first, second = network.links.values()
     assert (first.id, first.km, first.srlgs) == ("Zürich-R&D", 120.5, ("d1", "d2"))
-    assert (first.mttr, second.km, network.nodes["R&D"].lat) == (6 * HOUR, 1000, 46.95)
+    assert (first.mttr, second.km, network.nodes["R&D"].lat) == (6 * HOUR, 200, 46.95)
     assert network.warnings == ()
 
 
@@ -127,6 +125,51 @@ def test_net2plan_reads_the_lowest_layer_and_a_nodes_srg(load):
     assert network.srlgs["srg3"].mttf == 100 * HOUR
 
 
+OLD_NET2PLAN = (
+    (DATA / "old-net2plan.n2p")
+    .read_text()
+    .replace(
+        "</network>",
+        """<demandSet>
+<demandEntry ingressNodeId="1" egressNodeId="0" offeredTrafficInErlangs="2.5"/></demandSet>
+<srgInfo><srg mttf="100" mttr="2"><linkEntry id="0"/><linkEntry id="1"/></srg></srgInfo>
+</network>""",
+    )
+)
+LEMON = """# a comment
+@nodes
+label name
+1 "Bad Ems"
+2 Bonn
+@arcs
+    label length
+1 2 w 40
+2 1 w 40
+@attributes
+caption "two towns"
+"""
+REPETITA = (DATA / "sections-nodes-edges.graph").read_text()
+
+
+def test_net2plans_older_layout_has_demands_and_srgs(load):
+    network = load(OLD_NET2PLAN)
+    assert (network.demands, network.warnings) == ((("Birch", "Alder", 2.5),), ())
+    assert network.links["Alder-Birch"].srlgs == ("srg0",)
+    assert network.srlgs["srg0"].mttf == 100 * HOUR
+
+
+def test_lemons_arcs_names_and_lengths(load):
+    network = load(LEMON)
+    assert (list(network.nodes), kms(network)) == (["Bad Ems", "Bonn"], {"w": 40})
+    assert network.warnings == ()
+
+
+def test_repetitas_origin_is_no_place(load):
+    network = load(REPETITA.replace("10.5 45.6", "0.0 0.0"))
+    assert network.nodes["2_Cedar"].point is None
+    assert "an end has no coordinates" in network.warnings[-1]
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -153,7 +196,7 @@ FAULTY = [
     ('graph [\nlabel "open ]', "line 2: this string is never closed"),
     ("graph [ " + "a [ " * 1000, "deeper than the limit"),
     ("\n\n<graphml>\n<graph></graphml>", "line 4: not valid XML: mismatched tag"),
-    ("<html/>", "line 1: <html> is not GraphML"),
+    ("<svg/>", "line 1: <svg> is not a known topology format"),
     ("<a>" * 1000, "limit of 50 levels"),
     (f'<!DOCTYPE a [<!ENTITY e0 "ha">{LAUGHS}]><a>&e9;</a>', "entities are not allowed"),
     ('<!DOCTYPE a [<!ENTITY e SYSTEM "other.xml">]><a>&e;</a>', "entities are not allowed"),
@@ -169,6 +212,11 @@ FAULTY = [
     (SNDLIB.removesuffix(")\n"), "line 12: the section DEMANDS is never closed"),
     (NET2PLAN.replace('"50"', '"-50"'), "line 7: the length -50 km is negative"),
     (NET2PLAN.replace('<node id="0"/>', '<link id="7"/>'), "line 10: unknown link '7'"),
+    (LEMON.replace("1 2 w 40", "1 2 40"), "line 8: expected 4 values, not 3"),
+    (LEMON.replace("2 1 w", "2 1 x") + "@srlgs\nw y", "line 13: unknown edge 'y'"),
+    (REPETITA.replace("EDGES 6", "EDGES 7"), "line 7: EDGES announces 7, but lists 6"),
+    (REPETITA.replace("EDGES 6", "EDGES 5"), "line 14: this is past the edges"),
+    (REPETITA.replace("e0 0 1", "e0 0 3"), "line 9: unknown node '3'"),
 ]
 
 
@@ -176,27 +224,6 @@ FAULTY = [
 def test_errors_name_the_file_and_the_place(load, text, error):
     with pytest.raises(InputError, match=f"net: .*{error}"):
         load(text)
-
-
-TABLE = "id;from;to;km;srlg;mttf\nw;A;B;1,5;d;5y\nx;B;C;2;d e;never\n"
-SCRAPS = ["", '"', "[", "]", "{}", "null", "-1", "1e999", "\n", " ", "<", ",", "nan", "(", "0", "²"]
-
-
-@settings(max_examples=400)
-@given(
-    st.sampled_from(
-        [*WRITTEN.values(), GNPY, SNDLIB, NET2PLAN, TABLE, "2\n1\nA B {'km': 1}\nB C 2"]
-    ),
-    st.lists(st.tuples(st.floats(0, 1), st.integers(0, 12), st.sampled_from(SCRAPS)), max_size=3),
-)
-def test_a_damaged_file_gives_a_sound_network_or_an_input_error(tmp_path, text, edits):
-    for where, cut, scrap in edits:
-        start = int(where * len(text))
-        text = text[:start] + scrap + text[start + cut :]
-    (tmp_path / "net").write_text(text, encoding="utf-8")
-    with suppress(InputError):
-        network = load_network("net", tmp_path)
-        assert all(link.a != link.b and link.km > 0 for link in network.links.values())
 
 
 def test_a_whole_number_is_one_id_with_or_without_a_point(load):

@@ -61,11 +61,25 @@ def test_names_that_look_alike_are_warned_of(load):
         "Our backbone\n\nA B 10\nB C 20.5",
         "A;B;10\nB;C;20,5",
         "A B 10\nB C 20,5",
-        "a,b,km\nA,B,10\nB,C,20.5",
-        "A B {'km': 10, 'colour': 'red'}\nB C {'km': 20.5}",
     ],
 )
-def test_edge_lists(load, text):
+def test_an_edge_lists_unnamed_column_is_km_with_a_warning(load, text):
+    network = load(text)
+    assert rows(network) == [("A", "B", 10), ("B", "C", 20.5)]
+    [warning] = network.warnings
+    assert warning.startswith("column 3 has no heading or unit, and is taken as km")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a,b,km\nA,B,10\nB,C,20.5",
+        "A B {'km': 10, 'colour': 'red'}\nB C {'km': 20.5}",
+        "# lengths in km\nA B 10\nB C 20.5",
+        "A B 10km\nB C 20500m",
+    ],
+)
+def test_edge_lists_that_name_their_unit(load, text):
     network = load(text)
     assert rows(network) == [("A", "B", 10), ("B", "C", 20.5)]
     assert network.warnings == ()
@@ -141,3 +155,8 @@ def test_errors_name_the_file_and_the_place(load, text, error):
 def test_too_many_rows_are_refused(load):
     with pytest.raises(InputError, match="more than 200,000 rows"):
         load("A B 1\n" * 200_001)
+
+
+def test_an_endless_line_is_refused(load):
+    with pytest.raises(InputError, match="longer than the limit of 200,000 characters"):
+        load("a," * 100_001)

@@ -25,7 +25,7 @@ from gmplsd.daemon.scenario import Scenario
 from gmplsd.daemon.transport.hosting import UdpAgents
 from gmplsd.daemon.transport.spawning import spawned_agents
 from gmplsd.daemon.transport.switchboard import Switchboard
-from gmplsd.topology.drawing import positions
+from gmplsd.topology.drawing import Places, place
 from gmplsd.topology.errors import InputError
 
 Transport = Literal["memory", "udp", "agents"]
@@ -56,7 +56,7 @@ class Server:
         self.long_job = asyncio.Lock()
         """Held by a request that needs a thread, since each one slows the event loop."""
         self._daemon: Daemon | None = None
-        self._places: asyncio.Task[dict[str, tuple[float, float]]] | None = None
+        self._places: asyncio.Task[Places] | None = None
 
     @property
     def daemon(self) -> Daemon:
@@ -66,14 +66,16 @@ class Server:
             raise RequestError(503, cause, {hdrs.RETRY_AFTER: "1"})
         return self._daemon
 
-    async def places(self) -> dict[str, tuple[float, float]]:
-        """Where the map draws each node."""
+    async def places(self) -> Places:
+        """Where the map draws each node and waypoint."""
         if self._places is None:
-            self._places = asyncio.create_task(in_background(positions, self.scenario.network))
+            self._places = asyncio.create_task(in_background(place, self.scenario.network))
         return await self._places
 
     async def run(self, options: Options, transport: Transport = "memory") -> None:
         """Serve until `stop` is set."""
+        for warning in self.scenario.network.warnings:
+            _log.warning("topology", warning=warning)
         async with AsyncExitStack() as stack:
             runner = await self._listen(stack, transport)
             if board := self.switchboard:

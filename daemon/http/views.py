@@ -15,6 +15,7 @@ from gmplsd.daemon.live.experiment import Experiment
 from gmplsd.daemon.scenario import dump_action
 from gmplsd.protocol.codec import decode
 from gmplsd.protocol.interface.orders import Command
+from gmplsd.topology.drawing import Places
 from gmplsd.topology.failures import Risk
 from gmplsd.topology.layout import Placement, Refusal
 from gmplsd.topology.timing import SECOND
@@ -89,6 +90,13 @@ class NodeState(TypedDict):
     controller_up: bool
 
 
+class Waypoint(TypedDict):
+    """A point of a link's drawn route, in the nodes' unit square."""
+
+    x: float
+    y: float
+
+
 class LinkState(TypedDict):
     """It is `up` while both fibres are whole, and `cut` if a fault names the link itself."""
 
@@ -102,6 +110,7 @@ class LinkState(TypedDict):
     a_to_b: bool
     b_to_a: bool
     lit_wavelengths: int
+    waypoints: list[Waypoint]
 
 
 class SrlgState(TypedDict):
@@ -263,7 +272,7 @@ class Agents(TypedDict):
     agents: list[Agent]
 
 
-def topology(emulation: Emulation, places: dict[str, tuple[float, float]]) -> TopologyState:
+def topology(emulation: Emulation, places: Places) -> TopologyState:
     """The nodes, links and SRLGs, with their state."""
     network, plant = emulation.scenario.network, emulation.plant
     down = {risk for active in emulation.faults.active.values() for risk in active.down}
@@ -272,8 +281,8 @@ def topology(emulation: Emulation, places: dict[str, tuple[float, float]]) -> To
             id=name,
             lon=node.lon,
             lat=node.lat,
-            x=places[name][0],
-            y=places[name][1],
+            x=places.nodes[name][0],
+            y=places.nodes[name][1],
             converter=node.converter,
             up=Risk("node", name) not in down,
             controller_up=emulation.agents.is_running(name),
@@ -292,6 +301,7 @@ def topology(emulation: Emulation, places: dict[str, tuple[float, float]]) -> To
             a_to_b=plant.fibre_up(Fibre(name, link.a)),
             b_to_a=plant.fibre_up(Fibre(name, link.b)),
             lit_wavelengths=plant.wavelengths_lit(name),
+            waypoints=[Waypoint(x=x, y=y) for x, y in places.waypoints.get(name, ())],
         )
         for name, link in network.links.items()
     ]

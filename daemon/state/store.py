@@ -128,6 +128,10 @@ class Store:
         saved, given = self.get("scenario"), json.loads(json.dumps(scenario))
         if saved is None:
             raise self.damaged("it holds no scenario")
+        # A later gmplsd may find more to warn of in the same network.
+        for each in (saved, given):
+            if isinstance(each.get("topology"), dict):
+                each["topology"].pop("warnings", None)
         if differing := [key for key in saved | given if saved.get(key) != given.get(key)]:
             raise StorageError(
                 f"it belongs to a different scenario (see {', '.join(differing)}); "

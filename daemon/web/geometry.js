@@ -8,26 +8,31 @@ const SIDES = [[0, -1], [1, 0], [-1, 0], [0, 1], [1, -1], [-1, -1], [1, 1], [-1,
 
 /** The size and the middle of some points along an axis. */
 export function extent(points, axis) {
-  const values = points.map((point) => point[axis]);
-  const [least, most] = [Math.min(...values), Math.max(...values)];
+  const least = points.reduce((value, point) => Math.min(value, point[axis]), Infinity);
+  const most = points.reduce((value, point) => Math.max(value, point[axis]), -Infinity);
   return { size: most - least || 1e-9, middle: (least + most) / 2 };
 }
 
-/** Each node's place by id, with the whole network fitted to the frame, then zoomed and panned. */
-export function placeNodes(nodes, { width, height }, { zoom, x, y }) {
-  const [across, up] = [extent(nodes, "x"), extent(nodes, "y")];
+/** From the unit square to pixels, with all `points` fitted to the frame, then zoomed and panned. */
+export function projection(points, { width, height }, { zoom, x, y }) {
+  const [across, up] = [extent(points, "x"), extent(points, "y")];
   const room = { x: Math.max(1, width - 2 * MARGIN.x), y: Math.max(1, height - 2 * MARGIN.y) };
   const scale = zoom * Math.min(room.x / across.size, room.y / up.size);
-  return new Map(nodes.map((node) => [node.id, {
-    x: width / 2 + x + scale * (node.x - across.middle),
-    y: height / 2 + y - scale * (node.y - up.middle),
-  }]));
+  return (point) => ({
+    x: width / 2 + x + scale * (point.x - across.middle),
+    y: height / 2 + y - scale * (point.y - up.middle),
+  });
 }
 
-/** Each link's path and midpoint by id. Parallel links fan out. */
-export function placeLinks(links, places) {
+/** Each link's path and midpoint by id. It follows its waypoints; parallels with none fan out. */
+export function placeLinks(links, places, project) {
   const curves = new Map();
-  for (const bundle of Map.groupBy(links, ({ a, b }) => JSON.stringify([a, b].sort())).values()) {
+  const isDrawn = ({ waypoints }) => waypoints.length > 0;
+  for (const { id, a, b, waypoints } of links.filter(isDrawn)) {
+    curves.set(id, polyline([places.get(a), ...waypoints.map(project), places.get(b)]));
+  }
+  const plain = links.filter((link) => !isDrawn(link));
+  for (const bundle of Map.groupBy(plain, ({ a, b }) => JSON.stringify([a, b].sort())).values()) {
     const [from, to] = [places.get(bundle[0].a), places.get(bundle[0].b)];
     const [dx, dy] = [to.x - from.x, to.y - from.y];
     const length = Math.hypot(dx, dy) || 1;
@@ -37,10 +42,30 @@ export function placeLinks(links, places) {
       const [x, y] = [from.x + dx / 2 - aside * dy, from.y + dy / 2 + aside * dx];
       const control = { x: x - aside * dy, y: y + aside * dx };
       const d = `M${from.x} ${from.y}Q${control.x} ${control.y} ${to.x} ${to.y}`;
-      curves.set(link.id, { x, y, start: from, control, end: to, length, d });
+      const pointAt = (t) => between(between(from, control, t), between(control, to, t), t);
+      curves.set(link.id, { x, y, pointAt, length, d });
     });
   }
   return curves;
+}
+
+function polyline(points) {
+  const reached = [0]; // the length up to each point
+  for (const [index, { x, y }] of points.slice(1).entries()) {
+    reached.push(reached[index] + Math.hypot(x - points[index].x, y - points[index].y));
+  }
+  const length = reached.at(-1);
+  const pointAt = (t) => {
+    const next = Math.max(1, reached.findIndex((each) => each >= t * length));
+    const share = (t * length - reached[next - 1]) / (reached[next] - reached[next - 1] || 1);
+    return between(points[next - 1], points[next], share);
+  };
+  const d = `M${points.map(({ x, y }) => `${x} ${y}`).join("L")}`;
+  return { ...pointAt(0.5), pointAt, length, d };
+}
+
+function between(a, b, share) {
+  return { x: a.x + share * (b.x - a.x), y: a.y + share * (b.y - a.y) };
 }
 
 /**
@@ -84,13 +109,9 @@ function overlap(a, b) {
 }
 
 /** Points along a link's curve, close enough that no label fits between them. */
-export function pointsAlong({ start, control, end, length }) {
+export function pointsAlong({ pointAt, length }) {
   const count = Math.min(MOST_POINTS, Math.ceil(length / 8));
-  return Array.from({ length: count }, (_, index) => {
-    const [t, u] = [(index + 0.5) / count, 1 - (index + 0.5) / count];
-    const along = (axis) => u * u * start[axis] + 2 * u * t * control[axis] + t * t * end[axis];
-    return { x: along("x"), y: along("y") };
-  });
+  return Array.from({ length: count }, (_, index) => pointAt((index + 0.5) / count));
 }
 
 /** The nearest of `points` from `start` in a direction, favouring those straight ahead. */

@@ -2,7 +2,7 @@
 
 import { $, classes, html, keyedList, oneTabStop, set, svg, write } from "./dom.js";
 import { counted } from "./format.js";
-import { nearestTowards, placeLabels, placeLinks, placeNodes, pointsAlong } from "./geometry.js";
+import { nearestTowards, placeLabels, placeLinks, pointsAlong, projection } from "./geometry.js";
 import { Viewport } from "./viewport.js";
 
 const HINT = "Click a link or node to cut or repair it. By keyboard: arrows, Enter, + and −.";
@@ -56,8 +56,11 @@ export class NetworkMap {
       event.target[onwards ? "nextElementSibling" : "previousElementSibling"]?.focus();
       event.preventDefault();
     });
-    $("zoom-route").onclick = () =>
-      this.#viewport.enclose([...this.#places.values()].filter(({ rank }) => rank));
+    $("zoom-route").onclick = () => {
+      const places = [...this.#places.values()];
+      const drawn = places.filter((each) => (each.working || each.backup) && each.waypoints.length);
+      this.#viewport.enclose([...places.filter(({ rank }) => rank), ...drawn.flatMap(pointsAlong)]);
+    };
   }
 
   /** Show the network, with the routes of a connection if there is one. */
@@ -78,8 +81,10 @@ export class NetworkMap {
     if (!this.#risks) return;
     const { nodes, links } = this.#risks;
     const { frame, zoom } = this.#viewport;
-    const points = placeNodes(nodes, frame, this.#viewport);
-    const curves = placeLinks(links, points);
+    const waypoints = links.flatMap((link) => link.waypoints);
+    const project = projection([...nodes, ...waypoints], frame, this.#viewport);
+    const points = new Map(nodes.map((node) => [node.id, project(node)]));
+    const curves = placeLinks(links, points, project);
     const radius = Math.min(8, Math.max(3, 31 * zoom / Math.sqrt(nodes.length)));
     const { working = [], backups = [], route, from, to } = this.#connection ?? {};
     const spare = backups.flat();

@@ -3,7 +3,7 @@
 import sys
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -11,6 +11,9 @@ from gmplsd.daemon.cli import demo
 from gmplsd.daemon.cli.options import option, parse, parse_seconds, stopping_on_signals
 from gmplsd.daemon.http import DEFAULT_ADDRESS
 from gmplsd.topology.errors import InputError
+
+if TYPE_CHECKING:
+    from gmplsd.daemon.scenario import Scenario
 
 _SWITCH_SECONDS = 0.0002
 
@@ -26,8 +29,12 @@ class Transport(StrEnum):
 
 def command(
     source: Annotated[
-        str, typer.Argument(metavar="[SCENARIO]", help="A scenario file.", show_default=True)
-    ] = "demo",
+        str | None,
+        typer.Argument(
+            metavar="[SCENARIO]",
+            help="A scenario file. The default is the one that --state holds, or else the demo.",
+        ),
+    ] = None,
     listen: Annotated[
         str, typer.Option(metavar="HOST:PORT", help="Any but loopback needs a token.")
     ] = DEFAULT_ADDRESS,
@@ -75,13 +82,11 @@ def command(
         from gmplsd.daemon.http.server import Server
         from gmplsd.daemon.live.daemon import Options
         from gmplsd.daemon.live.logs import configure_logs
-        from gmplsd.daemon.scenario import load_scenario
 
         configure_logs("warning" if quiet else "info")
-        is_demo = demo.is_named(source)
-        usual = demo.LIVE_SPEED if is_demo else 1.0
+        scenario, usual = _scenario_and_speed(source, state)
         options = Options(pace, usual, paused, state, interval, owns_process=True)
-        server = Server(demo.live_scenario() if is_demo else load_scenario(source), access, stop)
+        server = Server(scenario, access, stop)
         udp = transport is Transport.UDP
         await server.run(options, "agents" if agents else "udp" if udp else "memory")
 
@@ -94,3 +99,16 @@ def command(
 
         with stopping_on_signals(interrupt):
             runner.run(serve())
+
+
+def _scenario_and_speed(source: str | None, state: Path | None) -> tuple["Scenario", float]:
+    """What to serve, and how fast unless the user says."""
+    from gmplsd.daemon.scenario import build_scenario, load_scenario
+    from gmplsd.daemon.state.store import stored_scenario
+
+    if source is not None and not demo.is_named(source):
+        return load_scenario(source), 1.0
+    live = demo.live_scenario()
+    stored = stored_scenario(state) if state and source is None else None
+    scenario = build_scenario(stored) if stored else live
+    return scenario, demo.LIVE_SPEED if scenario.name == live.name else 1.0

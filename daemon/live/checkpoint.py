@@ -51,6 +51,12 @@ def dump_layout(experiment: Experiment) -> Data:
     return data
 
 
+def is_placed_as(experiment: Experiment, layout: Data) -> bool:
+    """Whether every connection has the routes and wavelengths that `dump_layout` once gave."""
+    stored = _layouts().validate_python(layout)
+    return stored.placements == static_layout(experiment.emulation).placements
+
+
 def is_short(checkpoint: Data, scenario: Scenario) -> bool:
     """Whether emulating everything again is cheap, or no dearer than a warm-up."""
     return bool(checkpoint["steps"] <= MAX_REPLAYED_STEPS or checkpoint["at"] <= _warm_up(scenario))

@@ -1,6 +1,7 @@
 """The live daemon: it paces one experiment, and journals each change before making it."""
 
 import asyncio
+import math
 import time
 from collections.abc import AsyncIterator, Callable
 from contextlib import AsyncExitStack, asynccontextmanager, nullcontext, suppress
@@ -15,7 +16,14 @@ from gmplsd.daemon.emulation.faults import ActiveFault
 from gmplsd.daemon.experiments.reporting import record_so_far
 from gmplsd.daemon.live.agents import LiveHosting, TaskAgents
 from gmplsd.daemon.live.changes import Change, Data, as_scenario, dump_change
-from gmplsd.daemon.live.checkpoint import dump_layout, is_short, restore, sequel, take_checkpoint
+from gmplsd.daemon.live.checkpoint import (
+    dump_layout,
+    is_placed_as,
+    is_short,
+    restore,
+    sequel,
+    take_checkpoint,
+)
 from gmplsd.daemon.live.experiment import SET_UP_TIME, ConflictError, Experiment
 from gmplsd.daemon.live.forecasting import Forecaster
 from gmplsd.daemon.live.heap import long_lived, sweep
@@ -337,19 +345,35 @@ class Daemon:
         options, store = self._options, self._store
         checkpoint, clock = store.get("checkpoint"), store.get("clock") or {}
         reached = max(clock.get("at", 0), checkpoint["at"] if checkpoint else 0)
-        if checkpoint and is_short(checkpoint, self.scenario):
-            checkpoint = None
-        self.experiment = await self._begin(checkpoint)
-        for number, entry in store.changes(self._last_change):
-            await self.experiment.replay(entry)
-            self._last_change = number
-        await self.experiment.run_until(reached)
+        if not (checkpoint and await self._replay_up_to(checkpoint)):
+            self.experiment = await self._begin(checkpoint)
+        await self._replay(reached)
         self.forecaster = Forecaster(self.scenario, self.experiment.frozen_layout())
         self._forecast_revision = self.experiment.revision
         speed = options.speed or clock.get("speed", options.default_speed)
         paused = clock.get("paused", False) if options.paused is None else options.paused
         self.pacing = Pacing(self.now, speed, paused)
         self.experiment.emulation.observers.append(EventLogger())
+
+    async def _replay_up_to(self, checkpoint: Data) -> bool:
+        """Emulate a short experiment again, unless this release would place it otherwise."""
+        if not is_short(checkpoint, self.scenario):
+            return False
+        self.experiment = await self._begin(None)
+        await self._replay(checkpoint["at"], checkpoint["last_change"])
+        if is_placed_as(self.experiment, self._store.get("layout")):
+            return True
+        await self._hosted.aclose()
+        self.history.clear()
+        return False
+
+    async def _replay(self, until: int, last_change: float = math.inf) -> None:
+        for number, entry in self._store.changes(self._last_change):
+            if number > last_change:
+                break
+            await self.experiment.replay(entry)
+            self._last_change = number
+        await self.experiment.run_until(until)
 
     async def _begin(self, checkpoint: Data | None) -> Experiment:
         if checkpoint:

@@ -7,7 +7,7 @@ import sqlite3
 import threading
 import zlib
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -34,17 +34,18 @@ class StorageError(InputError):
 class Store:
     """Each write is on disk when it returns. Any thread may call.
 
-    Without a folder it is a temporary file, so that a long journal never fills memory.
+    Without a folder it is a temporary file, so that a long journal never fills memory. Without a
+    scenario it opens a folder that holds any.
     """
 
-    def __init__(self, folder: Path | None, scenario: dict[str, Any]) -> None:
+    def __init__(self, folder: Path | None, scenario: dict[str, Any] | None) -> None:
         self.durable = folder is not None
         self._name = "the temporary journal" if folder is None else str(folder / FILE_NAME)
         self._turn = threading.Lock()
         with ExitStack() as resources, self._reporting():
             if folder is not None:
                 resources.callback(os.close, _lock(folder))
-                if not (folder / FILE_NAME).exists():
+                if scenario is not None and not (folder / FILE_NAME).exists():
                     _create(folder / FILE_NAME, scenario)
             path = "" if folder is None else folder / FILE_NAME
             self._database = sqlite3.connect(path, check_same_thread=False)
@@ -52,7 +53,8 @@ class Store:
             if folder is None:
                 self._database.executescript(_SCHEMA)
             else:
-                self._check(scenario)
+                self._check_file()
+                self._check_scenario(scenario)
                 self._database.execute("PRAGMA synchronous = EXTRA")
             self._resources = resources.pop_all()
 
@@ -109,7 +111,7 @@ class Store:
         advice = "restore it from a copy, or give another --state folder"
         return StorageError(f"the file is damaged ({cause}); {advice}", self._name)
 
-    def _check(self, scenario: dict[str, Any]) -> None:
+    def _check_file(self) -> None:
         application, version, integrity = (
             self._database.execute(f"PRAGMA {name}").fetchone()[0]
             for name in ("application_id", "user_version", "integrity_check(1)")
@@ -125,9 +127,13 @@ class Store:
             "SELECT body FROM journal UNION ALL SELECT body FROM documents"
         ):
             zlib.decompress(body)
+
+    def _check_scenario(self, scenario: dict[str, Any] | None) -> None:
         saved, given = self.get("scenario"), json.loads(json.dumps(scenario))
         if saved is None:
             raise self.damaged("it holds no scenario")
+        if given is None:
+            return
         # A later gmplsd may find more to warn of in the same network.
         for each in (saved, given):
             if isinstance(each.get("topology"), dict):
@@ -135,7 +141,7 @@ class Store:
         if differing := [key for key in saved | given if saved.get(key) != given.get(key)]:
             raise StorageError(
                 f"it belongs to a different scenario (see {', '.join(differing)}); "
-                "serve that one, or give another --state folder",
+                "leave out SCENARIO to go on with that one, or give another --state folder",
                 self._name,
             )
 
@@ -159,6 +165,15 @@ class Store:
 
 
 _DAMAGE = (sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+
+
+def stored_scenario(folder: Path) -> dict[str, Any] | None:
+    """The scenario that a state folder was made with, its network written out in full."""
+    if not os.path.exists(folder / FILE_NAME):  # noqa: PTH110 (Path.exists raises if it is closed)
+        return None
+    with closing(Store(folder, None)) as store:
+        scenario: dict[str, Any] = store.get("scenario")
+    return scenario
 
 
 def _lock(folder: Path) -> int:

@@ -4,6 +4,7 @@ import asyncio
 import multiprocessing
 import threading
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import count
 from pathlib import Path
 from random import Random
@@ -13,9 +14,10 @@ import pytest
 from gmplsd.daemon.http.client import ApiError, Client
 from gmplsd.daemon.live import checkpoint
 from gmplsd.daemon.live.logs import configure_logs
+from gmplsd.daemon.provision import provision
 from tests.daemon.live.meddling import meddle
 from tests.daemon.namespaces import namespace
-from tests.daemon.serving import PREEMPTION, api_of, example, outcomes, served
+from tests.daemon.serving import PREEMPTION, api_of, example, outcomes, served, started
 
 
 async def everything(api):
@@ -62,6 +64,35 @@ async def test_a_long_experiment_goes_on_from_its_checkpoint(tmp_path, monkeypat
     # From its preemption until gold's repair, since a connection in need ends wait-to-restore.
     assert report["connections"]["c2"]["down_seconds"] == pytest.approx(7200, abs=0.1)
     assert report["connections"]["c2"]["disruptions"] == 1
+
+
+@pytest.mark.parametrize("age", ["1s", "1d"])
+async def test_routes_stay_though_a_later_release_would_choose_others(tmp_path, monkeypatch, age):
+    scenario = example("own-topology")
+    async with api_of(scenario, state=tmp_path) as api:
+        await api.fault(cut=next(iter(scenario.network.links)), then=age)
+        before = await everything(api)
+    connections = scenario.services.connections[::-1]
+    other = replace(scenario, services=replace(scenario.services, connections=connections))
+    assert provision(other).layout.placements != provision(scenario).layout.placements
+    monkeypatch.setattr("gmplsd.daemon.live.daemon.provision", lambda _: provision(other))
+    async with api_of(scenario, state=tmp_path) as api:
+        assert await everything(api) == before
+
+
+def test_a_folder_opens_with_its_own_scenario_when_the_file_reads_differently(tmp_path):
+    links, scenario, state = tmp_path / "links.csv", tmp_path / "s.yaml", tmp_path / "state"
+    links.write_text("from,to,km\nA,B,10\n")
+    scenario.write_text("topology: links.csv\nconnections: [{id: c, from: A, to: B}]\n")
+    with served(scenario, "--paused", "--state", state) as daemon:
+        daemon.post("faults", {"cut": "A-B"})
+    links.write_text("from,to,km,MTBF (h)\nA,B,10,500\n")
+    with started("serve", scenario, "--listen", "127.0.0.1:0", "--state", state) as refused:
+        assert refused.process.wait(60) == 2
+        assert "(see topology); leave out SCENARIO" in refused.errors()
+    with served("--paused", "--state", state) as daemon:
+        assert daemon.get("connections/c")["state"] == "down"
+        assert daemon.get("clock")["speed"] == 1
 
 
 async def test_the_first_to_be_forced_keeps_the_backup_after_a_restart(tmp_path, monkeypatch):

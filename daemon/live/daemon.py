@@ -362,6 +362,8 @@ class Daemon:
         self.experiment = await self._begin(None)
         await self._replay(checkpoint["at"], checkpoint["last_change"])
         if is_placed_as(self.experiment, self._store.get("layout")):
+            # The release that stored them may have counted by other rules.
+            self.experiment.emulation.meter.restore(checkpoint["at"], checkpoint["meter"])
             return True
         await self._hosted.aclose()
         self.history.clear()

@@ -197,7 +197,7 @@ class Meter:
     def restore(self, now: int, saved: Mapping[str, Any]) -> None:
         """Replace the counters with saved ones, and count on from `now`.
 
-        Enrol the connections first. One that was not saved starts from nothing.
+        Enrol the connections first. One that was not saved starts from nothing, unless retired.
         """
         if saved.get("version") != FORMAT_VERSION:
             raise InputError(f"the saved counters are not of version {FORMAT_VERSION}")
@@ -205,7 +205,8 @@ class Meter:
         self._batch_end = now + saved["batch_left"]
         for name in saved["classes"]:
             self._class(name)
-        for kind, accounts in (("classes", self.classes), ("connections", self.connections)):
+        serving = {name: one for name, one in self.connections.items() if name not in self.retired}
+        for kind, accounts in (("classes", self.classes), ("connections", serving)):
             for name, account in accounts.items():
                 state = saved[kind].get(name) or Account(account.columns, self.batches).save(now)
                 account.restore(now, state)

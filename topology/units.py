@@ -31,6 +31,8 @@ LENGTH_UNITS: Mapping[str, Fraction | int] = {
     **dict.fromkeys(("ft", "foot", "feet"), _FOOT),
     **dict.fromkeys(("yd", "yard", "yards"), 3 * _FOOT),
     "kft": 1000 * _FOOT,
+    "kkm": 1000,  # Cuts are counted over a thousand km or miles.
+    "kmi": 1000 * _MILE,
     "nmi": Fraction("1.852"),
 }
 """Kilometres in each."""

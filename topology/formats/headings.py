@@ -148,7 +148,8 @@ def could_matter(heading: str, values: Iterable[object]) -> bool:
         return False
     if words & known.SIGNIFICANT:
         return True
-    if any(known.KEYWORDS.get(word) not in (None, "duct", "cable") for word in words):
+    roles = {known.KEYWORDS[word] for word in words if word in known.KEYWORDS}
+    if roles - {"duct", "cable"} or (roles and words & known.IDENTIFYING):
         return True
     if words - known.LINK == {"status"}:
         return not known.IN_SERVICE.issuperset(str(value).casefold() for value in values)

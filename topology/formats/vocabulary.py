@@ -48,7 +48,10 @@ PHRASES = {
     "(mean |average )?time to (repair|restore|recover|recovery)|mean down ?time": "mttr",
     "repair (time|duration)": "mttr",
     "failure in time": "fit",
-    "nautical miles?": "nmi",
+    "uptime(?= %)": "availability",
+    "nautical miles?|(?<=length )nm|(?<=distance )nm|(?<=dist )nm": "nmi",
+    "(1 ?000|thousand) (km|kilomet(re|er)s)": "kkm",
+    "(1 ?000|thousand) (mi|miles)": "kmi",
     "shared risk( link)? group": "srlg",
     "(from )?a (to )?[bz]": "east",
     "(from )?[bz] (to )?a": "west",
@@ -60,7 +63,7 @@ KEYWORDS = _by_word(
     {
         "km": "length len distance dist mileage",
         "mttf": "mttf mtbf",
-        "mttr": "mttr repair",
+        "mttr": "mttr mdt repair",
         "fit": "fit fits failure",
         "availability": "availability reliability",
         "unavailability": "unavailability",
@@ -84,6 +87,8 @@ OF_RISKS = _words(
     "shared common group id ids identifier name names list set no nr num number code ref "
     "reference tag tags label membership member in east west"
 )
+IDENTIFYING = _words("id ids identifier name names no nr code ref reference network system")
+"""Words that make a column of ducts or cables matter, however it describes them."""
 MODIFIERS = _words(
     "per / rate max maximum minimum limit reach spacing radius shared overlap thousand thousands "
     "million k x node amplifier amp target required sla count probability prob level from to "

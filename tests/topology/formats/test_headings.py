@@ -48,6 +48,8 @@ def link_with(request, load):
         ("Span distance [mi]", 10, 16.09344),
         ("Route miles", 10, 16.09344),
         ("Length (nautical miles)", 10, 18.52),
+        ("dist_nm", 10, 18.52),
+        ("Length (1000 km)", 2, 2000),
         ("len_yd", 10000, 9.144),
         ("Duct length/m", 500, 0.5),
         ("Streckenlänge in km", 40, 40),
@@ -87,6 +89,9 @@ def test_risks(link_with, heading):
         ({"FIT": 0}, NEVER, 12 * HOUR),
         ({"Cuts per year": 0.5}, 2 * YEAR, 12 * HOUR),
         ({"failures/km/year": 0.005}, 5 * YEAR, 12 * HOUR),
+        ({"cuts/1000km/year": 5}, 5 * YEAR, 12 * HOUR),
+        ({"Cuts per year per 1,000 miles": 1.609344}, 25 * YEAR, 12 * HOUR),
+        ({"Uptime (%)": 99.9, "MDT (h)": 2}, 999 * 2 * HOUR, 2 * HOUR),
         ({"Availability": 0.999}, 999 * 12 * HOUR, 12 * HOUR),
         ({"Availability (%)": 99.9, "MTTR (h)": 2}, 999 * 2 * HOUR, 2 * HOUR),
         ({"avail": "99,9%"}, 999 * 12 * HOUR, 12 * HOUR),
@@ -108,13 +113,13 @@ def test_an_availability_holds_whatever_the_usual_repair_time(link_with):
 @pytest.mark.parametrize(
     ("heading", "value"),
     [
-        ("Length (furlongs)", 5), ("Length (1000 km)", 5), ("Max length (km)", 5), ("Depth (m)", 5),
+        ("Length (furlongs)", 5), ("Length (100 km)", 5), ("Max length (km)", 5), ("Depth (m)", 5),
         ("Amplifier spacing (km)", 5), ("MTBF (1000 h)", 5), ("MTTR (m)", 5), ("Failure rate", 5),
         ("Repair rate (1/h)", 5), ("MTBF per km (h)", 5), ("SRLG MTTF (h)", 5), ("SRLG count", 5),
         ("Downtime (min/year)", 5), ("Bridge no", 5), ("Pituus", 5), ("delay", 5), ("weight", 5),
         ("Duct", "yes"), ("Conduit", "PVC"), ("Cable", 48), ("Risk", 0.01),
         ("Risk", "high"), ("Availability", "Q3"), ("Status", "planned"),
-        ("Notes", "shares a duct with A-C"),
+        ("Notes", "shares a duct with A-C"), ("Duct type/ID", "d1"), ("Cable owner ref", "k1"),
     ],
 )  # fmt: skip
 def test_what_could_matter_is_named_and_never_misread(load, heading, value):

@@ -1,6 +1,6 @@
 """The report as JSON data. docs/reports.md describes every field."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import asdict
 
 from gmplsd.metrics.measurement.counters import RECOVERY_BUCKETS, Counters
@@ -156,10 +156,17 @@ def _figure(estimate: Estimate, prediction: Prediction | None, alpha: float) -> 
 
 
 def _refusals(layout: Layout) -> list[Json]:
-    """Why connections were refused, the commonest reasons first."""
-    refused = (each for name, each in layout.refused.items() if name not in layout.placements)
-    reasons = Counter(each.reason for each in refused)
-    return [{"reason": reason, "connections": count} for reason, count in reasons.most_common(5)]
+    """Why connections were refused, the commonest reasons first, whichever ends each names."""
+    alike: defaultdict[str, list[str]] = defaultdict(list)
+    for name, refusal in layout.refused.items():
+        if name not in layout.placements:
+            ends = f" {refusal.connection.source} and {refusal.connection.target}"
+            alike[refusal.reason.replace(ends, " their ends", 1)].append(refusal.reason)
+    commonest = sorted(alike.items(), key=lambda item: -len(item[1]))[:5]
+    return [
+        {"reason": general if len(set(reasons)) > 1 else reasons[0], "connections": len(reasons)}
+        for general, reasons in commonest
+    ]
 
 
 def _admissions(layout: Layout, name: str) -> Json:

@@ -40,7 +40,7 @@ def print_report(report: Json, console: Console, shown: int = SHOWN) -> None:
             console.print(part)
 
 
-def _classes(report: Json, shown: int) -> Iterator[RenderableType]:
+def _classes(report: Json, _: int) -> Iterator[RenderableType]:
     ran = reading.ran(report)
     if ran:
         table = new_table("class and figure", ">measured", ">95% interval", ">predicted", "verdict")

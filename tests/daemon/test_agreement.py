@@ -17,7 +17,7 @@ DURATIONS = {  # None samples to a precision instead
     "1:3 without preemption": "15y",
     "2:6": None,
     "10:50 clear": "5y",
-    "10:50 wait": "5y",
+    "10:50 wait": "8y",
     "10:100 clear": "0.4y",
     "10:100 wait": "0.4y",
     "10:100 repeat": "0.4y",

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from itertools import islice, takewhile
 from math import isclose
 from typing import NamedTuple
+from unicodedata import normalize
 
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.formats.attributes import is_blank
@@ -89,7 +90,7 @@ def _within_limit(row: Row) -> Row:
 
 
 def _is_empty(cell: str) -> bool:
-    return is_blank(cell) or bool(_NO_LINK.fullmatch(cell.casefold()))
+    return is_blank(cell) or bool(_NO_LINK.fullmatch(normalize("NFKC", cell).casefold()))
 
 
 def _is_value(cell: str) -> bool:

@@ -77,7 +77,8 @@ def _rerouting_cuts(scenario: Scenario, layout: Layout, chain: FaultChain) -> It
     for placement, separations in zip(placements, found, strict=True):
         connection, working = placement.connection, chain.on(placement.working.route)
         patterns = [frozenset((frozenset([risk]), 1) for risk in each) for each in separations]
-        needs = [_Need(working, [frozenset(range(len(chain.risks))) - working], 1)] * crowded
+        elsewhere = frozenset(range(len(chain.risks))) - working
+        needs = [_Need(working, [elsewhere], 1)] if crowded else []
         for end in () if separations else (connection.source, connection.target):
             first, *others = (chain.on([link.id]) for link in network.links_at[end])
             needs.append(_Need(first, others, len(others)))

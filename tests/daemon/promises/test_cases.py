@@ -33,8 +33,20 @@ def gold(report, promise=None):
 @pytest.mark.parametrize("command", ["run", "predict"])
 def test_refusals_miss_the_promise_and_head_the_report(command):
     lines = gmplsd(command, CASES / "kept-though-refused.yaml", "--strict", status=1).stdout
-    assert lines.startswith("7 of 10 connections were refused:\n  1 because no 2 SRLG-disjoint")
+    assert lines.startswith("7 of 10 connections were refused:\n  3 because no 2 SRLG-disjoint")
     assert "30% satisfied, 7 refused" in lines
+
+
+def test_refusals_with_one_cause_are_counted_together():
+    links = [{"a": a, "b": b, "km": 10} for a, b in ("AB", "BC", "CA", "CD")]
+    demands = [{"pairs": "all", "protection": "1+1"}]
+    scenario = build_scenario({"topology": {"links": links}, "demands": demands, "duration": "1s"})
+    assert run(scenario)["refusals"] == [
+        {
+            "reason": "no 2 SRLG-disjoint routes join their ends: every route crosses link C-D",
+            "connections": 3,
+        }
+    ]
 
 
 def test_refusals_head_the_page_and_the_drill():

@@ -129,3 +129,7 @@ def test_a_files_name_can_show_it_to_be_traffic_unless_a_unit_is_stated(tmp_path
     with pytest.raises(InputError, match="traffic matrix"):
         load_network(path)
     assert len(load_network(path, columns={"km": {"unit": "km"}}).links) == 3
+
+
+def test_full_width_digits(load):
+    assert kms(load(",A,B,C\nA,０,４０,－\nB,４０,０,３０\nC,－,３０,０")) == {"A-B": 40, "B-C": 30}

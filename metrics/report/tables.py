@@ -55,7 +55,7 @@ def _classes(report: Json, _: int) -> Iterator[RenderableType]:
                 continue  # The table of recoveries counts these.
             label = f" {reading.LABELS[key]}"
             if ran:
-                measured, interval, _ = reading.compared(key, figure)
+                measured, interval = reading.compared(key, figure)[:2]
                 predicted = reading.predicted_within(key, figure)
                 add_row(table, label, measured, interval, predicted, _verdict(figure))
             else:

@@ -78,7 +78,8 @@ class Importance:
 
     def exposure(self, service: str) -> Floats:
         """By risk, the unavailability that it would give a class if no recovery from it worked."""
-        return np.multiply(self._working[service], self._chain.unavailability)
+        exposure: Floats = self._working[service] * self._chain.unavailability
+        return exposure
 
     # The patterns, and how many samples of a batch each gets
 

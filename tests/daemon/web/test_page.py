@@ -292,6 +292,10 @@ def test_the_demo_shows_its_failures_unprompted(visit):
         expect(page.locator("#event-list .switched").first).to_be_attached()
         expect(page.locator("#figure-rows .name:not(:empty)")).to_have_text(["gold", "silver"])
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+        page.set_viewport_size({"width": 1200, "height": 768})
+        table = page.get_by_role("group", name="Figures").bounding_box()
+        verdict = page.locator("#figure-rows .verdict").first.bounding_box()
+        assert verdict["x"] + verdict["width"] <= table["x"] + table["width"] + 1
 
 
 def test_two_hundred_nodes_stay_usable(serve, visit):

@@ -34,7 +34,10 @@ def scenario() -> dict[str, Any]:
     demands += [{"pairs": pairs(share), "protection": each} for each in ("1+1", "1:1", "shared")]
     return {
         "topology": {"source": NETWORK, "wavelengths": 320},
-        "classes": {"gold": {"priority": 0}, "silver": {"priority": 3}},
+        "classes": {
+            "gold": {"priority": 0, "availability": 0.9999, "recovery_limit": "50ms"},
+            "silver": {"priority": 3, "availability": 0.999, "recovery_limit": "200ms"},
+        },
         "demands": [demand | {"classes": classes} for demand in demands],
     }
 

@@ -1,7 +1,7 @@
 """What is counted for a class or a connection. Times are integer nanoseconds."""
 
 from bisect import bisect_left
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields
 from typing import NamedTuple
 
 from gmplsd.topology.timing import MILLISECOND
@@ -87,7 +87,9 @@ class Counters:
 
     def copy(self) -> "Counters":
         """Counters that share nothing with these."""
-        return replace(self, outcomes=dict(self.outcomes), histogram=self.histogram[:])
+        copy = Counters(**vars(self))
+        copy.outcomes, copy.histogram = dict(self.outcomes), self.histogram[:]
+        return copy
 
     def __add__(self, other: "Counters") -> "Counters":
         """The counters of two runs together."""

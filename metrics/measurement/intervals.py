@@ -108,7 +108,7 @@ class Estimator:
     def unavailability(self) -> Estimate:
         """The share of service time that was dark."""
         down, service = self._column("down"), self._column("service")
-        if not service.any():
+        if not (served := float(service.sum())):
             return Estimate()
         ratio = _ratio(down, service)
         if not self._grain.down:
@@ -116,7 +116,7 @@ class Estimator:
             return self._estimate(ratio, 0.0, few, ceiling=1.0)
         # Hits say nothing of outages, which may be a million times longer.
         few = self._are_few(self._column("disruptions"), self._counts.disruptions)
-        unseen = self._grain.down * (self._crowd if few else 1) / float(service.sum())
+        unseen = self._grain.down * (self._crowd if few else 1) / served
         return self._outages(ratio, unseen, few or ratio.value < 4 * unseen, ceiling=1.0)
 
     def disruptions_per_year(self) -> Estimate:
@@ -156,8 +156,8 @@ class Estimator:
         trials = self._events(counts, getattr(self._counts, events))
         # Times that were all alike do not prove that a rarer recovery would be alike too.
         unseen = ratio.value / trials
-        estimate = self._estimate(ratio, unseen, trials < ENOUGH_EVENTS)
-        return replace(estimate, unseen_below=unseen, few_trials=estimate.few_events)
+        estimate = self._estimate(ratio, unseen, trials < ENOUGH_EVENTS, below=unseen)
+        return replace(estimate, few_trials=estimate.few_events)
 
     def effective_batches(self) -> float:
         """How many batches of equal weight the dark time is worth (Kish's effective size)."""
@@ -181,16 +181,17 @@ class Estimator:
     ) -> Estimate:
         """Stratified batches can all be alike by chance, so a few outages may be surplus too."""
         surplus = min(unseen, ratio.value * MOST_SURPLUS) if self._grain.weighted else 0.0
-        return replace(self._estimate(ratio, unseen, few, ceiling), unseen_below=surplus)
+        return self._estimate(ratio, unseen, few, ceiling, below=surplus)
 
     def _estimate(
-        self, ratio: _Ratio, unseen: float, few: bool, ceiling: float = math.inf
+        self, ratio: _Ratio, unseen: float, few: bool, ceiling: float = math.inf, below: float = 0.0
     ) -> Estimate:
         return Estimate(
             ratio.value,
             ratio.error,
             ratio.freedom if self._random else 0,
             unseen,
+            unseen_below=below,
             ceiling=ceiling,
             few_events=few or self._brief,
             few_trials=self._brief,

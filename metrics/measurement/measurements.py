@@ -1,6 +1,7 @@
 """A run's counters and batches at one moment, in a form that can be weighted and merged."""
 
 import math
+from array import array
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -62,8 +63,10 @@ class Measurements:
         meter.catch_up(now)
 
         def series(account: Account) -> Series:
-            marks = np.concatenate([np.zeros(account.columns), account.marks, account.totals(now)])
-            return Series(account.read(now), np.diff(marks.reshape(-1, account.columns), axis=0))
+            ends = np.array(account.marks + array("d", account.totals(now)))
+            batches = ends.reshape(-1, account.columns)
+            batches[1:] = batches[1:] - batches[:-1]
+            return Series(account.read(now), batches)
 
         classes = {name: series(account) for name, account in meter.classes.items()}
         wanted = meter.connections if only is None else only

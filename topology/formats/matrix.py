@@ -15,6 +15,7 @@ from gmplsd.topology.formats.headings import speaks_of_traffic
 from gmplsd.topology.formats.refusals import TrafficError
 from gmplsd.topology.formats.rows import HEADER_WITHIN, NUMBER, SEPARATORS, Row, split_rows, text_of
 from gmplsd.topology.names import tidy
+from gmplsd.topology.units import LENGTH_UNITS
 
 MAX_SIDE = 1000
 
@@ -53,6 +54,7 @@ def from_lists(lists: list[object], columns: Columns, file_name: str) -> Draft |
 def from_rows(rows: Iterable[Row], separator: str, columns: Columns, name: str) -> Draft | None:
     """Read rows as a matrix, if they are one. `name` is their file's or their sheet's."""
     found = list(islice(map(_within_limit, rows), MAX_SIDE + HEADER_WITHIN))
+    found = [_units_as_comment(row) for row in found]
     comments = [row for row in found if row.is_comment]
     found = _without_margin([row for row in found if not row.is_comment])
     matrix = _with_both_names(found) or _by_position(found)
@@ -89,6 +91,14 @@ def _within_limit(row: Row) -> Row:
     return row
 
 
+def _units_as_comment(row: Row) -> Row:
+    """A row that repeats one unit of length under the names says what a comment would."""
+    units = {cell.strip("[]()").casefold() for cell in row.cells[1:]}
+    if len(row.cells) > 2 and len(units) == 1 and units <= LENGTH_UNITS.keys():
+        return Row(row.place, [f"# in {units.pop()}"])
+    return row
+
+
 def _is_empty(cell: str) -> bool:
     return is_blank(cell) or bool(_NO_LINK.fullmatch(normalize("NFKC", cell).casefold()))
 
@@ -110,11 +120,13 @@ def _with_both_names(rows: list[Row]) -> _Matrix | None:
     """A header of names, perhaps after a corner cell, above rows that each start with one."""
     for start, (place, header) in enumerate(rows[:HEADER_WITHIN]):
         body = rows[start + 1 :]
+        if body and all(map(is_blank, body[0].cells)):
+            body = body[1:]  # dashes under the names
         if len(body) > len(header) + 1:
             continue
         labels = [_key(row.cells[0]) for row in body]
         keys = [_key(cell) for cell in header]
-        has_corner = keys[0] not in labels or keys[0] in keys[1:]
+        has_corner = not keys[0] or keys[0] not in labels or keys[0] in keys[1:]
         names = [tidy(name) for name in header[has_corner:]]
         index = {key: number for number, key in enumerate(keys[has_corner:])}
         first_values = (cell for row in body for cell in row.cells[1:2])

@@ -68,6 +68,20 @@ def test_more_forms_without_names(load, text):
     assert kms(load(text)) == {"0-1": 40, "0-2": 45, "1-2": 30}
 
 
+@pytest.mark.parametrize(
+    ("units", "km"),
+    [(",km,km,km", 1), ("-,(mi),(mi),(mi)", 1.609344), ("unit,[m],[m],[m]", 0.001), (",-,-,-", 1)],
+)
+def test_a_row_of_units_under_the_names(load, units, km):
+    network = load(f",A,B,C\n{units}\nA,0,40,45\nB,40,0,30\nC,45,30,0")
+    assert kms(network) == pytest.approx({"A-B": 40 * km, "A-C": 45 * km, "B-C": 30 * km})
+
+
+def test_a_row_of_unlike_units_is_refused(load):
+    with pytest.raises(InputError, match="line 2"):
+        load(",A,B,C\n,km,mi,km\nA,0,40,45\nB,40,0,30\nC,45,30,0")
+
+
 def test_a_few_numbered_links_are_an_edge_list(load):
     assert len(load("1;0\n2;1\n2;1\n2;0\n2;0\n0;1").nodes) == 3
     assert kms(load("0 1 10\n1 2 20\n2 0 30")) == {"0-1": 10, "1-2": 20, "2-0": 30}

@@ -130,8 +130,9 @@ def test_doubts_are_warnings(load, text, warning):
         (",A,B,C\nA,0,?,5\nB,?,0,3\nC,5,3,0", r"line 2: '\?' is not a length"),
         ("0 40 0 45\n40 0 30\n0 30 0 25\n45 0 25 0", "line 2: 3 values in a matrix of 4 nodes"),
         ("0," * 2000, "more than 1,000 columns"),
+        (",A,B,C\nA,0,4,5\nB,4,0,3\nC,5,3,0\n,9,7,8", "line 5: unknown node ''"),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_errors(load, text, error):
     with pytest.raises(InputError, match=error):

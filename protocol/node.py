@@ -8,8 +8,9 @@ from gmplsd.protocol.codec import objects as rsvp
 from gmplsd.protocol.interface import inputs, orders
 from gmplsd.protocol.interface.domain import Domain
 from gmplsd.protocol.interface.effects import Effect, NodeEvent
+from gmplsd.protocol.interface.state import ControllerState
 from gmplsd.protocol.interface.view import TeView
-from gmplsd.protocol.recovery import tail
+from gmplsd.protocol.recovery import resumption, tail
 from gmplsd.protocol.recovery.ingress import Ingress
 from gmplsd.protocol.signalling.context import Context
 from gmplsd.protocol.signalling.courier import Courier
@@ -31,6 +32,7 @@ class Node:
         self._neighbours: Neighbours = Neighbours(signaller)
         self._ingress = ingress = Ingress(signaller)
         self._restart: Restart | None = None
+        self._resumption: resumption.Resumption | None = None
         self._inputs: dict[type, Callable[[Any], None]] = {
             inputs.Receive: self._receive,
             inputs.Alarm: lambda alarm: signaller.reports.alarm(alarm.link, alarm.failed),
@@ -38,6 +40,8 @@ class Node:
             inputs.ViewChanged: lambda _: ingress.detours.on_view_changed(),
             inputs.ChannelState: self._on_channel_state,
             inputs.Recover: self._recover,
+            inputs.Relearn: self._relearn,
+            inputs.Proceed: self._proceed,
             orders.ProvisionGroup: ingress.provision_group,
             orders.Provision: ingress.provision,
             orders.Request: ingress.request,
@@ -74,6 +78,12 @@ class Node:
     def lsp_table(self) -> list[dict[str, Any]]:
         """Every LSP that this node holds, as JSON data."""
         return [self._describe(lsp) for lsp in self._signaller.table.values()]
+
+    def save(self) -> ControllerState | None:
+        """What a Relearn needs; None if the controller has yet to recover from a crash."""
+        if not self._context.frozen:
+            return resumption.save(self._signaller, self._ingress)
+        return self._resumption.state if self._resumption else None
 
     def _run_deferred(self) -> None:
         deferred = self._context.deferred
@@ -114,6 +124,17 @@ class Node:
     def _recover(self, kept: inputs.Recover) -> None:
         self._context.unreliable = True
         self._restart = Restart(self._signaller, self._neighbours, self._ingress.resume)
+        self._inherit(kept)
+
+    def _relearn(self, relearn: inputs.Relearn) -> None:
+        self._resumption = resumption.Resumption(self._signaller, self._ingress, relearn)
+        self._inherit(relearn.kept)
+
+    def _proceed(self, _: inputs.Proceed) -> None:
+        if self._resumption:
+            self._resumption.proceed()
+
+    def _inherit(self, kept: inputs.Recover) -> None:
         self._signaller.switch.inherit(kept.cross_connects)
         self._signaller.reports.failed.update(kept.failed_links)
         self._ingress.notes = dict(kept.notes)

@@ -6,6 +6,7 @@ from gmplsd.daemon.emulation.clock import Clock
 from gmplsd.protocol.interface.domain import Domain
 from gmplsd.protocol.interface.effects import Effect
 from gmplsd.protocol.interface.inputs import Input
+from gmplsd.protocol.interface.state import ControllerState
 from gmplsd.protocol.interface.view import TeView
 from gmplsd.protocol.node import Node
 
@@ -37,6 +38,14 @@ class Agents:
     def is_running(self, node: str) -> bool:
         """Whether a controller is there to take inputs."""
         return node in self.nodes
+
+    def save(self) -> dict[str, ControllerState | None]:
+        """The state of each controller that is running."""
+        return {node: core.save() for node, core in self.nodes.items()}
+
+    def tell(self, node: str, item: Input) -> None:
+        """Like `hand`, but a message does not cross the transport, so it cannot be lost."""
+        self.hand(node, item, self.epochs[node])
 
     def deliver(self, node: str, item: Input) -> None:
         """Give an input to a controller later in this instant, unless it is dead by then."""

@@ -2,23 +2,38 @@
 
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import lru_cache
 from random import Random
 
 import networkx as nx
 
 from gmplsd.daemon.emulation.agents import Agents
-from gmplsd.daemon.emulation.clock import Clock
+from gmplsd.daemon.emulation.clock import Agenda, Clock
 from gmplsd.daemon.scenario.actions import Impair, Partition
 from gmplsd.protocol.codec import MessageType
 from gmplsd.protocol.interface.domain import Domain
 from gmplsd.protocol.interface.effects import Send
 from gmplsd.protocol.interface.inputs import ChannelState, Receive
+from gmplsd.topology.saved import Saved, StreamState
 
 Tap = Callable[[int, str, str, bytes], None]
 """Takes the time, the sender, the receiver and the bytes of a message as it is sent."""
 
 _UPKEEP = (MessageType.Hello, MessageType.Srefresh, MessageType.Ack)
+
+
+@dataclass(frozen=True)
+class SavedChannel(Saved):
+    """The control channel's counts and faults. Messages on their way are not kept."""
+
+    sent: dict[str, int]
+    lost: int
+    faults: dict[int, Impair | Partition]
+    state: ChannelState
+    stream: StreamState
+    refresh_until: int
+    calming: list[tuple[int, int]]
 
 
 class ControlChannel:
@@ -80,6 +95,26 @@ class ControlChannel:
             self._announce(ChannelState(unreliable=True, refreshing=True))
             if not self._domain.signalling.always_refresh:
                 self._clock.at(self._refresh_until, self._calm)
+
+    def save(self, agenda: Agenda) -> SavedChannel:
+        """Its state."""
+        return SavedChannel(
+            {kind.name: count for kind, count in self.sent.items()},
+            self.lost,
+            dict(self.faults),
+            self.state,
+            self._stream.getstate(),
+            self._refresh_until,
+            agenda[self._calm],
+        )
+
+    def restore(self, saved: SavedChannel) -> None:
+        """Go on from a saved state. The controllers are not told."""
+        self.sent = Counter({MessageType[kind]: count for kind, count in saved.sent.items()})
+        self.lost, self.faults, self.state = saved.lost, dict(saved.faults), saved.state
+        self._stream.setstate(saved.stream)
+        self._refresh_until = saved.refresh_until
+        self._clock.reschedule(self._calm, saved.calming)
 
     def _calm(self) -> None:
         if self._clock.now < self._refresh_until:

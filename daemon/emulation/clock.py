@@ -1,11 +1,15 @@
 """Virtual time."""
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterable
 from heapq import heappop, heappush
 from itertools import count
 from typing import Any, TypeVarTuple
 
 _Arguments = TypeVarTuple("_Arguments")
+
+Agenda = defaultdict[Callable[..., object], list[tuple[Any, ...]]]
+"""For each function, its scheduled calls: the time, the place among all calls, the arguments."""
 
 
 class Clock:
@@ -29,6 +33,19 @@ class Clock:
     def at(self, time: int, call: Callable[[*_Arguments], object], *arguments: *_Arguments) -> None:
         """Schedule a call. `time` is not in the past."""
         heappush(self._heap, (time, next(self._order), call, arguments))
+
+    def agenda(self) -> Agenda:
+        """Every scheduled call, for each part to save its own."""
+        agenda: Agenda = defaultdict(list)
+        for time, place, call, arguments in sorted(self._heap):
+            agenda[call].append((time, place, *arguments))
+        return agenda
+
+    def reschedule(self, call: Callable[..., object], saved: Iterable[tuple[Any, ...]]) -> None:
+        """Schedule calls from an agenda, in their old places."""
+        for time, place, *arguments in saved:
+            heappush(self._heap, (time, place, call, tuple(arguments)))
+            self._order = count(max(place + 1, next(self._order)))
 
     def step(self) -> bool:
         """Make the next call, if there is one."""

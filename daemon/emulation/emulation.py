@@ -1,17 +1,18 @@
 """One scenario, running."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, Literal
 
 from gmplsd.daemon.emulation.agents import Agents, Perform
 from gmplsd.daemon.emulation.channel import ControlChannel
 from gmplsd.daemon.emulation.clock import Clock
 from gmplsd.daemon.emulation.events import EventLog, NetworkEvent
-from gmplsd.daemon.emulation.failures import start_random_failures
+from gmplsd.daemon.emulation.failures import failure_processes
 from gmplsd.daemon.emulation.faults import Faults
 from gmplsd.daemon.emulation.flooding import Flooding
 from gmplsd.daemon.emulation.management import Management
 from gmplsd.daemon.emulation.plant import Plant
+from gmplsd.daemon.emulation.saved import SavedEmulation, SavedLayout
 from gmplsd.daemon.emulation.traffic import TrafficSource
 from gmplsd.daemon.provision import provision
 from gmplsd.daemon.scenario import actions
@@ -19,7 +20,9 @@ from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.metrics.measurement.meter import Meter
 from gmplsd.protocol.interface import effects
 from gmplsd.protocol.interface.domain import Domain
+from gmplsd.protocol.interface.inputs import Receive
 from gmplsd.protocol.interface.orders import Note
+from gmplsd.protocol.interface.state import ControllerState
 from gmplsd.protocol.interface.view import TeView
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.provisioning import Provisioner
@@ -50,7 +53,11 @@ def acknowledges(scenario: Scenario) -> bool:
 
 
 class Emulation:
-    """Wires the nodes to their world. Nothing happens until the clock is moved."""
+    """Wires the nodes to their world. Nothing happens until the clock is moved.
+
+    Given a `saved` state, and a provisioner with its layout, it goes on from there once `relearn`
+    has run.
+    """
 
     def __init__(
         self,
@@ -58,12 +65,13 @@ class Emulation:
         provisioner: Provisioner | None = None,
         hosting: Hosting = Agents,
         start: int = 0,
+        saved: SavedEmulation | None = None,
     ) -> None:
         self.scenario = scenario
         self.provisioner = provisioner or provision(scenario)
         self.layout = self.provisioner.layout
         self.domain = domain_of(scenario)
-        self.clock = Clock(start)
+        self.clock = Clock(saved.now if saved else start)
         self.log = EventLog(self.clock)
         self.observers = self.log.observers
         self.meter = Meter(scenario.services.classes)
@@ -80,6 +88,7 @@ class Emulation:
         self.management = Management(self, self.provisioner)
         self.metering = self.management.metering
         self.faults = Faults(self)
+        self.failures = failure_processes(scenario.network, scenario.seed, self.clock, self.faults)
         self.traffic = [
             TrafficSource(traffic, index, scenario.seed, self.clock, self.management)
             for index, traffic in enumerate(scenario.services.traffic)
@@ -93,9 +102,12 @@ class Emulation:
             effects.Remember: self._remember,
             effects.Event: self.management.on_event,
         }
+        if saved:
+            self._restore(saved)
+        else:
+            self.clock.at(start, self._begin)
         for node in scenario.network.nodes:
             self.agents.start(node)
-        self.clock.at(start, self._begin)
 
     @property
     def now(self) -> int:
@@ -148,6 +160,56 @@ class Emulation:
         for effect in asked:
             performers[type(effect)](node, effect)
 
+    def recovering(self) -> int:
+        """How many protected connections are dark with no excuse."""
+        placements = self.management.placements
+        return sum(placements[name].connection.protected for name in self.meter.unexcused)
+
+    def recoveries_in_flight(self) -> int:
+        """How many of those may be waiting for a message on its way, which `save` leaves out."""
+        dark = self.recovering()
+        calls = self.clock.agenda()[self.agents.hand] if dark else ()
+        return dark if any(isinstance(item, Receive) for *_, item, _ in calls) else 0
+
+    def save(self, controllers: Mapping[str, ControllerState | None]) -> SavedEmulation:
+        """Every part's state, once an instant is over. The agents give the `controllers`."""
+        agenda = self.clock.agenda()
+        return SavedEmulation(
+            now=self.now,
+            layout=SavedLayout.of(self.layout),
+            epochs=dict(self.agents.epochs),
+            controllers=dict(controllers),
+            plant=self.plant.save(),
+            switching=agenda[self.plant.reconnect],
+            channel=self.channel.save(agenda),
+            flooding=self.flooding.save(agenda),
+            management=self.management.save(agenda),
+            meter=self.meter.save(self.now),
+            metering=self.metering.save(agenda),
+            faults=self.faults.save(agenda),
+            failures={risk: process.save(agenda) for risk, process in self.failures.items()},
+            traffic=[source.save(agenda) for source in self.traffic],
+        )
+
+    def _restore(self, saved: SavedEmulation) -> None:
+        self.agents.epochs.update((node, epoch - 1) for node, epoch in saved.epochs.items())
+        self.plant.restore(saved.plant)
+        self.clock.reschedule(self.plant.reconnect, saved.switching)
+        self.channel.restore(saved.channel)
+        self.flooding.restore(saved.flooding)
+        self.management.restore(saved.management)
+        self.meter.restore(saved.now, saved.meter)
+        self.metering.restore(saved.metering)
+        self.faults.restore(saved.faults)
+        for risk, process in self.failures.items():
+            process.restore(saved.failures[risk])
+        for source, state in zip(self.traffic, saved.traffic, strict=True):
+            source.restore(state)
+        # The script was scheduled before all else.
+        script = enumerate(self.scenario.events, -len(self.scenario.events))
+        ahead = ((at, place, action) for place, (at, action) in script if at > saved.now)
+        self.clock.reschedule(self._play, ahead)
+
     def _begin(self) -> None:
         scenario = self.scenario
         if scenario.signalling.always_refresh:
@@ -157,8 +219,8 @@ class Emulation:
         self.management.commission()
         for at, action in scenario.events:
             self.clock.at(at, self._play, action)
-        if scenario.network.failures.random:
-            start_random_failures(scenario.network, scenario.seed, self.clock, self.faults)
+        for process in self.failures.values():
+            process.await_failure()
         for source in self.traffic:
             source.await_arrival()
 

@@ -48,9 +48,13 @@ class Excuses:
         if set(borrowed) == set(before):  # One end has moved, and the other has yet to.
             borrowed = before
         if borrowed:
-            self.borrowed[name] = borrowed
-            self._holders.update(dict.fromkeys(borrowed, name))
+            self.lend(name, borrowed)
         return before, borrowed
+
+    def lend(self, name: str, channels: Channels) -> None:
+        """Note what a connection has borrowed."""
+        self.borrowed[name] = channels
+        self._holders.update(dict.fromkeys(channels, name))
 
     def release(self, name: str) -> Channels:
         """Forget, and return, what a connection has borrowed."""

@@ -1,15 +1,28 @@
 """Random failures and repairs."""
 
+from dataclasses import dataclass
 from random import Random
 
-from gmplsd.daemon.emulation.clock import Clock
+from gmplsd.daemon.emulation.clock import Agenda, Clock
 from gmplsd.daemon.emulation.faults import Faults
 from gmplsd.daemon.scenario.actions import Cut
 from gmplsd.topology.failures import NEVER, Risk
 from gmplsd.topology.network import Network
+from gmplsd.topology.saved import Saved, StreamState
 
 
-class _Life:
+@dataclass(frozen=True)
+class SavedProcess(Saved):
+    """Where a risk is in its sequence of failures. `fault` is the id of its latest."""
+
+    stream: StreamState
+    repeat_stream: StreamState | None
+    fault: int
+    failures: list[tuple[int, int]]
+    repeats: list[tuple[int, int, int, int]]
+
+
+class FailureProcess:
     """One risk, up and down in turn. Its own stream gives every scheme the same failures."""
 
     def __init__(self, risk: Risk, network: Network, seed: int, clock: Clock, faults: Faults):
@@ -18,20 +31,38 @@ class _Life:
         self._repair = network.failures.repair
         self._clock = clock
         self._faults = faults
+        self._fault = 0
         name = f"{seed}/{risk.kind}/{risk.id}"
         self._stream = Random(name)
         self._repeats = Random(f"repeats/{name}") if network.failures.repeat else None
 
     def await_failure(self) -> None:
+        """Schedule the next failure, and so all that follow."""
         self._clock.at(self._next_strike(self._stream), self._fail)
+
+    def save(self, agenda: Agenda) -> SavedProcess:
+        """Its state."""
+        streams = self._stream.getstate(), self._repeats.getstate() if self._repeats else None
+        return SavedProcess(*streams, self._fault, agenda[self._fail], agenda[self._repeat])
+
+    def restore(self, saved: SavedProcess) -> None:
+        """Go on from a saved state. The faults have been restored."""
+        self._stream.setstate(saved.stream)
+        if self._repeats and saved.repeat_stream:
+            self._repeats.setstate(saved.repeat_stream)
+        self._fault = saved.fault
+        if active := self._faults.active.get(saved.fault):
+            active.on_end = self.await_failure
+        self._clock.reschedule(self._fail, saved.failures)
+        self._clock.reschedule(self._repeat, saved.repeats)
 
     def _next_strike(self, stream: Random) -> int:
         return self._clock.now + round(self._rates.mttf * stream.expovariate(1))
 
     def _fail(self) -> None:
         lasting = round(self._repair.draw(self._stream, self._rates.mttr))
-        fault = self._faults.start(Cut((self._risk,), lasting=lasting), self.await_failure)
-        self._await_repeat(fault, self._clock.now + lasting)
+        self._fault = self._faults.start(Cut((self._risk,), lasting=lasting), self.await_failure)
+        self._await_repeat(self._fault, self._clock.now + lasting)
 
     def _await_repeat(self, fault: int, repair: int) -> None:
         if self._repeats and (strike := self._next_strike(self._repeats)) < repair:
@@ -43,8 +74,12 @@ class _Life:
             self._await_repeat(fault, repair)
 
 
-def start_random_failures(network: Network, seed: int, clock: Clock, faults: Faults) -> None:
-    """Let every risk that has a failure rate fail, from a whole network at this time."""
-    for risk in network.links_of:
-        if network.rates(risk).mttf != NEVER:
-            _Life(risk, network, seed, clock, faults).await_failure()
+def failure_processes(
+    network: Network, seed: int, clock: Clock, faults: Faults
+) -> dict[str, FailureProcess]:
+    """A process for every risk that fails at random, by the risk's full name."""
+    return {
+        f"{risk.kind}:{risk.id}": FailureProcess(risk, network, seed, clock, faults)
+        for risk in (network.links_of if network.failures.random else ())
+        if network.rates(risk).mttf != NEVER
+    }

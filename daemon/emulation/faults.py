@@ -2,14 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from itertools import count
 from typing import TYPE_CHECKING
 
+from gmplsd.daemon.emulation.clock import Agenda
 from gmplsd.daemon.emulation.events import NetworkEvent
 from gmplsd.daemon.emulation.plant import Fibre
 from gmplsd.daemon.scenario.actions import Crash, Cut, Fault, Flap, Impair, Partition
 from gmplsd.protocol.interface.inputs import Alarm
 from gmplsd.topology.failures import Risk
+from gmplsd.topology.saved import Saved
 
 if TYPE_CHECKING:
     from gmplsd.daemon.emulation.emulation import Emulation
@@ -26,27 +27,40 @@ class ActiveFault:
     down: dict[Risk, list[Fibre]] = field(default_factory=dict)
 
 
+@dataclass(frozen=True)
+class SavedFaults(Saved):
+    """The faults in force, each with its id, its start and the risks that it holds down."""
+
+    injected: int
+    next_id: int
+    active: list[tuple[int, Fault, int, tuple[Risk, ...]]]
+    ends: list[tuple[int, int, int]]
+    flaps: list[tuple[int, int, int, int]]
+    alarms: list[tuple[int, int, str, Alarm]]
+
+
 class Faults:
     """Starts and ends faults. They may overlap: a fibre is whole when none holds it down."""
 
     def __init__(self, emulation: "Emulation") -> None:
         self.injected = 0
         self.active: dict[int, ActiveFault] = {}
-        self.ids = count(1)
+        self.next_id = 1
         self._emulation = emulation
         self._clock = emulation.clock
         self._network = emulation.scenario.network
 
     def start(self, fault: Fault, on_end: Callable[[], None] | None = None) -> int:
         """Inject a fault, and return its id."""
-        active = ActiveFault(next(self.ids), fault, self._clock.now, on_end)
+        active = ActiveFault(self.next_id, fault, self._clock.now, on_end)
+        self.next_id += 1
         self.active[active.id] = active
         if isinstance(fault, Flap):
-            self._flap(active, fault, fault.times)
+            self._flap(active.id, fault.times)
             return active.id
         self.injected += 1
         if isinstance(fault, Cut):
-            self._cut(active, fault.risks, fault.sender)
+            self._cut(active, fault.risks)
         else:
             self._disturb_control(active.id, fault)
         if fault.lasting is not None:
@@ -86,15 +100,31 @@ class Faults:
         for fault_id in self._crashes(node):
             self.end(fault_id)
 
-    def _cut(self, active: ActiveFault, risks: tuple[Risk, ...], sender: str | None) -> None:
+    def save(self, agenda: Agenda) -> SavedFaults:
+        """Its state."""
+        active = [(one.id, one.fault, one.since, tuple(one.down)) for one in self.active.values()]
+        calls = agenda[self.end], agenda[self._flap], agenda[self._detect]
+        return SavedFaults(self.injected, self.next_id, active, *calls)
+
+    def restore(self, saved: SavedFaults) -> None:
+        """Go on from a saved state. The parts that the faults harm restore themselves."""
+        self.injected, self.next_id = saved.injected, saved.next_id
+        for fault_id, fault, since, risks in saved.active:
+            down = {risk: self._fibres(fault, risk) for risk in risks}
+            self.active[fault_id] = ActiveFault(fault_id, fault, since, down=down)
+        self._clock.reschedule(self.end, saved.ends)
+        self._clock.reschedule(self._flap, saved.flaps)
+        self._clock.reschedule(self._detect, saved.alarms)
+
+    def _fibres(self, fault: Fault, risk: Risk) -> list[Fibre]:
+        sender = fault.sender if isinstance(fault, Cut) else None
+        links = [self._network.links[link] for link in self._network.links_of[risk]]
+        ends = ((link.id, end) for link in links for end in (link.a, link.b))
+        return [Fibre(link, end) for link, end in ends if sender in (None, end)]
+
+    def _cut(self, active: ActiveFault, risks: tuple[Risk, ...]) -> None:
         for risk in risks:
-            links = [self._network.links[link] for link in self._network.links_of[risk]]
-            active.down[risk] = [
-                Fibre(link.id, end)
-                for link in links
-                for end in (link.a, link.b)
-                if sender in (None, end)
-            ]
+            active.down[risk] = self._fibres(active.fault, risk)
             self._emulation.log.note(NetworkEvent.CUT, risk.id, type=risk.kind, fault=active.id)
         fibres = [fibre for risk in active.down for fibre in active.down[risk]]
         plant = self._emulation.plant
@@ -122,16 +152,17 @@ class Faults:
         self._emulation.flooding.alarm(node, alarm.link, alarm.failed)
         self._emulation.agents.deliver(node, alarm)
 
-    def _flap(self, active: ActiveFault, flap: Flap, times: int) -> None:
-        if active.id not in self.active:
+    def _flap(self, fault_id: int, times: int) -> None:
+        active = self.active.get(fault_id)
+        if active is None or not isinstance(flap := active.fault, Flap):
             return
         if not active.down:
             self.injected += 1
-            self._cut(active, (flap.risk,), None)
-            self._clock.at(self._clock.now + flap.down, self._flap, active, flap, times - 1)
+            self._cut(active, (flap.risk,))
+            self._clock.at(self._clock.now + flap.down, self._flap, fault_id, times - 1)
         elif times:
             self._mend(active, [flap.risk])
-            self._clock.at(self._clock.now + flap.up, self._flap, active, flap, times)
+            self._clock.at(self._clock.now + flap.up, self._flap, fault_id, times)
         else:
             self.end(active.id)
 

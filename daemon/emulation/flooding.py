@@ -1,11 +1,23 @@
 """Stands in for OSPF-TE: what one node advertises, all know after the flooding delay."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 
 from gmplsd.daemon.emulation.agents import Agents
-from gmplsd.daemon.emulation.clock import Clock
+from gmplsd.daemon.emulation.clock import Agenda, Clock
 from gmplsd.protocol.interface.inputs import ViewChanged
 from gmplsd.protocol.interface.view import News, TeView
+from gmplsd.topology.saved import Saved
+
+
+@dataclass(frozen=True)
+class SavedFlooding(Saved):
+    """What has been flooded, and who waits for good news."""
+
+    news: list[News]
+    watchers: list[str]
+    good_news_due: int
+    wakes: list[tuple[int, int]]
 
 
 class Flooding:
@@ -40,6 +52,22 @@ class Flooding:
     def released(self) -> None:
         """Provisioning has given up wavelengths that it had promised."""
         self._expect(self._clock.now + self._delay)
+
+    def save(self, agenda: Agenda) -> SavedFlooding:
+        """Its state, and the view's."""
+        self._view.catch_up(self._clock.now)
+        wakes = agenda[self._wake]
+        return SavedFlooding(self._view.save(), list(self._watchers), self._good_news_due, wakes)
+
+    def restore(self, saved: SavedFlooding) -> None:
+        """Go on from a saved state."""
+        for news in saved.news:
+            self._view.learn(news)
+            if news.busy is not None:
+                self._advertised[news.node, news.link] = news.busy
+        self._view.catch_up(self._clock.now)
+        self._watchers, self._good_news_due = dict.fromkeys(saved.watchers), saved.good_news_due
+        self._clock.reschedule(self._wake, saved.wakes)
 
     def _flood(self, news: News, *, good: bool) -> None:
         for listener in self.listeners:

@@ -1,35 +1,45 @@
 """The management plane: it admits connections, and gives nodes their orders."""
 
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from gmplsd.daemon.emulation.clock import Agenda
 from gmplsd.daemon.emulation.events import NetworkEvent
 from gmplsd.daemon.emulation.excuses import Excuses
-from gmplsd.daemon.emulation.ledger import Ledger
+from gmplsd.daemon.emulation.ledger import Ledger, SavedLedger
 from gmplsd.daemon.emulation.metering import Metering
-from gmplsd.daemon.emulation.plant import Fibre
 from gmplsd.protocol.interface.effects import Event, NodeEvent
-from gmplsd.protocol.interface.inputs import Recover
 from gmplsd.protocol.interface.orders import (
     Command,
     GuardSpan,
     Operate,
-    Order,
     Provision,
     ProvisionGroup,
     Request,
+    StandingOrder,
     Withdraw,
 )
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.layout import Lightpath, Placement
 from gmplsd.topology.provisioning import Provisioner
+from gmplsd.topology.saved import Saved
 from gmplsd.topology.services import Connection, Protection
 
 if TYPE_CHECKING:
     from gmplsd.daemon.emulation.emulation import Emulation
 
 _ROUTED_BY_INGRESS = (Protection.NONE, Protection.REROUTE)
+
+
+@dataclass(frozen=True)
+class SavedManagement(Saved):
+    """The connections in service. Those that the layout has too are None."""
+
+    placements: dict[str, Placement | None]
+    ledgers: dict[str, SavedLedger]
+    offers: dict[str, tuple[Connection, int]]
+    departures: list[tuple[int, int, str]]
 
 
 class Management:
@@ -162,7 +172,7 @@ class Management:
             self.ledgers[node].forget(f"{name}\0")
             self._emulation.agents.deliver(node, Withdraw(name))
 
-    def _order(self, node: str, name: str, order: Order) -> None:
+    def _order(self, node: str, name: str, order: StandingOrder) -> None:
         self.ledgers[node].orders[name] = order
         self._emulation.agents.deliver(node, order)
 
@@ -225,18 +235,38 @@ class Management:
 
     def restart(self, node: str) -> None:
         """Start a controller afresh, with its orders and the switch as it stands."""
-        emulation, ledger = self._emulation, self.ledgers[node]
-        failed = tuple(
-            link.id
-            for link in self._network.links_at[node]
-            if not emulation.plant.fibre_up(Fibre(link.id, link.other(node)))
-        )
-        orders = tuple(ledger.orders.values())
+        emulation = self._emulation
         emulation.log.note(NetworkEvent.RESTARTED, node)
         emulation.agents.start(node)
-        recover = Recover(dict(ledger.cross_connects), failed, orders, dict(ledger.notes))
-        emulation.agents.deliver(node, recover)
+        emulation.agents.deliver(node, self.ledgers[node].kept(emulation.plant.dark_inputs(node)))
         emulation.agents.deliver(node, emulation.channel.state)
+
+    # Saving and restoring
+
+    def save(self, agenda: Agenda) -> SavedManagement:
+        """Its state."""
+        planned = self._layout.placements
+        return SavedManagement(
+            {name: None if name in planned else one for name, one in self.placements.items()},
+            {node: ledger.save() for node, ledger in self.ledgers.items()},
+            dict(self._offers),
+            agenda[self._retire],
+        )
+
+    def restore(self, saved: SavedManagement) -> None:
+        """Go on from a saved state, and the layout that was saved with it."""
+        for name, placement in saved.placements.items():
+            self._enter(placement or self._layout.placements[name])
+        for node, ledger in saved.ledgers.items():
+            self.ledgers[node].restore(ledger)
+        self._offers = dict(saved.offers)
+        self._clock.reschedule(self._retire, saved.departures)
+
+    def repeat_requests(self) -> None:
+        """Ask each ingress again for the dynamic connections that it has not answered for."""
+        for name, (connection, _) in self._offers.items():
+            number = self.ledgers[connection.source].number(name)
+            self._emulation.agents.deliver(connection.source, Request(connection, number))
 
     # Nodes' events
 

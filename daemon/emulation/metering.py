@@ -5,9 +5,9 @@ A node's word can add a failure, but its silence hides none.
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from gmplsd.daemon.emulation.clock import Clock
+from gmplsd.daemon.emulation.clock import Agenda, Clock
 from gmplsd.daemon.emulation.events import EventLog, NetworkEvent
 from gmplsd.daemon.emulation.excuses import Channels, Excuses
 from gmplsd.daemon.emulation.plant import Plant
@@ -16,6 +16,7 @@ from gmplsd.metrics.measurement.meter import Meter
 from gmplsd.protocol.interface.crossconnect import ChannelPort
 from gmplsd.protocol.interface.effects import Event, NodeEvent
 from gmplsd.topology.layout import Placement
+from gmplsd.topology.saved import Saved
 from gmplsd.topology.services import Protection
 from gmplsd.topology.timing import MINUTE, SECOND
 
@@ -37,6 +38,16 @@ class _Interruption:
     """When its working path failed, while that recovery request has no outcome."""
     admitted: str | None = None
     """The outcome that its head end has reported, if that is a failure."""
+
+
+@dataclass(frozen=True)
+class SavedMetering(Saved):
+    """The interruptions under way, and the spare channels in use."""
+
+    interruptions: dict[str, _Interruption]
+    preempted: frozenset[str]
+    borrowed: dict[str, Channels]
+    reviews: list[tuple[int, int]]
 
 
 def patience(scenario: Scenario) -> int:
@@ -163,6 +174,23 @@ class Metering:
             soon = max(self._clock.now + self._brief, interruption.since + limit + 1)
             interruption.deadline = min(interruption.deadline, soon)
             self._review_at(interruption.deadline)
+
+    # Saving and restoring
+
+    def save(self, agenda: Agenda) -> SavedMetering:
+        """Its state, once an instant is over."""
+        interruptions = {name: replace(one) for name, one in self._open.items()}
+        borrowed, reviews = dict(self._excuses.borrowed), agenda[self._review]
+        return SavedMetering(interruptions, frozenset(self._preempted), borrowed, reviews)
+
+    def restore(self, saved: SavedMetering) -> None:
+        """Go on from a saved state. Every connection has been entered."""
+        self._open = {name: replace(one) for name, one in saved.interruptions.items()}
+        self._preempted = set(saved.preempted)
+        for name, channels in saved.borrowed.items():
+            self._excuses.lend(name, channels)
+        self._reviews = {time for time, _ in saved.reviews}
+        self._clock.reschedule(self._review, saved.reviews)
 
     # The light
 

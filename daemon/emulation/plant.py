@@ -6,10 +6,12 @@ really set and the fibres really whole, and a connection is lit when both its re
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from gmplsd.protocol.interface.crossconnect import ChannelPort, CrossConnect, Port
 from gmplsd.topology.network import Network
+from gmplsd.topology.saved import Saved
 
 _Signal = tuple[str, str]
 """The connection and the node whose transmitter made the light."""
@@ -40,6 +42,23 @@ _Ray = tuple[_Switch, Port, _Signal | None]
 """Light, or darkness, at an output."""
 
 
+@dataclass(frozen=True)
+class SavedSwitch(Saved):
+    """Each output of a switch with its input, and how many faults each fibre from it has."""
+
+    feeds: list[tuple[Port, Port]]
+    broken: dict[str, int]
+
+
+@dataclass(frozen=True)
+class SavedPlant(Saved):
+    """The plant. The light follows from it."""
+
+    switches: dict[str, SavedSwitch]
+    misconnections: int
+    collisions: int
+
+
 class Plant:
     """Every fibre and switch, and the connections that are lit through them."""
 
@@ -63,6 +82,11 @@ class Plant:
     def fibre_up(self, fibre: Fibre) -> bool:
         """Whether one direction of a link is whole."""
         return fibre.link not in self._switches[fibre.sender].broken
+
+    def dark_inputs(self, node: str) -> tuple[str, ...]:
+        """The links whose fibre towards a node is broken."""
+        across = self._switches[node].across
+        return tuple(link for link, sender in across.items() if link in sender.broken)
 
     def link_up(self, link: str) -> bool:
         """Whether both directions of a link are whole."""
@@ -144,6 +168,28 @@ class Plant:
                 self._shine(rays, touched)
         self._report(touched, switched=False)
         return changed
+
+    def save(self) -> SavedPlant:
+        """Its state."""
+        switches = {
+            node: SavedSwitch(list(switch.source.items()), dict(switch.broken))
+            for node, switch in self._switches.items()
+        }
+        return SavedPlant(switches, self.misconnections, self.collisions)
+
+    def restore(self, saved: SavedPlant) -> None:
+        """Set up a plant that is dark as it was saved. `on_light` does not hear of it."""
+        rays: list[_Ray] = []
+        for node, switch in self._switches.items():
+            switch.broken.update(saved.switches[node].broken)
+            for output, source in saved.switches[node].feeds:
+                switch.source[output] = source
+                switch.sinks.setdefault(source, []).append(output)
+                if isinstance(source, str):
+                    rays.append((switch, output, (source, node)))
+        self._shine(rays[::-1], {})
+        self.lit.update(name for name, receivers in self._receivers.items() if receivers == 2)
+        self.misconnections, self.collisions = saved.misconnections, saved.collisions
 
     def _shine(self, rays: list[_Ray], touched: dict[str, None]) -> None:
         while rays:

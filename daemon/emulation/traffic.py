@@ -1,11 +1,21 @@
 """Dynamic traffic: connections that arrive at random, and leave again."""
 
-from itertools import count
+from dataclasses import dataclass
 from random import Random
 
-from gmplsd.daemon.emulation.clock import Clock
+from gmplsd.daemon.emulation.clock import Agenda, Clock
 from gmplsd.daemon.emulation.management import Management
+from gmplsd.topology.saved import Saved, StreamState
 from gmplsd.topology.services import Connection, Traffic
+
+
+@dataclass(frozen=True)
+class SavedSource(Saved):
+    """Where a traffic source is in its sequence of requests."""
+
+    stream: StreamState
+    serial: int
+    arrivals: list[tuple[int, int]]
 
 
 class TrafficSource:
@@ -18,16 +28,32 @@ class TrafficSource:
         self._clock = clock
         self._management = management
         self._stream = Random(f"{seed}/traffic/{index}")
-        self._names = (f"~{index}.{number}" for number in count(1))
+        self._index = index
+        self._serial = 0
 
     def await_arrival(self) -> None:
         """Schedule the next arrival, and so all that follow."""
         gap = self._traffic.holding / self._traffic.erlangs * self._stream.expovariate(1)
         self._clock.at(self._clock.now + round(gap), self._arrive)
 
+    def save(self, agenda: Agenda) -> SavedSource:
+        """Its state."""
+        return SavedSource(self._stream.getstate(), self._serial, agenda[self._arrive])
+
+    def restore(self, saved: SavedSource) -> None:
+        """Go on from a saved state."""
+        self._stream.setstate(saved.stream)
+        self._serial = saved.serial
+        self._clock.reschedule(self._arrive, saved.arrivals)
+
+    def _next_name(self) -> str:
+        while True:
+            self._serial += 1
+            if not self._management.knows(name := f"~{self._index}.{self._serial}"):
+                return name
+
     def _arrive(self) -> None:
-        traffic, stream = self._traffic, self._stream
-        name = next(name for name in self._names if not self._management.knows(name))
+        traffic, stream, name = self._traffic, self._stream, self._next_name()
         source, target = stream.choice(traffic.pairs)
         service = stream.choice(traffic.classes)
         connection = Connection(

@@ -9,13 +9,13 @@ from gmplsd.daemon.capture import PcapWriter
 from gmplsd.daemon.http import PREFIX, views
 from gmplsd.daemon.http.bodies import ClockChange, Step, Switch, read_json
 from gmplsd.daemon.http.guard import RequestError
+from gmplsd.daemon.http.pieces import json_pieces
 from gmplsd.daemon.http.table import Table
 from gmplsd.daemon.live.history import Sent
 from gmplsd.daemon.live.pacing import ClockReading
 from gmplsd.daemon.live.threads import in_background
 from gmplsd.daemon.monitoring import read_metrics
 from gmplsd.daemon.scenario.checking import located
-from gmplsd.daemon.state.pieces import json_pieces
 from gmplsd.metrics.exporter import CONTENT_TYPE, Pace, expose
 from gmplsd.metrics.report.document import build_report
 from gmplsd.metrics.report.record import Record, Setting
@@ -33,7 +33,7 @@ _PCAPNG, _YAML = "application/x-pcapng", "application/yaml"
 _FORECAST_SECONDS = 5.0
 
 
-@route("GET /healthz", {200: views.Health})
+@route("GET /healthz", {200: views.Health}, saves=False)
 async def check_health(server: "Server", request: web.Request) -> web.Response:
     """Whether the daemon is running, and can store changes."""
     if cause := server.daemon.storage_error:
@@ -72,10 +72,13 @@ def _report(setting: Setting, record: Record, wall_seconds: float) -> bytes:
 # The clock
 
 
-@route(f"GET {PREFIX}/clock", {200: ClockReading})
+@route(f"GET {PREFIX}/clock", {200: ClockReading}, saves=False)
 async def read_clock(server: "Server", request: web.Request) -> web.Response:
     """Emulated time, and its pace."""
-    return web.json_response(server.daemon.clock())
+    daemon = server.daemon
+    if not (clock := daemon.clock())["stepping"]:  # Clients poll a long step, and would slow it.
+        await daemon.try_to_save()
+    return web.json_response(clock)
 
 
 @route(f"PATCH {PREFIX}/clock", {200: ClockReading}, body="ClockChange", errors=(507,))

@@ -17,7 +17,7 @@ from gmplsd.daemon.http import PREFIX, experiment, network, stream
 from gmplsd.daemon.http.access import Access
 from gmplsd.daemon.http.guard import MAX_BODY_BYTES, Guard, RequestError, add_headers
 from gmplsd.daemon.http.openapi import describe
-from gmplsd.daemon.http.table import Table
+from gmplsd.daemon.http.table import Route, Table
 from gmplsd.daemon.live.daemon import Daemon, Options
 from gmplsd.daemon.live.experiment import ConflictError
 from gmplsd.daemon.live.threads import in_background
@@ -129,12 +129,18 @@ class Server:
         app.on_response_prepare.append(add_headers)
         app.on_shutdown.append(self._dismiss_agents)
         for each in ROUTES:
-            path, handler = each.path.replace("{id}", "{id:[^/]+}"), partial(each.handler, self)
+            path, handler = each.path.replace("{id}", "{id:[^/]+}"), partial(self._answer, each)
             app.add_routes([web.route(each.method, path, handler)])
         app.router.add_get(f"{PREFIX}/agents/{{id:[^/]+}}", self._attach, allow_head=False)
         app.router.add_get("/", _serve_page)
         app.router.add_get("/static/{name}", _serve_page)
         return app
+
+    async def _answer(self, route: Route, request: web.Request) -> web.StreamResponse:
+        response = await route.handler(self, request)
+        if route.method == hdrs.METH_GET and route.saves and self._daemon:
+            await self._daemon.try_to_save()
+        return response
 
     async def _attach(self, request: web.Request) -> web.StreamResponse:
         """An agent's WebSocket. It is between two gmplsd, so the description leaves it out."""
@@ -150,7 +156,7 @@ class Server:
             self.switchboard.dismiss_all()
 
 
-@route("GET /openapi.json", {200: "application/json"})
+@route("GET /openapi.json", {200: "application/json"}, saves=False)
 async def describe_api(server: Server, request: web.Request) -> web.Response:
     """This description."""
     async with server.long_job:

@@ -32,7 +32,7 @@ _BATCH, _PAUSE_SECONDS = 200, 0.05
 _KEEP_ALIVE_SECONDS = 15.0
 
 
-@route("GET /events", {200: _EVENT_STREAM}, query=(_AFTER, _FOLLOW))
+@route("GET /events", {200: _EVENT_STREAM}, query=(_AFTER, _FOLLOW), saves=False)
 async def follow_events(server: "Server", request: web.Request) -> web.StreamResponse:
     """Every event from now on, as server-sent events."""
     history, follow = server.daemon.history, _FOLLOW.read(request)

@@ -27,6 +27,8 @@ class Route:
     query: tuple[Switch | Whole, ...] = ()
     errors: tuple[int, ...] = ()
     """Those beyond the ones that any route can give."""
+    saves: bool = True
+    """Whether a GET stores the state before it answers, so that no restart takes it back."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,6 +10,7 @@ from gmplsd.daemon.emulation.agents import Agents, Perform
 from gmplsd.daemon.emulation.clock import Clock
 from gmplsd.protocol.interface.domain import Domain
 from gmplsd.protocol.interface.inputs import Input, Timer
+from gmplsd.protocol.interface.state import ControllerState
 from gmplsd.protocol.interface.view import TeView
 from gmplsd.protocol.node import Node
 
@@ -32,6 +33,10 @@ class LiveAgents(Agents, ABC):
     @abstractmethod
     async def lsp_table(self, node: str) -> list[dict[str, Any]]:
         """The LSPs that a running controller knows."""
+
+    async def states(self) -> dict[str, ControllerState | None]:
+        """What `save` gives, from wherever the cores are."""
+        return self.save()
 
     @abstractmethod
     async def close(self) -> None:

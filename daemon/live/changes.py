@@ -25,9 +25,9 @@ class End(NamedTuple):
 Change = Action | End
 
 
-def dump_change(at: int, change: Change, next_fault: int) -> Data:
-    """A journal entry. With `next_fault`, a replay gives a fault the id that its user was told."""
-    entry = {"at": at, "next_fault": next_fault}
+def dump_change(at: int, change: Change) -> Data:
+    """A journal entry."""
+    entry = {"at": at}
     if isinstance(change, End):
         return entry | {"end": change.id, "since": change.since, "event": dump_action(change.fault)}
     return entry | {"event": dump_action(change)}

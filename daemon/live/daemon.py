@@ -1,34 +1,28 @@
-"""The live daemon: it paces one experiment, and journals each change before making it."""
+"""The live daemon: it paces one experiment, and stores all that it acknowledges or shows."""
 
 import asyncio
-import math
 import time
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Literal, TypeVar
+from typing import Literal
 
 import structlog
 
-from gmplsd.daemon.emulation.emulation import acknowledges
 from gmplsd.daemon.emulation.faults import ActiveFault
+from gmplsd.daemon.emulation.saved import SavedEmulation
 from gmplsd.daemon.experiments.reporting import record_so_far
 from gmplsd.daemon.live.agents import LiveHosting, TaskAgents
 from gmplsd.daemon.live.changes import Change, Data, as_scenario, dump_change
-from gmplsd.daemon.live.checkpoint import (
-    dump_layout,
-    is_placed_as,
-    is_short,
-    restore,
-    sequel,
-    take_checkpoint,
-)
-from gmplsd.daemon.live.experiment import SET_UP_TIME, ConflictError, Experiment
+from gmplsd.daemon.live.checkpoints import Checkpoint, Checkpoints, Provenance, StoredClock
+from gmplsd.daemon.live.experiment import ConflictError, Experiment
 from gmplsd.daemon.live.forecasting import Forecaster
 from gmplsd.daemon.live.heap import long_lived, sweep
 from gmplsd.daemon.live.history import History
+from gmplsd.daemon.live.identity import as_served, check_identity
 from gmplsd.daemon.live.logs import EventLogger
+from gmplsd.daemon.live.migration import migrate
 from gmplsd.daemon.live.pacing import ClockReading, Pacing
 from gmplsd.daemon.live.threads import in_background
 from gmplsd.daemon.provision import provision, resume
@@ -44,8 +38,7 @@ from gmplsd.topology.timing import SECOND
 _SLICE = 0.005  # the longest that the emulation keeps a request waiting
 _TICK = 0.05  # how stale an idle clock may read
 _STEP_WAIT = 5.0
-
-_Written = TypeVar("_Written")
+_SAVE_WAIT, _LAST_SAVE_WAIT = 0.02, 0.5  # for recoveries to end
 
 _log = structlog.get_logger()
 
@@ -78,30 +71,32 @@ class Daemon:
         self.history = History()
         self.revision = 0
         """Counts resets and changes to the list of connections."""
-        self.storage_error: str | None = None
-        """Why the latest write failed, if it did."""
         self._options = options
         self._store = store
+        self._checkpoints = Checkpoints(store)
+        self._provenance = Provenance()
         self._hosted = AsyncExitStack()
-        self._turn = asyncio.Lock()  # to move the clock, or change the experiment
-        self._saving = asyncio.Lock()
+        self._turn = asyncio.Lock()  # to move the clock, change the experiment or save it
+        self._reading_journal = asyncio.Lock()
         self._wake = asyncio.Event()
         self._started = time.monotonic()
-        self._last_change = 0
         self._forecast_revision = 0
-        self._saved_revision = -1
-        self._rebuilt_at: int | None = None
+        self._saves_begun = self._last_save = 0
+        self._saved_progress: tuple[object, ...] = ()
+        self._saved_clock: StoredClock | None = None
         self._broken: asyncio.Future[None] = asyncio.get_running_loop().create_future()
 
     @classmethod
     @asynccontextmanager
     async def running(cls, scenario: Scenario, options: Options) -> AsyncIterator["Daemon"]:
         """Start or resume. The clock stands still until `run` is called."""
-        scenario = _with_acknowledgements_stated(scenario, options.lossy)
+        served = as_served(scenario, options.lossy)
         async with AsyncExitStack() as stack:
-            store = Store(options.state, dump_scenario(scenario))
+            store = Store(options.state, dump_scenario(served))
             stack.callback(store.close)
-            daemon = cls(scenario, options, store)
+            if store.durable:
+                check_identity(store, scenario, options.lossy)
+            daemon = cls(served, options, store)
             stack.push_async_callback(daemon._hosted.aclose)
             await daemon._resume()
             yield daemon
@@ -116,11 +111,16 @@ class Daemon:
             done, _ = await asyncio.wait([*tasks, self._broken], return_when="FIRST_COMPLETED")
             for task in done:
                 task.result()
-            await self.save()
+            await self.save(_LAST_SAVE_WAIT)
         finally:
             for task in tasks:
                 task.cancel()
             await asyncio.gather(*tasks, return_exceptions=True)
+
+    @property
+    def storage_error(self) -> str | None:
+        """Why the latest write failed, if it did."""
+        return self._checkpoints.error
 
     # The clock
 
@@ -151,21 +151,15 @@ class Daemon:
         async with self._changing():
             speed = speed or self.pacing.speed
             paused = step is not None or (self.pacing.paused if paused is None else paused)
-            await self._save_clock(speed, paused)
+            await self._write(pace=Pacing(self.now, speed, paused))
             if step == "event":
                 await self._step_to_event()
             self.pacing = Pacing(self.now + (step if isinstance(step, int) else 0), speed, paused)
-        if step is not None:
-            deadline = time.monotonic() + _STEP_WAIT
-            while self.clock()["stepping"] and time.monotonic() < deadline:
-                await asyncio.sleep(_SLICE)
-            async with self._changing():
-                await self._save_clock(self.pacing.speed, self.pacing.paused)
+        deadline = time.monotonic() + _STEP_WAIT
+        while self.clock()["stepping"] and time.monotonic() < deadline:
+            await asyncio.sleep(_SLICE)
         self.history.observe(self.now, None, Event("clock", "clock", dict(self.clock())))
-
-    async def _save_clock(self, speed: float, paused: bool) -> None:
-        clock = {"at": self.now, "speed": speed, "paused": paused}
-        await self._write(self._store.put, {"clock": clock})
+        await (self.try_to_save() if step is None else self.save())
 
     async def _step_to_event(self) -> None:
         emulation, deadline = self.experiment.emulation, time.monotonic() + _STEP_WAIT
@@ -200,15 +194,7 @@ class Daemon:
     async def act(self, action: actions.Action) -> ActiveFault | None:
         """Do something now, or raise InputError. It returns any fault that it starts."""
         async with self._changing():
-            active = await self._make(action)
-            if isinstance(action, actions.Connect):
-                fate = self.experiment.fate(action.connection.id)
-                if isinstance(fate, Refusal):
-                    await self._make(actions.Disconnect(action.connection.id))
-                    raise ConflictError(f"refused: {fate.reason}")
-            if isinstance(action, actions.Operate) and self.experiment.refusal:
-                raise ConflictError(f"refused: {self.experiment.refusal}")
-            return active
+            return await self._carry_out(action)
 
     async def end_fault(self, fault_id: int) -> None:
         """Undo a fault before its time."""
@@ -219,19 +205,19 @@ class Daemon:
 
     async def reset(self) -> None:
         """Start the scenario again, at the same pace."""
-        async with self._saving, self._changing():
+        async with self._reading_journal, self._changing():
             speed, paused = self.pacing.speed, self.pacing.paused
-            clock = {"at": 0, "speed": speed, "paused": paused}
-            await self._write(self._store.reset, {"clock": clock})
+            await self._checkpoints.write(StoredClock(0, speed, paused), reset=True)
             await self._hosted.aclose()
             self.history.clear()
-            self.experiment = await self._begin(None)
-            self.pacing = Pacing(self.now, speed, paused)
+            await self._begin()
             if self._options.owns_process:
                 sweep()
-            self._last_change, self._rebuilt_at, self._forecast_revision = 0, None, -1
-            self.experiment.emulation.observers.append(EventLogger())
+            self._provenance, self._forecast_revision = Provenance(), -1
             self.history.observe(self.now, None, Event("reset", self.scenario.name, {}))
+            with suppress(StorageError):  # A restart would start afresh too.
+                await self._write()
+            self.pacing = Pacing(self.now, speed, paused)
             self._started = time.monotonic()
         _log.info("reset")
 
@@ -251,20 +237,34 @@ class Daemon:
                 self._follow_layout()
                 self._wake.set()
 
+    async def _carry_out(self, change: Change) -> ActiveFault | None:
+        active = await self._make(change)
+        if isinstance(change, actions.Connect):
+            fate = self.experiment.fate(change.connection.id)
+            if isinstance(fate, Refusal):
+                await self._make(actions.Disconnect(change.connection.id))
+                raise ConflictError(f"refused: {fate.reason}")
+        if isinstance(change, actions.Operate) and self.experiment.refusal:
+            raise ConflictError(f"refused: {self.experiment.refusal}")
+        return active
+
     async def _make(self, change: Change) -> ActiveFault | None:
+        """Journal a change beside the state that it meets, make it, and store its outcome."""
         experiment = self.experiment
         experiment.check(change)  # before the clock moves, so that a refusal changes nothing
         await experiment.find_quiet_instant()
-        entry = dump_change(self.now, change, experiment.next_fault)
-        number = await self._write(self._store.append, entry)
+        number, entry = self._provenance.last_change + 1, dump_change(self.now, change)
+        await self._write({number: entry})
         try:
             active = await experiment.apply(change)
         except Exception as error:  # whatever it is, a restart must not meet it again
-            await self._write(self._store.retract, number)
+            await self._checkpoints.write(self._stored_clock(self.pacing), journal={number: None})
             if isinstance(error, InputError):
                 raise ConflictError(error.cause) from None
             raise
-        self._last_change = number
+        self._provenance = replace(self._provenance, last_change=number)
+        with suppress(StorageError):  # A restart would make it again, on the same state.
+            await self._write()
         _log.info("ended" if "end" in entry else "changed", change=entry["event"])
         return active
 
@@ -277,24 +277,20 @@ class Daemon:
         setting, fresh = self.forecaster.setting()
         if not fresh:
             record.notes.append("Predictions for the present connections are being computed.")
-        if self._last_change:
-            record.by_hand = True
-            record.notes.append(
-                "The network has been changed by hand. The measured figures include that; the "
-                "predicted ones are for the present connections under random failures alone."
-            )
+        record.by_hand = self._provenance.last_change > 0
+        record.notes += self._provenance.notes(self.now)
         return setting, record, time.monotonic() - self._started
 
     async def as_scenario(self) -> tuple[Data, int | None]:
         """The experiment so far, and the time, if any, from which a replay will differ."""
-        async with self._saving:
+        async with self._reading_journal:
             async with self._changing():
                 await self.experiment.run_until(self.now)
-                now, last = self.now, self._last_change
-            journal = (entry for number, entry in self._store.changes() if number <= last)
-            return await asyncio.to_thread(
-                as_scenario, self.scenario, journal, now
-            ), self._rebuilt_at
+                now, past = self.now, self._provenance
+            changes = self._store.changes()
+            journal = (entry for number, entry in changes if number <= past.last_change)
+            document = await asyncio.to_thread(as_scenario, self.scenario, journal, now)
+        return document, None if past.first_restart == now else past.first_restart
 
     def _follow_layout(self) -> None:
         if self._forecast_revision != self.experiment.revision:
@@ -304,104 +300,90 @@ class Daemon:
 
     # Durability
 
-    async def save(self) -> None:
-        """Take a checkpoint."""
+    async def save(self, patience: float = _SAVE_WAIT) -> None:
+        """Store the state as it is now, or later. A running clock first lets recoveries end."""
         if not self._store.durable:
             return
-        async with self._saving:
-            async with self._changing():
-                await self.experiment.run_until(self.now)
-                self._follow_layout()
-                checkpoint, revision = (
-                    take_checkpoint(self.experiment, self._last_change),
-                    self.revision,
-                )
-                documents = {"checkpoint": checkpoint | {"rebuilt_at": self._rebuilt_at}}
-                if revision != self._saved_revision:  # it is large, and seldom changes
-                    documents["layout"] = dump_layout(self.experiment)
-            await self._write(self._store.put, documents)
-            self._saved_revision = revision
+        begun = self._saves_begun
+        async with self._turn:
+            if self._last_save <= begun:  # or another has saved it while we waited
+                end, deadline = self.pacing.target(patience), time.monotonic() + patience
+                await self.experiment.finish_recoveries(end, deadline)
+                await self._write()
+
+    async def try_to_save(self) -> None:
+        """Like `save`, but a full disk is only logged."""
+        with suppress(StorageError):
+            await self.save()
 
     async def _keep_saving(self) -> None:
-        saved = None
         while True:
             await asyncio.sleep(self._options.checkpoint_seconds)
-            if saved != (moment := (self.experiment, self.now)):
-                with suppress(StorageError):
-                    await self.save()
-                    saved = moment
+            await self.try_to_save()
 
-    async def _write(self, write: Callable[..., _Written], *arguments: Any) -> _Written:
-        try:
-            written = await asyncio.to_thread(write, *arguments)
-        except StorageError as error:
-            _log.error("storage_failed", cause=str(error))
-            self.storage_error = str(error)
-            raise
-        self.storage_error = None
-        return written
+    async def _write(
+        self, journal: dict[int, Data | None] | None = None, pace: Pacing | None = None
+    ) -> None:
+        """Store a checkpoint if anything has happened, and the clock. The caller has the turn."""
+        experiment, pace = self.experiment, pace or self.pacing
+        number = self._saves_begun = self._saves_begun + 1
+        checkpoint = None
+        if self._store.durable and self._progress() != self._saved_progress:
+            saved, in_flight = await experiment.save(), experiment.emulation.recoveries_in_flight()
+            checkpoint = Checkpoint(saved, self.history.save(), self._provenance, in_flight)
+        clock, progress = self._stored_clock(pace), self._progress()
+        if checkpoint or journal or clock != self._saved_clock or self._checkpoints.error:
+            await self._checkpoints.write(clock, checkpoint, journal)
+        self._saved_progress, self._saved_clock, self._last_save = progress, clock, number
+
+    def _stored_clock(self, pace: Pacing) -> StoredClock:
+        return StoredClock(self.now, pace.speed, pace.paused)
+
+    def _progress(self) -> tuple[object, ...]:
+        return self.experiment.steps, self.history.events_seen, self._provenance
 
     async def _resume(self) -> None:
-        options, store = self._options, self._store
-        checkpoint, clock = store.get("checkpoint"), store.get("clock") or {}
-        reached = max(clock.get("at", 0), checkpoint["at"] if checkpoint else 0)
-        if not (checkpoint and await self._replay_up_to(checkpoint)):
-            self.experiment = await self._begin(checkpoint)
-        await self._replay(reached)
+        options, clock = self._options, self._checkpoints.clock()
+        if self._store.version == 1:
+            _log.info("migrating", state=self._store.name)
+            checkpoint: Checkpoint | None = await migrate(self.scenario, self._store)
+        else:
+            checkpoint = await in_background(self._checkpoints.latest)
+        if checkpoint:
+            past, at = checkpoint.provenance, clock.at if clock else 0
+            _log.info("resuming", state=self._store.name, stored_by=past.releases[-1][0])
+            self.history.restore(checkpoint.history)
+            await self._begin(checkpoint.emulation, at)
+            self._provenance = past.resumed(self.now, checkpoint.recoveries_in_flight)
+        else:
+            await self._begin()
         self.forecaster = Forecaster(self.scenario, self.experiment.frozen_layout())
         self._forecast_revision = self.experiment.revision
-        speed = options.speed or clock.get("speed", options.default_speed)
-        paused = clock.get("paused", False) if options.paused is None else options.paused
+        speed = options.speed or (clock.speed if clock else options.default_speed)
+        paused = bool(clock and clock.paused) if options.paused is None else options.paused
         self.pacing = Pacing(self.now, speed, paused)
-        self.experiment.emulation.observers.append(EventLogger())
+        await self._finish_last_change()
+        with suppress(StorageError):
+            await self._write()
+        self.pacing = Pacing(self.now, speed, paused)
 
-    async def _replay_up_to(self, checkpoint: Data) -> bool:
-        """Emulate a short experiment again, unless this release would place it otherwise."""
-        if not is_short(checkpoint, self.scenario):
-            return False
-        self.experiment = await self._begin(None)
-        await self._replay(checkpoint["at"], checkpoint["last_change"])
-        if is_placed_as(self.experiment, self._store.get("layout")):
-            # The release that stored them may have counted by other rules.
-            self.experiment.emulation.meter.restore(checkpoint["at"], checkpoint["meter"])
-            return True
-        await self._hosted.aclose()
-        self.history.clear()
-        return False
+    async def _finish_last_change(self) -> None:
+        """Make the change, if any, that the last daemon journaled with no outcome."""
+        for _, entry in self._store.changes(self._provenance.last_change):
+            with suppress(ConflictError):
+                await self._carry_out(self.experiment.parse_entry(entry))
 
-    async def _replay(self, until: int, last_change: float = math.inf) -> None:
-        for number, entry in self._store.changes(self._last_change):
-            if number > last_change:
-                break
-            await self.experiment.replay(entry)
-            self._last_change = number
-        await self.experiment.run_until(until)
-
-    async def _begin(self, checkpoint: Data | None) -> Experiment:
-        if checkpoint:
-            scenario, layout, start = sequel(checkpoint, self._store.get("layout"), self.scenario)
-            provisioner = resume(scenario, layout)
+    async def _begin(self, saved: SavedEmulation | None = None, at: int = 0) -> None:
+        scenario = self.scenario
+        if saved:
+            provisioner = await in_background(resume, scenario, saved.layout.layout())
         else:
-            scenario, start = self.scenario, 0
             provisioner = await in_background(provision, scenario)
-        experiment = Experiment(scenario, provisioner, self._options.hosting, start)
+        experiment = Experiment(scenario, provisioner, self._options.hosting, saved=saved)
         self._hosted.push_async_callback(experiment.agents.close)
         await experiment.agents.open(experiment.emulation)
+        self.history.follow(experiment.emulation)
         with long_lived() if self._options.owns_process else nullcontext():
-            if checkpoint:
-                await experiment.run_until(start + SET_UP_TIME)
-            else:
-                self.history.follow(experiment.emulation)
-                await experiment.set_up()
-        if checkpoint:
-            await restore(experiment, checkpoint)
-            self.history.follow(experiment.emulation)
-            self._last_change = checkpoint["last_change"]
-            self._rebuilt_at = checkpoint["rebuilt_at"] or checkpoint["at"]
-        return experiment
-
-
-def _with_acknowledgements_stated(scenario: Scenario, lossy: bool) -> Scenario:
-    """Else a user's later fault would make the saved scenario send Acks from the start."""
-    signalling = replace(scenario.signalling, acknowledge=acknowledges(scenario) or lossy)
-    return replace(scenario, signalling=signalling)
+            await (experiment.resume(saved, at) if saved else experiment.set_up())
+        experiment.emulation.observers.append(EventLogger())
+        self.experiment = experiment

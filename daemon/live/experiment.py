@@ -3,12 +3,13 @@
 import math
 import time
 from dataclasses import replace
-from itertools import count
 from typing import cast
 
 from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.emulation.events import NetworkEvent
 from gmplsd.daemon.emulation.faults import ActiveFault
+from gmplsd.daemon.emulation.relearning import relearn
+from gmplsd.daemon.emulation.saved import SavedEmulation
 from gmplsd.daemon.experiments.reporting import static_layout
 from gmplsd.daemon.live.agents import LiveAgents, LiveHosting
 from gmplsd.daemon.live.changes import Change, Data, End, with_default_class
@@ -41,18 +42,23 @@ class Experiment:
     """Only one task at a time may move its clock or change it. Any may read it."""
 
     def __init__(
-        self, scenario: Scenario, provisioner: Provisioner, hosting: LiveHosting, start: int = 0
+        self,
+        scenario: Scenario,
+        provisioner: Provisioner,
+        hosting: LiveHosting,
+        start: int = 0,
+        saved: SavedEmulation | None = None,
     ) -> None:
-        self.emulation = Emulation(scenario, provisioner, hosting, start)
+        self.emulation = Emulation(scenario, provisioner, hosting, start, saved)
         self.agents = cast(LiveAgents, self.emulation.agents)
         self.steps = 0
-        """Calls that the clock has made: what it would cost to emulate all this again."""
+        """Counts changes and the clock's calls. While it stands still, only time passes."""
         self.revision = 0
         """Counts the changes to the list of connections."""
         self.refusal: str | None = None
         """Why a node would not obey the latest change."""
         self._clock = self.emulation.clock
-        self._last_busy = start
+        self._last_busy = self._clock.now
         self.emulation.observers.append(self._observe)
 
     # Time
@@ -77,6 +83,24 @@ class Experiment:
         while (due := self._clock.next_due) is not None and due <= end:
             await self.run_until(due)
 
+    async def resume(self, saved: SavedEmulation, at: int) -> None:
+        """In place of `set_up`: go to a time before which nothing happens, and relearn the LSPs."""
+        self._clock.run_until(at)
+        self._last_busy = self._clock.now
+        for _ in relearn(self.emulation, saved.controllers):
+            await self.agents.settle()
+
+    async def save(self) -> SavedEmulation:
+        """Finish the present instant, and copy the state."""
+        await self.run_until(self._clock.now)
+        return self.emulation.save(await self.agents.states())
+
+    async def finish_recoveries(self, end: int, deadline: float) -> None:
+        """Emulate on while a connection is recovering, but not past `end` or the wall clock's."""
+        while (due := self._clock.next_due) is not None and due <= end:
+            if not (self.emulation.recovering() and await self.run_until(due, deadline)):
+                return
+
     async def find_quiet_instant(self) -> None:
         """Move to a nanosecond at which nothing else happens.
 
@@ -88,17 +112,6 @@ class Experiment:
             await self.run_until(self._clock.now + 1)
 
     # Changes
-
-    @property
-    def next_fault(self) -> int:
-        """The id that the next fault will get."""
-        number = next(self.emulation.faults.ids)
-        self.emulation.faults.ids = count(number)
-        return number
-
-    @next_fault.setter
-    def next_fault(self, number: int) -> None:
-        self.emulation.faults.ids = count(number)
 
     def check(self, change: Change) -> None:
         """Refuse a change that names nothing, or is past a limit."""
@@ -138,6 +151,7 @@ class Experiment:
     async def apply(self, change: Change) -> ActiveFault | None:
         """Make a change, with all that follows at this instant. It returns any fault that it is."""
         self.refusal, self._last_busy, active = None, self._clock.now, None
+        self.steps += 1
         if isinstance(change, End):
             self.emulation.faults.end(change.id)
         elif (fault_id := self.emulation.apply(change)) is not None:
@@ -146,20 +160,12 @@ class Experiment:
         await self.run_until(self._clock.now)
         return active
 
-    async def replay(self, entry: Data) -> None:
-        """Emulate up to a journal entry, and make its change again."""
-        await self.run_until(entry["at"])
-        following = self.next_fault
-        self.next_fault = entry["next_fault"]
-        try:
-            action = self.parse(entry["event"])
-            if "end" in entry and isinstance(action, actions.Fault):
-                await self.apply(End(entry["end"], entry["since"], action))
-            else:
-                await self.apply(action)
-        except InputError:
-            pass  # The daemon died before it could retract this one.
-        self.next_fault = max(following, self.next_fault)
+    def parse_entry(self, entry: Data) -> Change:
+        """The change that a journal entry holds."""
+        action = self.parse(entry["event"])
+        if "end" in entry and isinstance(action, actions.Fault):
+            return End(entry["end"], entry["since"], action)
+        return action
 
     def parse(self, data: object) -> actions.Action:
         """Check an event against the network and the connections as they are now."""

@@ -1,14 +1,19 @@
 """The latest events and messages, in fixed memory."""
 
 from collections import deque
+from dataclasses import dataclass
 from itertools import islice
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from gmplsd.daemon.emulation import Emulation
 from gmplsd.protocol.interface.effects import Event
+from gmplsd.topology.saved import Saved
 
 MAX_EVENTS = 10_000
 MAX_MESSAGES = 50_000
+
+_PAGE = 500
+_Item = TypeVar("_Item")
 
 
 class Happening(NamedTuple):
@@ -29,14 +34,35 @@ class Sent(NamedTuple):
     lost: bool = False
 
 
+@dataclass(frozen=True)
+class SavedEvents(Saved):
+    items: list[Happening]
+
+
+@dataclass(frozen=True)
+class SavedMessages(Saved):
+    items: list[Sent]
+
+
+@dataclass(frozen=True)
+class SavedHistory(Saved):
+    """A history in numbered pages, so that a save writes only the oldest and the new."""
+
+    events: dict[str, SavedEvents]
+    events_seen: int
+    messages: dict[str, SavedMessages]
+    messages_seen: int
+
+
 class History:
-    """Listeners read from here at their own pace, so a slow one costs nothing."""
+    """What has happened lately. Listeners read at their own pace, so a slow one costs nothing."""
 
     def __init__(self) -> None:
         self.events: deque[Happening] = deque(maxlen=MAX_EVENTS)
         self.messages: deque[Sent] = deque(maxlen=MAX_MESSAGES)
         self.events_seen = 0
         """Which is also the number of the latest."""
+        self._messages_seen = 0
 
     def follow(self, emulation: Emulation) -> None:
         """Keep an emulation's events and messages from now on."""
@@ -52,6 +78,7 @@ class History:
     def tap(self, now: int, source: str, target: str, data: bytes) -> None:
         """Keep a message."""
         self.messages.append(Sent(now, source, target, data))
+        self._messages_seen += 1
 
     def _mark_lost(self) -> None:
         self.messages[-1] = self.messages[-1]._replace(lost=True)
@@ -68,3 +95,30 @@ class History:
         """Forget an experiment. Numbers go on, so that listeners keep their place."""
         self.events.clear()
         self.messages.clear()
+
+    def save(self) -> SavedHistory:
+        """Its state."""
+        events = _pages(self.events, self.events_seen)
+        messages = _pages(self.messages, self._messages_seen)
+        return SavedHistory(
+            {number: SavedEvents(page) for number, page in events.items()},
+            self.events_seen,
+            {number: SavedMessages(page) for number, page in messages.items()},
+            self._messages_seen,
+        )
+
+    def restore(self, saved: SavedHistory) -> None:
+        """Go on from a saved state."""
+        self.events_seen, self._messages_seen = saved.events_seen, saved.messages_seen
+        for number in sorted(saved.events, key=int):
+            for happening in saved.events[number].items:
+                happening.event.mend_tuples()
+                self.events.append(happening)
+        for number in sorted(saved.messages, key=int):
+            self.messages.extend(saved.messages[number].items)
+
+
+def _pages(kept: deque[_Item], seen: int) -> dict[str, list[_Item]]:
+    items, first = list(kept), seen - len(kept)
+    starts = range(first - first % _PAGE, seen, _PAGE)
+    return {str(start): items[max(0, start - first) : start + _PAGE - first] for start in starts}

@@ -40,11 +40,11 @@ class Pacing:
         self._start = start
         self._since = time.monotonic()
 
-    def target(self) -> int:
-        """Where emulated time should be now."""
+    def target(self, seconds: float = 0.0) -> int:
+        """Where emulated time should be now, or so many real seconds from now."""
         if self.paused:
             return self._start
-        return self._start + int((time.monotonic() - self._since) * self.speed * SECOND)
+        return self._start + int((time.monotonic() + seconds - self._since) * self.speed * SECOND)
 
     def wall_seconds_until(self, emulated: int) -> float:
         """How long until a running clock should reach a time. Negative if it should have."""

@@ -37,5 +37,6 @@ async def forecast_elsewhere(scenario: Scenario, layout: Layout) -> Forecast:
 
 
 if __name__ == "__main__":
-    os.nice(10)
+    if hasattr(os, "nice"):
+        os.nice(10)
     pickle.dump(forecast(*pickle.load(sys.stdin.buffer)), sys.stdout.buffer)

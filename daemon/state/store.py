@@ -1,30 +1,32 @@
-"""One SQLite file: a journal of every change, and a few documents such as the checkpoint."""
+"""One SQLite file: named JSON records, and a journal of every change that a user has made."""
 
-import fcntl
 import json
 import os
 import sqlite3
 import threading
 import zlib
-from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, closing, contextmanager, suppress
+from hashlib import blake2b
 from pathlib import Path
 from typing import Any
 
-from gmplsd.daemon.state.pieces import json_pieces
 from gmplsd.topology.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FILE_NAME = "gmplsd.sqlite"
 
 _APPLICATION_ID = int.from_bytes(b"GMPL")
 _PAGE_ROWS = 1_000
-_SCHEMA = f"""
-    PRAGMA application_id = {_APPLICATION_ID};
-    PRAGMA user_version = {FORMAT_VERSION};
-    CREATE TABLE journal (number INTEGER PRIMARY KEY, body BLOB NOT NULL);
-    CREATE TABLE documents (name TEXT PRIMARY KEY, body BLOB NOT NULL);
-"""
+_TABLES = [
+    "CREATE TABLE documents (name TEXT PRIMARY KEY, body BLOB NOT NULL)",
+    "CREATE TABLE journal (number INTEGER PRIMARY KEY, body BLOB NOT NULL)",
+]
+_CHECKSUM = "checksum"
+_DAMAGE = (sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+
+Key = str | int
+"""A record's name, or the number of a journal entry."""
 
 
 class StorageError(InputError):
@@ -32,139 +34,136 @@ class StorageError(InputError):
 
 
 class Store:
-    """Each write is on disk when it returns. Any thread may call.
+    """An open state folder. Each write is on disk when it returns. Any thread may call.
 
-    Without a folder it is a temporary file, so that a long journal never fills memory. Without a
-    scenario it opens a folder that holds any.
+    SQLite has no checksums, so one record holds the sum of a digest of every other row. Without a
+    folder it is a temporary file, so that a long journal never fills memory. A folder that is new
+    gets `scenario`.
     """
 
     def __init__(self, folder: Path | None, scenario: dict[str, Any] | None) -> None:
         self.durable = folder is not None
-        self._name = "the temporary journal" if folder is None else str(folder / FILE_NAME)
+        self.version = FORMAT_VERSION
+        """That of the file. The first write makes it the present one."""
+        self.name = "the temporary journal" if folder is None else str(folder / FILE_NAME)
         self._turn = threading.Lock()
-        with ExitStack() as resources, self._reporting():
-            if folder is not None:
-                resources.callback(os.close, _lock(folder))
-                if scenario is not None and not (folder / FILE_NAME).exists():
-                    _create(folder / FILE_NAME, scenario)
+        self._checksum = 0
+        with ExitStack() as undo, self._reporting():
+            if folder is not None and scenario is not None and not (folder / FILE_NAME).exists():
+                _create(folder / FILE_NAME, scenario)
             path = "" if folder is None else folder / FILE_NAME
-            self._database = sqlite3.connect(path, check_same_thread=False)
-            resources.callback(self._database.close)
+            self._database = sqlite3.connect(path, timeout=0, check_same_thread=False)
+            undo.callback(self._database.close)
             if folder is None:
-                self._database.executescript(_SCHEMA)
+                self._database.executescript(";".join(_TABLES))
             else:
-                self._check_file()
-                self._check_scenario(scenario)
-                self._database.execute("PRAGMA synchronous = EXTRA")
-            self._resources = resources.pop_all()
+                self._lock()
+                self._check()
+            undo.pop_all()
 
     def close(self) -> None:
         """Let another daemon have the folder."""
         with self._turn:
-            self._resources.close()
+            self._database.close()
 
-    def append(self, change: dict[str, Any]) -> int:
-        """Add a change to the journal, and return its number."""
-        with self._transaction() as database:
-            row = database.execute("INSERT INTO journal (body) VALUES (?)", [_pack(change)])
-            return row.lastrowid or 0
+    def write(self, rows: Mapping[Key, bytes | None], *, forget: tuple[str, ...] = ()) -> None:
+        """Keep all of these JSON texts or none; None deletes a row.
 
-    def retract(self, number: int) -> None:
-        """Take back a change that could not be made."""
-        with self._transaction() as database:
-            database.execute("DELETE FROM journal WHERE number = ?", [number])
+        First it can `forget` the `journal`, and all `documents` but the scenario.
+        """
+        with self._turn:
+            with self._reporting(), self._database as database:
+                checksum = self._checksum
+                for table in forget:
+                    keys = database.execute(f"SELECT {_key_of(table)} FROM {table}").fetchall()
+                    gone = (key for (key,) in keys if key not in ("scenario", _CHECKSUM))
+                    checksum += sum(_put(database, key, None) for key in gone)
+                for key, text in rows.items():
+                    checksum += _put(database, key, text and zlib.compress(text, 1))
+                _put(database, _CHECKSUM, _seal(checksum))
+                if self.version != FORMAT_VERSION:
+                    database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+            self._checksum, self.version = checksum, FORMAT_VERSION
+
+    def get(self, name: str) -> Any:
+        """A record's data, or None."""
+        rows = self._read("SELECT name, body FROM documents WHERE name = ?", name)
+        return json.loads(rows[0][1]) if rows else None
+
+    def records(self, prefix: str) -> dict[str, bytes]:
+        """The text of each record whose name begins so."""
+        return dict(self._read("SELECT name, body FROM documents WHERE instr(name, ?) = 1", prefix))
 
     def changes(self, after: int = 0) -> Iterator[tuple[int, dict[str, Any]]]:
         """The journal in order, with each change's number."""
         query = "SELECT number, body FROM journal WHERE number > ? ORDER BY number LIMIT ?"
-        while True:
-            with self._transaction() as database:
-                rows = database.execute(query, [after, _PAGE_ROWS]).fetchall()
-                page = [(number, _unpack(body)) for number, body in rows]
-            if not page:
-                return
-            yield from page
+        while page := self._read(query, after, _PAGE_ROWS):
+            yield from ((number, json.loads(text)) for number, text in page)
             after = page[-1][0]
-
-    def put(self, documents: dict[str, Any]) -> None:
-        """Keep all of these JSON documents or none, in place of any with their names."""
-        rows = [(name, _pack(document)) for name, document in documents.items()]
-        with self._transaction() as database:
-            database.executemany("REPLACE INTO documents VALUES (?, ?)", rows)
-
-    def get(self, name: str) -> Any:
-        """A document, or None."""
-        with self._transaction() as database:
-            row = database.execute("SELECT body FROM documents WHERE name = ?", [name]).fetchone()
-            return row and _unpack(row[0])
-
-    def reset(self, documents: dict[str, Any]) -> None:
-        """Forget all but the scenario, and keep these documents instead."""
-        rows = [(name, _pack(document)) for name, document in documents.items()]
-        with self._transaction() as database:
-            database.execute("DELETE FROM journal")
-            database.execute("DELETE FROM documents WHERE name != 'scenario'")
-            database.executemany("INSERT INTO documents VALUES (?, ?)", rows)
 
     def damaged(self, cause: object) -> StorageError:
         """The error for a file whose content makes no sense."""
         advice = "restore it from a copy, or give another --state folder"
-        return StorageError(f"the file is damaged ({cause}); {advice}", self._name)
+        return StorageError(f"the file is damaged ({cause}); {advice}", self.name)
 
-    def _check_file(self) -> None:
-        application, version, integrity = (
-            self._database.execute(f"PRAGMA {name}").fetchone()[0]
+    def _read(self, query: str, *values: object) -> list[tuple[Any, bytes]]:
+        with self._turn, self._reporting():
+            rows = self._database.execute(query, values)
+            return [(key, zlib.decompress(body)) for key, body in rows]
+
+    def _lock(self) -> None:
+        """Hold the file until it is closed. The system lets go however the process dies."""
+        self._database.executescript("""
+            PRAGMA locking_mode = EXCLUSIVE; BEGIN EXCLUSIVE; ROLLBACK;
+            PRAGMA synchronous = EXTRA; PRAGMA journal_size_limit = 0;
+        """)
+
+    def _check(self) -> None:
+        database = self._database
+        application, self.version, integrity = (
+            database.execute(f"PRAGMA {name}").fetchone()[0]
             for name in ("application_id", "user_version", "integrity_check(1)")
         )
         if application != _APPLICATION_ID:
             raise self.damaged("it does not hold a daemon's state")
-        if version != FORMAT_VERSION:
-            cause = f"its format is version {version}, and this gmplsd reads {FORMAT_VERSION}"
-            raise StorageError(cause, self._name)
+        if not 1 <= self.version <= FORMAT_VERSION:
+            cause = f"its format is version {self.version}; this gmplsd reads 1 to {FORMAT_VERSION}"
+            raise StorageError(cause, self.name)
         if integrity != "ok":
             raise self.damaged(" ".join(integrity.split()))
-        for (body,) in self._database.execute(
-            "SELECT body FROM journal UNION ALL SELECT body FROM documents"
+        tables = database.execute("SELECT sql FROM sqlite_master WHERE sql NOTNULL ORDER BY sql")
+        if [table for (table,) in tables] != _TABLES:
+            raise self.damaged("its tables are not those of a daemon's state")
+        stored = None
+        for key, body in database.execute(
+            "SELECT * FROM documents UNION ALL SELECT * FROM journal"
         ):
-            zlib.decompress(body)
-
-    def _check_scenario(self, scenario: dict[str, Any] | None) -> None:
-        saved, given = self.get("scenario"), json.loads(json.dumps(scenario))
-        if saved is None:
+            if key == _CHECKSUM:
+                stored = body
+            else:
+                self._checksum += _digest(key, body)
+            if self.version == 1:  # It has only zlib's checksum of each row.
+                zlib.decompress(body)
+        if stored != (None if self.version == 1 else _seal(self._checksum)):
+            raise self.damaged("it fails its checksum")
+        if self.get("scenario") is None:
             raise self.damaged("it holds no scenario")
-        if given is None:
-            return
-        # A later gmplsd may find more to warn of in the same network.
-        for each in (saved, given):
-            if isinstance(each.get("topology"), dict):
-                each["topology"].pop("warnings", None)
-        if differing := [key for key in saved | given if saved.get(key) != given.get(key)]:
-            raise StorageError(
-                f"it belongs to a different scenario (see {', '.join(differing)}); "
-                "leave out SCENARIO to go on with that one, or give another --state folder",
-                self._name,
-            )
-
-    @contextmanager
-    def _transaction(self) -> Iterator[sqlite3.Connection]:
-        with self._turn, self._reporting(), self._database:
-            yield self._database
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:
         try:
             yield
         except OSError as error:
-            raise StorageError(f"cannot use it: {error.strerror}", self._name) from error
+            raise StorageError(f"cannot use it: {error.strerror}", self.name) from error
         except sqlite3.Error as error:
-            if getattr(error, "sqlite_errorcode", None) in _DAMAGE:
+            code = getattr(error, "sqlite_errorcode", sqlite3.SQLITE_CORRUPT) & 0xFF
+            if code == sqlite3.SQLITE_BUSY:
+                raise StorageError("another gmplsd is using this state folder", self.name) from None
+            if code in _DAMAGE:
                 raise self.damaged(error) from error
-            raise StorageError(f"cannot write it: {error}", self._name) from error
+            raise StorageError(f"cannot write it: {error}", self.name) from error
         except (zlib.error, TypeError, UnicodeDecodeError) as error:
             raise self.damaged("a record fails its checksum") from error
-
-
-_DAMAGE = (sqlite3.SQLITE_ERROR, sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
 def stored_scenario(folder: Path) -> dict[str, Any] | None:
@@ -176,38 +175,46 @@ def stored_scenario(folder: Path) -> dict[str, Any] | None:
     return scenario
 
 
-def _lock(folder: Path) -> int:
-    """Hold the folder. The kernel lets go when the process dies, however it dies."""
-    folder.mkdir(parents=True, exist_ok=True)
-    descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        os.close(descriptor)
-        raise StorageError("another gmplsd is using this state folder", str(folder)) from None
-    return descriptor
-
-
 def _create(path: Path, scenario: dict[str, Any]) -> None:
     """Make the file under another name, so that one with the real name is always whole."""
-    draft = path.with_suffix(".new")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_suffix(f".{os.getpid()}.new")
     draft.unlink(missing_ok=True)
-    database = sqlite3.connect(draft)
     try:
-        database.executescript(f"PRAGMA journal_mode = OFF; {_SCHEMA}")
-        database.execute("INSERT INTO documents VALUES ('scenario', ?)", [_pack(scenario)])
-        database.commit()
-        draft.rename(path)
+        with closing(sqlite3.connect(draft)) as database, database:
+            pragmas = "journal_mode = OFF", f"application_id = {_APPLICATION_ID}"
+            for pragma in (*pragmas, f"user_version = {FORMAT_VERSION}"):
+                database.execute(f"PRAGMA {pragma}")
+            database.executescript(";".join(_TABLES))
+            checksum = _put(database, "scenario", zlib.compress(json.dumps(scenario).encode(), 1))
+            _put(database, _CHECKSUM, _seal(checksum))
+        with suppress(OSError):  # Unlike a rename, it cannot replace a rival daemon's file.
+            path.hardlink_to(draft)
+        if not path.exists():
+            draft.rename(path)
     finally:
-        database.close()
         draft.unlink(missing_ok=True)
 
 
-def _pack(document: Any) -> bytes:
-    """SQLite has no checksums of its own; zlib's tells a damaged record."""
-    packer = zlib.compressobj(1)
-    return b"".join([*map(packer.compress, json_pieces(document, depth=3)), packer.flush()])
+def _put(database: sqlite3.Connection, key: Key, body: bytes | None) -> int:
+    """Write or delete a row, and return what that adds to the checksum."""
+    table = "journal" if isinstance(key, int) else "documents"
+    row = f"FROM {table} WHERE {_key_of(table)} = ?"
+    old = sum(_digest(key, body) for (body,) in database.execute(f"SELECT body {row}", [key]))
+    if body is None:
+        database.execute(f"DELETE {row}", [key])
+        return -old
+    database.execute(f"REPLACE INTO {table} VALUES (?, ?)", [key, body])
+    return _digest(key, body) - old
 
 
-def _unpack(body: bytes) -> Any:
-    return json.loads(zlib.decompress(body))
+def _key_of(table: str) -> str:
+    return "number" if table == "journal" else "name"
+
+
+def _digest(key: Key, body: bytes) -> int:
+    return int.from_bytes(blake2b(f"{key!r}".encode() + body, digest_size=8).digest())
+
+
+def _seal(checksum: int) -> bytes:
+    return (checksum % 2**64).to_bytes(8)

@@ -33,6 +33,7 @@ from gmplsd.daemon.transport.sites import GoneError, Site
 from gmplsd.protocol.interface.domain import Domain
 from gmplsd.protocol.interface.effects import Effect, SetTimer
 from gmplsd.protocol.interface.inputs import Input, Receive, Timer
+from gmplsd.protocol.interface.state import ControllerState
 from gmplsd.protocol.interface.view import TeView
 
 _log = structlog.get_logger()
@@ -108,6 +109,10 @@ class UdpAgents(LiveAgents):
         elif item.action:
             item.action()
 
+    def tell(self, node: str, item: Input) -> None:
+        assert not isinstance(item, Timer)
+        self._jobs.append(partial(self._give, self._running[node], item))
+
     async def open(self, emulation: Emulation) -> None:
         self._channel = emulation.channel
         await self.settle()
@@ -124,6 +129,16 @@ class UdpAgents(LiveAgents):
                 case [wire.LspTable(rows)]:
                     return rows
         raise ConflictError(f"the controller of {node!r} is down")
+
+    async def states(self) -> dict[str, ControllerState | None]:
+        await self.settle()
+        states: dict[str, ControllerState | None] = dict.fromkeys(self._running)
+        for node, controller in self._running.items():
+            with suppress(GoneError):
+                match await controller.site.ask(wire.Save()):
+                    case [wire.SavedState(state)]:
+                        states[node] = state
+        return states
 
     async def close(self) -> None:
         self._jobs.clear()

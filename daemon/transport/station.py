@@ -45,6 +45,8 @@ class Station:
                     self._start(question)
                 case wire.ListLsps():
                     answers.append(wire.LspTable(self._core.lsp_table()))
+                case wire.Save():
+                    answers.append(wire.SavedState(self._core.save()))
                 case _:
                     answers += self._handle(question)
         return answers

@@ -15,8 +15,9 @@ from pydantic import ConfigDict, TypeAdapter
 from gmplsd.protocol.interface import effects, inputs
 from gmplsd.protocol.interface.domain import Domain
 from gmplsd.protocol.interface.orders import Order
+from gmplsd.protocol.interface.state import ControllerState
 
-VERSION = 1
+VERSION = 2
 MAX_FRAME_BYTES = 2**26
 
 Address = tuple[str, int]
@@ -116,13 +117,34 @@ class LspTable:
 
 
 @dataclass(frozen=True, slots=True)
+class Save:
+    """Answer with a SavedState."""
+
+
+@dataclass(frozen=True, slots=True)
+class SavedState:
+    """What the controller needs to go on after the daemon has stopped."""
+
+    state: ControllerState | None
+
+
+@dataclass(frozen=True, slots=True)
 class Dropped:
     """So many more bad datagrams have come."""
 
     count: int
 
 
-PlainInput = inputs.Alarm | inputs.ViewChanged | inputs.ChannelState | inputs.Recover | Order
+PlainInput = (
+    inputs.Receive
+    | inputs.Alarm
+    | inputs.ViewChanged
+    | inputs.ChannelState
+    | inputs.Recover
+    | inputs.Relearn
+    | inputs.Proceed
+    | Order
+)
 PlainEffect = (
     effects.Send
     | effects.SetCrossConnect
@@ -131,8 +153,8 @@ PlainEffect = (
     | effects.Remember
     | effects.Event
 )
-Question = Start | Moment | PlainInput | Expire | Expect | Transmit | Collect | ListLsps
-Answer = PlainEffect | Wake | Lost | LspTable
+Question = Start | Moment | PlainInput | Expire | Expect | Transmit | Collect | ListLsps | Save
+Answer = PlainEffect | Wake | Lost | LspTable | SavedState
 Record = Welcome | Listening | Question | Answer | Dropped
 
 _KINDS: dict[str, Any] = {kind.__name__: kind for kind in get_args(Record)}
@@ -163,11 +185,8 @@ def _dump(record: Record) -> tuple[str, object]:
 
 def _load(kind: str, fields: object) -> Record:
     record: Record = _adapter(kind).validate_python([fields])[0]
-    if isinstance(record, effects.Event):  # JSON has no tuples, and routes must stay hashable
-        record.detail = {
-            key: tuple(value) if isinstance(value, list) else value
-            for key, value in record.detail.items()
-        }
+    if isinstance(record, effects.Event):
+        record.mend_tuples()
     return record
 
 

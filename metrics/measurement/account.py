@@ -1,7 +1,6 @@
 """The running counters of one class or connection, and their history in batches."""
 
 from array import array
-from typing import Any
 
 from gmplsd.metrics.measurement.counters import CONNECTION_COLUMNS, Counters
 
@@ -51,12 +50,6 @@ class Account:
         for end in range(factor * columns, len(marks) + 1, factor * columns):
             self.marks += marks[end - columns : end]
 
-    def save(self, now: int) -> dict[str, Any]:
-        """The counters and their history as JSON data."""
-        return {"counters": vars(self.read(now)), "marks": self.marks.tolist()}
-
-    def restore(self, now: int, saved: dict[str, Any]) -> None:
-        """Count on from what `save` gave."""
-        self.counters = Counters(**saved["counters"]).copy()
-        self.marks = array("d", saved["marks"])
-        self.since = now
+    def restore(self, now: int, counters: Counters, marks: list[float]) -> None:
+        """Count on from these counters and this history."""
+        self.counters, self.marks, self.since = counters.copy(), array("d", marks), now

@@ -1,25 +1,48 @@
 """The meter: it is told what the light does, and counts hits, disruptions and down time."""
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+from dataclasses import dataclass
 
 from gmplsd.metrics.measurement.account import Account
 from gmplsd.metrics.measurement.counters import CLASS_COLUMNS, CONNECTION_COLUMNS, Counters
-from gmplsd.topology.errors import InputError
+from gmplsd.topology.saved import Saved
 from gmplsd.topology.services import ServiceClass
 from gmplsd.topology.timing import SECOND
 
-FORMAT_VERSION = 1
 MAX_BATCHES = 64
 MAX_RETIRED = 1_000
+
+
+@dataclass(frozen=True)
+class SavedAccounts(Saved):
+    """Accounts by name. Their marks are apart, since they are many and seldom change."""
+
+    counters: dict[str, Counters]
+    marks: dict[str, list[float]]
+
+
+@dataclass(frozen=True)
+class SavedMeter(Saved):
+    """A copy of a meter."""
+
+    classes: SavedAccounts
+    connections: SavedAccounts
+    batches: tuple[int, int, int]
+    """How many are over, their width, and when the present one ends."""
+    class_of: dict[str, str]
+    retired: list[str]
+    receivers: dict[str, tuple[str, int | None, bool, bool]]
+    """Each one's class and recovery limit, whether its service has begun, and if it is dark."""
+    unexcused: dict[str, int]
 
 
 class _Receiver:
     """What one connection's far end sees."""
 
-    __slots__ = ("accounts", "dark", "limit", "serving", "timed")
+    __slots__ = ("accounts", "dark", "limit", "service", "serving", "timed")
 
-    def __init__(self, accounts: tuple[Account, ...], limit: int | None) -> None:
+    def __init__(self, accounts: tuple[Account, ...], service: str, limit: int | None) -> None:
+        self.service = service
         self.accounts = accounts
         self.limit = limit
         self.serving = False
@@ -63,14 +86,12 @@ class Meter:
     def enrol(self, now: int, connection_id: str, service: ServiceClass, transient: bool) -> None:
         """Watch a connection. A transient one counts for its class only."""
         self.advance(now)
-        accounts: tuple[Account, ...] = (self._class(service.name),)
         if not transient:
             if connection_id in self.retired or connection_id not in self.connections:
                 self.retired.pop(connection_id, None)
                 self.connections[connection_id] = Account(CONNECTION_COLUMNS, self.batches)
             self.class_of[connection_id] = service.name
-            accounts += (self.connections[connection_id],)
-        self._receivers[connection_id] = _Receiver(accounts, service.recovery_limit)
+        self._watch(connection_id, service.name, service.recovery_limit)
 
     def retire(self, now: int, connection_id: str) -> None:
         """End a connection's service."""
@@ -175,44 +196,41 @@ class Meter:
         yield from self.classes.values()
         yield from self.connections.values()
 
-    # Checkpoints
+    # Saving and restoring
 
-    def save(self, now: int) -> dict[str, Any]:
-        """Every counter, with the batches behind the intervals, as JSON data."""
+    def save(self, now: int) -> SavedMeter:
+        """Every counter, with the batches behind the intervals, and all that is under way."""
         self.catch_up(now)
-        return {
-            "version": FORMAT_VERSION,
-            "batches": self.batches,
-            "batch_width": self.batch_width,
-            "batch_left": self._batch_end - now,
-            "recovering": {name: now - since for name, since in self.unexcused.items()},
-            "classes": {name: account.save(now) for name, account in self.classes.items()},
-            "connections": {
-                name: account.save(now)
-                for name, account in self.connections.items()
-                if name not in self.retired
-            },
+        receivers = {
+            name: (one.service, one.limit, one.serving, one.dark)
+            for name, one in self._receivers.items()
         }
+        return SavedMeter(
+            _save_accounts(now, self.classes),
+            _save_accounts(now, self.connections),
+            (self.batches, self.batch_width, self._batch_end),
+            dict(self.class_of),
+            list(self.retired),
+            receivers,
+            dict(self.unexcused),
+        )
 
-    def restore(self, now: int, saved: Mapping[str, Any]) -> None:
-        """Replace the counters with saved ones, and count on from `now`.
-
-        Enrol the connections first. One that was not saved starts from nothing, unless retired.
-        """
-        if saved.get("version") != FORMAT_VERSION:
-            raise InputError(f"the saved counters are not of version {FORMAT_VERSION}")
-        self.batches, self.batch_width = saved["batches"], saved["batch_width"]
-        self._batch_end = now + saved["batch_left"]
-        for name in saved["classes"]:
-            self._class(name)
-        serving = {name: one for name, one in self.connections.items() if name not in self.retired}
-        for kind, accounts in (("classes", self.classes), ("connections", serving)):
-            for name, account in accounts.items():
-                state = saved[kind].get(name) or Account(account.columns, self.batches).save(now)
-                account.restore(now, state)
+    def restore(self, now: int, saved: SavedMeter) -> None:
+        """Count on from what `save` gave at `now`."""
+        self.batches, self.batch_width, self._batch_end = saved.batches
+        self.classes = _restore_accounts(now, saved.classes, CLASS_COLUMNS)
+        self.connections = _restore_accounts(now, saved.connections, CONNECTION_COLUMNS)
+        self.class_of, self.retired = dict(saved.class_of), dict.fromkeys(saved.retired)
+        self._receivers.clear()
+        for name, (service, limit, serving, dark) in saved.receivers.items():
+            receiver = self._watch(name, service, limit)
+            receiver.serving, receiver.dark = serving, dark
+            for account in receiver.accounts:
+                account.serving += serving
+                account.dark += dark
+        self.unexcused = dict(saved.unexcused)
         for name, since in self.unexcused.items():
-            age = saved.get("recovering", {}).get(name, now - since)
-            self.unexcused[name], self._receivers[name].timed = now - age, age
+            self._receivers[name].timed = now - since
 
     # Batches
 
@@ -241,6 +259,13 @@ class Meter:
             self.classes[name] = Account(CLASS_COLUMNS, self.batches)
         return self.classes[name]
 
+    def _watch(self, name: str, service: str, limit: int | None) -> _Receiver:
+        accounts: tuple[Account, ...] = (self._class(service),)
+        if name in self.connections and name not in self.retired:
+            accounts += (self.connections[name],)
+        self._receivers[name] = receiver = _Receiver(accounts, service, limit)
+        return receiver
+
     def _receiver(self, now: int, connection_id: str) -> _Receiver | None:
         """None once it is retired: its teardown is no loss of service."""
         if now >= self._batch_end:
@@ -250,3 +275,17 @@ class Meter:
     def _counters(self, now: int, connection_id: str) -> list[Counters]:
         receiver = self._receiver(now, connection_id)
         return [account.counters for account in receiver.accounts] if receiver else []
+
+
+def _save_accounts(now: int, accounts: Mapping[str, Account]) -> SavedAccounts:
+    return SavedAccounts(
+        {name: account.read(now) for name, account in accounts.items()},
+        {name: account.marks.tolist() for name, account in accounts.items()},
+    )
+
+
+def _restore_accounts(now: int, saved: SavedAccounts, columns: int) -> dict[str, Account]:
+    accounts = {name: Account(columns) for name in saved.counters}
+    for name, account in accounts.items():
+        account.restore(now, saved.counters[name], saved.marks[name])
+    return accounts

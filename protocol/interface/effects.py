@@ -86,5 +86,11 @@ class Event:
     subject: str
     detail: dict[str, Any]
 
+    def mend_tuples(self) -> None:
+        """Call it on an event that was read from JSON: routes must stay hashable."""
+        for key, value in self.detail.items():
+            if isinstance(value, list):
+                self.detail[key] = tuple(value)
+
 
 Effect = Send | SetTimer | SetCrossConnect | Advertise | WatchView | Remember | Event

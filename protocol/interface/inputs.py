@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from gmplsd.protocol.interface.crossconnect import CrossConnect
 from gmplsd.protocol.interface.orders import Note, Order
+from gmplsd.protocol.interface.state import ControllerState
 
 
 @dataclass(slots=True)
@@ -28,6 +29,7 @@ class Timer:
     """Handed out in a SetTimer, to be handed back when it is due."""
 
     action: Callable[[], None] | None
+    due: int = 0
 
     def cancel(self) -> None:
         self.action = None
@@ -60,4 +62,21 @@ class Recover:
     notes: Mapping[str, Note]
 
 
-Input = Receive | Alarm | Timer | ViewChanged | ChannelState | Recover | Order
+@dataclass(frozen=True, slots=True)
+class Relearn:
+    """Every controller's first input when a daemon resumes.
+
+    One with no `state` was down or restarting. It only helps the others to relearn their LSPs.
+    """
+
+    kept: Recover
+    state: ControllerState | None
+    down: frozenset[str]
+
+
+@dataclass(frozen=True, slots=True)
+class Proceed:
+    """Every message that has been sent since the Relearn has arrived. It comes twice."""
+
+
+Input = Receive | Alarm | Timer | ViewChanged | ChannelState | Recover | Relearn | Proceed | Order

@@ -65,7 +65,10 @@ class Operate:
     name: str
 
 
-Order = ProvisionGroup | Provision | Request | GuardSpan | Withdraw | Operate
+StandingOrder = ProvisionGroup | Provision | GuardSpan
+"""An order that a restarted controller is given again."""
+
+Order = StandingOrder | Request | Withdraw | Operate
 
 
 class Note(NamedTuple):

@@ -33,6 +33,19 @@ class TeView:
         """Take news that counts once it is due. It must come in order."""
         self._flooding.append(news)
 
+    def save(self) -> list[News]:
+        """News from which an empty view would come to know as much, and as soon."""
+        busy = self._busy_by_end.items()
+        return [
+            *(News(0, node, link, mask) for link, ends in busy for node, mask in ends.items()),
+            *(
+                News(0, n, link, None, True)
+                for link in self.failed
+                for n in sorted(self.failed[link])
+            ),
+            *self._flooding,
+        ]
+
     def catch_up(self, now: int) -> None:
         """Apply the news that is due."""
         while self._flooding and self._flooding[0].due <= now:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from gmplsd.protocol.codec import MessageType
 from gmplsd.protocol.codec.objects import Error, ErrorSpec
+from gmplsd.protocol.interface.state import BackOff
 from gmplsd.protocol.signalling.courier import Callback
 from gmplsd.protocol.signalling.lsp import Lsp
 from gmplsd.protocol.signalling.messages import notify
@@ -48,13 +49,20 @@ class Backup(ABC):
     def drop(self) -> None:
         """Let go at once."""
 
-    def tell_tail(self, error: Error, lsps: list[Lsp], on_ack: Callback) -> None:
-        """Ask the tail end to switch (RFC 4872 §6.2, §7.3, §12)."""
+    def save(self) -> BackOff:
+        """What it has learnt from its failures."""
+        return BackOff()
+
+    def restore(self, saved: BackOff) -> None:  # noqa: B027
+        """Go on from what `save` gave."""
+
+    def tell_tail(self, error: Error, lsps: list[Lsp], on_ack: Callback) -> int:
+        """Ask the tail end to switch (RFC 4872 §6.2, §7.3, §12). Returns the message's number."""
         context = self.signaller.context
         tail = context.domain.nodes[self.lsp.session.egress]
         objects = notify(ErrorSpec(context.address, error), lsps)
         km = context.domain.network.km(self.route)
-        self.signaller.courier.send(tail, km, MessageType.Notify, objects, on_ack)
+        return self.signaller.courier.send(tail, km, MessageType.Notify, objects, on_ack)
 
 
 class Choice(ABC):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from gmplsd.protocol.codec import objects as rsvp
 from gmplsd.protocol.interface.effects import NodeEvent, WatchView
 from gmplsd.protocol.interface.inputs import Timer
+from gmplsd.protocol.interface.state import BackOff
 from gmplsd.protocol.recovery.backups import Backup, Choice
 from gmplsd.protocol.recovery.circuit import Blueprint, explicit_route
 from gmplsd.protocol.recovery.head import Head
@@ -33,16 +34,16 @@ class Detours:
         self.signaller = signaller
         self.pathfinder = pathfinder
         self._watchers: dict[Detour, None] = {}
-        self._last = signaller.context.stream.randrange(_LSPS) if signaller.context.epoch > 1 else 0
+        self.last = signaller.context.stream.randrange(_LSPS) if signaller.context.epoch > 1 else 0
         self.numbers: set[int] = set()
         signaller.on_inbound_freed = self.on_view_changed
 
     def number(self) -> int:
         """An LSP ID that has not been used lately."""
         while True:
-            self._last = (self._last + 1) % _LSPS
-            if _FIRST_LSP + self._last not in self.numbers:
-                return _FIRST_LSP + self._last
+            self.last = (self.last + 1) % _LSPS
+            if _FIRST_LSP + self.last not in self.numbers:
+                return _FIRST_LSP + self.last
 
     def watch(self, detour: "Detour") -> None:
         """Offer a detour again when a link or a wavelength comes free."""
@@ -175,6 +176,19 @@ class Detour(SignalledBackup, Choice):
         if self.holder:
             self.holder.remember(self.holder.note._replace(detour=None, detour_lsp=0))
         self.holder = None
+
+    def save(self) -> BackOff:
+        until = self._rest.due if self._rest else None
+        return BackOff(self._failures, frozenset(self._avoid), until)
+
+    def restore(self, saved: BackOff) -> None:
+        context, self._failures, self._avoid = (
+            self.signaller.context,
+            saved.failures,
+            set(saved.avoid),
+        )
+        if saved.until is not None:
+            self._rest = context.after(saved.until - context.now, self._on_rested)
 
     # As the owner of its LSP
 

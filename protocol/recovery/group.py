@@ -32,6 +32,8 @@ class GroupBackup(Backup):
         self._leaving: Head | None = None
         self._told: str | None = None
         """The connection that the tail end was last told to listen to."""
+        self._request = 0
+        """The number of the message that told it."""
         self._in_doubt = False
         self._was_whole = False
         circuit.on_answer, circuit.on_change = self._on_answer, self._on_change
@@ -39,6 +41,12 @@ class GroupBackup(Backup):
     @property
     def lsp(self) -> Lsp:
         return self.circuit.lsp
+
+    @property
+    def confirmed(self) -> bool:
+        """Whether the tail end is known to carry what it should."""
+        awaited = self.signaller.courier.awaits(self._request)
+        return self._told == self._wanted() and not (self._in_doubt or self._leaving or awaited)
 
     def engage(self, head: Head) -> None:
         if self.holder and not self.holder.broken:
@@ -79,11 +87,8 @@ class GroupBackup(Backup):
         signaller, lsp = self.signaller, self.lsp
         if signaller.context.frozen or not self.circuit.established:
             return
-        locked = self._group.locked
-        signaller.restate(lsp, lsp.protection, LOCKED_OUT if locked else None)
-        holder = None if self._leaving else self.holder
-        extra = None if self._leaving or locked else self.extra
-        wanted = holder.name if holder else extra
+        signaller.restate(lsp, lsp.protection, LOCKED_OUT if self._group.locked else None)
+        holder, wanted = None if self._leaving else self.holder, self._wanted()
         if wanted == self._told and not self._in_doubt:
             return
         self._told, self._in_doubt = wanted, False
@@ -94,7 +99,15 @@ class GroupBackup(Backup):
         elif lsp.cargo != wanted:
             signaller.switch.carry(lsp, None)
         named = [lsp, holder.working_lsp] if holder else [lsp]
-        self.tell_tail(LSP_FAILURE if wanted else LSP_RECOVERED, named, self._on_ack)
+        error = LSP_FAILURE if wanted else LSP_RECOVERED
+        self._request = self.tell_tail(error, named, self._on_ack)
+
+    def _wanted(self) -> str | None:
+        if self._leaving:
+            return None
+        if self.holder:
+            return self.holder.name
+        return None if self._group.locked else self.extra
 
     def close(self) -> None:
         self.holder = self._leaving = None
@@ -143,9 +156,11 @@ class GroupBackup(Backup):
         self.version += 1
         self.signaller.context.deferred.append(self._group.offer)
 
-    def resume(self) -> None:
-        """After a restart, the tail end is told again what it should carry."""
-        self._in_doubt = True
+    def resume(self, *, confirmed: bool) -> None:
+        """After a restart, the tail end is told again what it should carry, unless it knows."""
+        self._in_doubt = not confirmed
+        if confirmed:
+            self._told = self._wanted()
         self.sync()
         self._on_change()
 

@@ -9,6 +9,7 @@ from functools import partial
 from gmplsd.protocol.interface.effects import NodeEvent, Remember
 from gmplsd.protocol.interface.inputs import Timer
 from gmplsd.protocol.interface.orders import Command, Note
+from gmplsd.protocol.interface.state import HeadState
 from gmplsd.protocol.recovery.backups import Backup, Choice
 from gmplsd.protocol.recovery.phases import ACTIONS, Cue, Phase
 from gmplsd.protocol.recovery.search import Search, failure_time
@@ -18,6 +19,8 @@ from gmplsd.topology.network import Route
 from gmplsd.topology.services import Connection
 
 _FORCED = -1  # a rank above every priority
+_WITH_BACKUP = (Phase.SWITCHING, Phase.RESTORING, Phase.REVERTING)
+_WITHOUT_BACKUP = (Phase.CHECKING, Phase.SWITCHING, Phase.REVERTING, Phase.WAITING)
 
 
 class Head:
@@ -133,14 +136,8 @@ class Head:
             self._context.effects.append(Remember(self.name, note))
 
     def resume(self) -> None:
-        """After a restart, carry on from where the switch stands."""
-        for choice in self._choices:
-            if backup := choice.resume(self):
-                if self.backup:
-                    backup.drop()
-                else:
-                    self.backup, self.phase = backup, Phase.PROTECTED
-            choice.lock(self, self.command == "lockout")
+        """After a crash, carry on from where the switch stands."""
+        self._reclaim()
         if self.backup:
             self.backup.mark(yielding=False)
         elif self.command == "manual":
@@ -153,6 +150,71 @@ class Head:
         self.backup = None
         for choice in self._choices:
             choice.leave(self)
+
+    # Saving and restoring
+
+    def save(self) -> HeadState | None:
+        """All that is not on the switch or in the note; None if there is nothing to say."""
+        if self.phase is Phase.HOME and not self.broken:
+            return None
+        backups = self._backups()
+        return HeadState(
+            self.phase.name,
+            self.broken,
+            self.failed_at,
+            self.waiting_since,
+            self._request_open,
+            self._checking,
+            self._search.save(backups),
+            tuple(place for place, backup in enumerate(backups) if self.is_barred(backup)),
+            tuple(backup.save() for backup in backups),
+            self._timer.due if self._timer else None,
+        )
+
+    def restore(self, saved: HeadState) -> None:
+        """Take up a saved phase. Call `carry_on` once every head end has."""
+        self._reclaim()
+        backups, phase = self._backups(), Phase[saved.phase]
+        self.broken, self.failed_at = saved.broken, saved.failed_at
+        self.waiting_since = saved.waiting_since
+        self._request_open, self._checking = saved.request_open, saved.checking
+        self._search = Search.restore(saved.search, backups)
+        self._barred = {backups[place]: backups[place].version for place in saved.barred}
+        for backup, back_off in zip(backups, saved.back_offs, strict=True):
+            backup.restore(back_off)
+        # Where the switch and the phase disagree, the switch is right.
+        if phase in (_WITH_BACKUP if self.backup else _WITHOUT_BACKUP):
+            self.phase = phase
+            if saved.due is not None:
+                cue = Cue.CHECKED if phase is Phase.CHECKING else Cue.YIELD
+                wait = saved.due - self._context.now
+                self._timer = self._context.after(wait, partial(self.cue, cue))
+        if self.backup:
+            self.backup.mark(yielding=self.phase is Phase.RESTORING)
+
+    def carry_on(self) -> None:
+        """Ask again for whatever the stop has left unanswered."""
+        if self.phase is Phase.REVERTING and self.backup:
+            self.revert()
+        elif self.phase is Phase.REVERTING:
+            self.come_home()
+        self.update()
+        if self.phase is Phase.SWITCHING and not self.backup:
+            self._engage_tried()
+        self._context.deferred.append(partial(self.cue, Cue.OFFER))
+
+    def _backups(self) -> list[Backup]:
+        return [backup for choice in self._choices for backup in choice.backups]
+
+    def _reclaim(self) -> None:
+        """Hold the backup that the switch has the connection on, if any."""
+        for choice in self._choices:
+            if backup := choice.resume(self):
+                if self.backup:
+                    backup.drop()
+                else:
+                    self.backup, self.phase = backup, Phase.PROTECTED
+            choice.lock(self, self.command == "lockout")
 
     # The actions in the table of phases
 
@@ -185,14 +247,12 @@ class Head:
 
     def end_check(self) -> None:
         search, backup = self._search, self._search.tried[-1]
-        passed = self._context.stream.random() < self._context.domain.attempts.success
-        if not passed:
+        if self._context.stream.random() < self._context.domain.attempts.success:
+            self._engage_tried()
+        else:
             search.refused = True
             self._barred[backup] = backup.version
-        elif self._candidate(search, but=backup) is backup:
-            self._engage(backup)
-            return
-        self._seek(search)
+            self._seek(search)
 
     def call_off(self) -> None:
         if self.command != "manual":
@@ -296,6 +356,14 @@ class Head:
         else:
             search.tried.append(backup)
             self._engage(backup)
+
+    def _engage_tried(self) -> None:
+        """Take the backup that was tried last, if it is still the best."""
+        backup = self._search.tried[-1]
+        if self._candidate(self._search, but=backup) is backup:
+            self._engage(backup)
+        else:
+            self._seek(self._search)
 
     def _engage(self, backup: Backup) -> None:
         self._enter(Phase.SWITCHING)

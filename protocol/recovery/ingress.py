@@ -1,5 +1,7 @@
 """Carries out management's orders: it builds each scheme from circuits, backups and a head."""
 
+from collections.abc import Collection, Mapping
+
 from gmplsd.protocol.codec.objects import ErrorSpec, Session
 from gmplsd.protocol.interface.effects import Remember
 from gmplsd.protocol.interface.orders import (
@@ -11,6 +13,7 @@ from gmplsd.protocol.interface.orders import (
     Request,
     Withdraw,
 )
+from gmplsd.protocol.interface.state import HeadState
 from gmplsd.protocol.recovery import blueprints
 from gmplsd.protocol.recovery.backups import Choice
 from gmplsd.protocol.recovery.circuit import Blueprint, Circuit, explicit_route
@@ -19,6 +22,7 @@ from gmplsd.protocol.recovery.group import Group, GroupBackup
 from gmplsd.protocol.recovery.head import Head
 from gmplsd.protocol.recovery.mesh import Mesh, SharedBackup
 from gmplsd.protocol.recovery.pathfinder import Pathfinder
+from gmplsd.protocol.recovery.phases import Phase
 from gmplsd.protocol.recovery.requests import Call
 from gmplsd.protocol.signalling.lsp import Lsp
 from gmplsd.protocol.signalling.signaller import Signaller
@@ -51,6 +55,7 @@ class Ingress:
         self._working: dict[str, Circuit] = {}
         self._heads: dict[str, Head] = {}
         self._groups: dict[str, Group] = {}
+        self._meshes: dict[str, Mesh] = {}
         self._sessions: dict[str, Session] = {}
         self._extras: dict[str, GroupBackup] = {}
         signaller.on_entry = self._on_entry
@@ -99,6 +104,7 @@ class Ingress:
 
     def withdraw(self, order: Withdraw) -> None:
         name = order.name
+        self._meshes.pop(name, None)
         if head := self._heads.pop(name, None):
             head.close()
         if circuit := self._working.pop(name, None):
@@ -124,11 +130,42 @@ class Ingress:
         for head in self._heads.values():
             head.resume()
         self._context.frozen = False
-        for group in self._groups.values():
-            for backup in group.backups:
-                backup.resume()
+        for backup in self._group_backups():
+            backup.resume(confirmed=False)
         for head in sorted(self._heads.values(), key=lambda head: head.rank):
             head.update()
+
+    def save(self) -> dict[str, HeadState]:
+        """The head ends that have something to say."""
+        return {name: state for name, head in self._heads.items() if (state := head.save())}
+
+    def unanswered(self) -> frozenset[bytes]:
+        """The planned backups that are not set up."""
+        circuits = [backup.circuit for backup in self._group_backups()]
+        circuits += (one.circuit for mesh in self._meshes.values() for one in mesh.backups)
+        return frozenset(circuit.lsp.key for circuit in circuits if not circuit.established)
+
+    def unconfirmed(self) -> frozenset[bytes]:
+        """The backups whose tail end has yet to confirm what it carries."""
+        return frozenset(one.lsp.key for one in self._group_backups() if not one.confirmed)
+
+    def restore(self, heads: Mapping[str, HeadState], unconfirmed: Collection[bytes]) -> None:
+        """Go on from what `save` and `unconfirmed` gave."""
+        for name, head in self._heads.items():
+            if name in heads:
+                head.restore(heads[name])
+            else:
+                head.resume()
+        self._context.frozen = False
+        for backup in self._group_backups():
+            backup.resume(confirmed=backup.lsp.key not in unconfirmed)
+        # One that was leaving a backup goes first, since another may have been about to take it.
+        turns = sorted(self._heads.values(), key=lambda h: (h.phase is not Phase.REVERTING, h.rank))
+        for head in turns:
+            head.carry_on()
+
+    def _group_backups(self) -> list[GroupBackup]:
+        return [backup for group in self._groups.values() for backup in group.backups]
 
     def _protect(self, order: Provision, working: Circuit) -> Head:
         connection, plan = order.placement.connection, working.blueprint
@@ -166,7 +203,8 @@ class Ingress:
                 circuit = self._circuit(plan, lightpath)
                 backups.append(SharedBackup(self._signaller, circuit, lightpath.route))
                 circuit.open()
-            return Mesh(backups)
+            self._meshes[name] = Mesh(backups)
+            return self._meshes[name]
         self._groups[name] = group = Group(self._signaller, owner=name)
         for index, lightpath in enumerate(lightpaths):
             extra = order.extras[index] if order.extras else None

@@ -4,6 +4,8 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from gmplsd.protocol.codec.objects import LSP_RECOVERED
+from gmplsd.protocol.interface.inputs import Timer
+from gmplsd.protocol.interface.state import BackOff
 from gmplsd.protocol.recovery.backups import Backup, Choice
 from gmplsd.protocol.recovery.circuit import Circuit
 from gmplsd.protocol.recovery.group import LOCKED_OUT
@@ -52,7 +54,7 @@ class SharedBackup(SignalledBackup):
         self._yielding = replace(self._firm, operational=False)
         self._was_usable = False
         self._refusals = 0
-        self._resting = False
+        self._rest: Timer | None = None
         circuit.on_answer, circuit.on_change = self._on_answer, self.review
         circuit.on_yield = self._on_yield
 
@@ -63,7 +65,7 @@ class SharedBackup(SignalledBackup):
     @property
     def usable(self) -> bool:
         """Whether nothing that we know of stands in the way of an activation."""
-        return self.circuit.whole and not (self.lsp.bars or self.leaving or self._resting)
+        return self.circuit.whole and not (self.lsp.bars or self.leaving or self._rest)
 
     def engage(self, head: Head) -> None:
         self.holder = head
@@ -90,13 +92,23 @@ class SharedBackup(SignalledBackup):
         if self._refusals > 1:  # Equals that refuse each other must not come back together.
             context = self.signaller.context
             trip = context.domain.timing.message(context.domain.network.km(self.route)) + 1
-            self._resting, self._was_usable = True, False
-            context.after(context.back_off(trip, self._refusals), self._on_rested)
+            self._rest_for(context.back_off(trip, self._refusals))
         else:
             self._offer()
 
+    def save(self) -> BackOff:
+        return BackOff(self._refusals, until=self._rest.due if self._rest else None)
+
+    def restore(self, saved: BackOff) -> None:
+        self._refusals = saved.failures
+        if saved.until is not None:
+            self._rest_for(saved.until - self.signaller.context.now)
+
+    def _rest_for(self, wait: int) -> None:
+        self._rest, self._was_usable = self.signaller.context.after(wait, self._on_rested), False
+
     def _on_rested(self) -> None:
-        self._resting = False
+        self._rest = None
         self._was_usable = self.usable
         self._offer()
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from gmplsd.protocol.interface.state import SearchState
 from gmplsd.protocol.recovery.backups import Backup
 from gmplsd.protocol.signalling.context import Context
 from gmplsd.protocol.signalling.lsp import Lsp
@@ -25,6 +26,17 @@ class Search:
         return (most is None or len(self.tried) < most) and (
             limit is None or now - self.started <= limit
         )
+
+    def save(self, backups: list[Backup]) -> SearchState:
+        """The search, with each backup named by its place in `backups`."""
+        tried = tuple(map(backups.index, self.tried))
+        return SearchState(self.started, self.retake, tried, self.refused)
+
+    @classmethod
+    def restore(cls, saved: SearchState, backups: list[Backup]) -> "Search":
+        """The search that `save` described."""
+        tried = [backups[place] for place in saved.tried]
+        return cls(saved.started, saved.retake, tried, saved.refused)
 
 
 def failure_time(context: Context, lsp: Lsp, route: Route) -> int:

@@ -1,5 +1,7 @@
 """Which LSPs a node holds, and on which wavelengths."""
 
+from collections.abc import Iterable
+
 from gmplsd.protocol.codec.routes import PrimaryPathRoute
 from gmplsd.protocol.interface.crossconnect import ChannelPort
 from gmplsd.protocol.interface.effects import Advertise
@@ -74,6 +76,14 @@ class LspTable(dict[bytes, Lsp]):
         if side := lsp.downstream:
             leaving = (one.downstream for one in side.channel.lsps)
             self._advertise(side.port, busy=any(one and one.port == side.port for one in leaving))
+
+    def reorder(self, keys: Iterable[bytes]) -> None:
+        """Make it as if these LSPs had entered in this order."""
+        for key in filter(self.__contains__, keys):
+            self[key] = lsp = self.pop(key)
+            for channel in lsp.channels:
+                channel.lsps.remove(lsp)
+                channel.lsps.append(lsp)
 
     def advertise_all(self) -> None:
         """Replace whatever we flooded before a restart."""

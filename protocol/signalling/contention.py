@@ -1,5 +1,6 @@
 """Settles which of the LSPs that share a channel gets it (RFC 9270 §5.4, §5.5)."""
 
+from collections.abc import Iterable, Mapping
 from functools import partial
 
 from gmplsd.protocol.codec.objects import LSP_RECOVERED, SHARED_AVAILABLE, SHARED_UNAVAILABLE
@@ -80,6 +81,18 @@ class Arbiter:
         self._relay.claim(lsp)
         for holder in holders:
             self.settle(holder)
+
+    def save(self, lsps: Iterable[Lsp]) -> dict[bytes, tuple[int, bool]]:
+        """The place in the queue of each LSP that is barred."""
+        barred = ((lsp, lsp.barred_since) for lsp in lsps)
+        return {lsp.key: (since, lsp.waiting) for lsp, since in barred if since is not None}
+
+    def restore(self, lsps: Mapping[bytes, Lsp], saved: Mapping[bytes, tuple[int, bool]]) -> None:
+        """Give each LSP its place back, and tell its head end."""
+        for key, place in saved.items():
+            if (lsp := lsps.get(key)) and lsp.state is STANDBY:
+                self._bar(lsp)
+                lsp.barred_since, lsp.waiting = place
 
     def _is_shut_out(self, lsp: Lsp) -> bool:
         for channel in lsp.channels:

@@ -26,14 +26,16 @@ class Context:
         self.unreliable = False
         self.recovering = False
         """A graceful restart is under way (RFC 3473 §9.5)."""
+        self.relearning = False
+        """The daemon has resumed: only what was there before may be signalled, and as it was."""
         self.frozen = False
-        """The head ends wait: a little longer than that, until their LSPs have been answered."""
+        """The head ends wait: through either, and until their LSPs have been answered."""
         self.stream = Random(f"{domain.seed}/node/{node}/{epoch}")
 
     def after(self, delay: int, action: Callable[[], None]) -> Timer:
         """Set a timer."""
-        timer = Timer(action)
-        self.effects.append(SetTimer(self.now + delay, timer))
+        timer = Timer(action, self.now + delay)
+        self.effects.append(SetTimer(timer.due, timer))
         return timer
 
     def emit(self, kind: NodeEvent, subject: str, **detail: Any) -> None:

@@ -95,7 +95,7 @@ class Relay:
 
     def answer(self, lsp: Lsp) -> None:
         """Tell the previous node, or the head end, that all is done from here on."""
-        if lsp.state is UP and is_tap(lsp):
+        if lsp.state is UP and is_tap(lsp) and not (lsp.cargo and self._context.relearning):
             if not lsp.dedicated:
                 self._switch.carry(lsp, lsp.name)
             elif lsp.cargo is None and lsp.protection.recovery == Recovery.ONE_PLUS_ONE:

@@ -5,7 +5,7 @@ free. A head end keeps the latest from each reporter.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import partial
 
 from gmplsd.protocol.codec import MessageType
@@ -49,10 +49,30 @@ class Reports:
         else:
             self._set(link, failed)
 
+    def holding_off(self) -> dict[str, int]:
+        """When each link that has just lost its light will count as failed."""
+        timers = self._holding_off.items()
+        return {link: timer.due for link, timer in timers if link not in self.failed}
+
+    def restore(self, lsps: Iterable[Lsp], holding_off: Mapping[str, int]) -> None:
+        """Report on LSPs in this order. Report failed links again, and go on holding off others."""
+        context = self._context
+        for lsp in lsps:
+            for watched in (self._watched[channel.port[0]] for channel in lsp.channels):
+                if lsp in watched:
+                    watched[lsp] = watched.pop(lsp)
+        for link in sorted(self.failed):
+            self._report(link, True)
+        for link, due in holding_off.items():
+            expire = partial(self._set, link, True)
+            self._holding_off[link] = context.after(due - context.now, expire)
+
     def _set(self, link: str, failed: bool) -> None:
-        if failed == (link in self.failed):
-            return
-        self.failed ^= {link}
+        if failed != (link in self.failed):
+            self.failed ^= {link}
+            self._report(link, failed)
+
+    def _report(self, link: str, failed: bool) -> None:
         batches: defaultdict[tuple[str, float], list[Lsp]] = defaultdict(list)
         for lsp, head in self._watched[link].items():
             batches[head].append(lsp)

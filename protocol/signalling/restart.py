@@ -57,9 +57,5 @@ class Restart:
         context, signaller = self._context, self._signaller
         context.recovering = False
         context.emit(NodeEvent.STATE_RECOVERED, context.node)
-        signaller.table.advertise_all()
-        for lsp in list(signaller.table.values()):
-            signaller.arbiter.contend(lsp)
-            signaller.relay.connect(lsp)
-            signaller.arbiter.settle(lsp)
+        signaller.review()
         context.deferred.append(self._on_recovered)

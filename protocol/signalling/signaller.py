@@ -34,6 +34,8 @@ class Signaller:
         self.arbiter = Arbiter(context, self.relay, self.reports, self.switch)
         self.on_entry: Callable[[Lsp], None] = lambda _: None
         self.on_inbound_freed: Callable[[], None] = lambda: None
+        self._held: dict[Lsp, None] = {}
+        """While relearning, the new LSPs that are not on the switch."""
         self._admission = Admission(context, self.table, self.switch)
 
     # What a head end asks
@@ -48,7 +50,27 @@ class Signaller:
         adopted = self.switch.adopt(lsp)
         if reserve and not adopted:
             lsp.protection = lsp.protection.standby
-        self._begin(lsp, adopted=adopted)
+        if self.context.relearning and not adopted:
+            self._held[lsp] = None
+        else:
+            self._begin(lsp, adopted=adopted)
+
+    def signal_held(self, wanted: Callable[[Lsp], bool]) -> None:
+        """Signal some of the LSPs that have been held back."""
+        for lsp in list(filter(wanted, self._held)):
+            del self._held[lsp]
+            if self.table.admits(lsp):
+                self._begin(lsp, adopted=False)
+            else:
+                self._reject(lsp, self._error_spec(RefusedError(rsvp.ADMISSION_FAILURE)))
+
+    def review(self) -> None:
+        """After a restart: advertise afresh, and move on every LSP that has had to wait."""
+        self.table.advertise_all()
+        for lsp in list(self.table.values()):
+            self.arbiter.contend(lsp)
+            self.relay.connect(lsp)
+            self.arbiter.settle(lsp)
 
     def restate(
         self, lsp: Lsp, protection: rsvp.ProtectionObject, admin: rsvp.AdminStatus | None
@@ -64,6 +86,7 @@ class Signaller:
     def remove(self, lsp: Lsp, *, tear: bool = True) -> None:
         """Forget an LSP, and have the nodes downstream do so."""
         if self.table.get(lsp.key) is not lsp:
+            self._held.pop(lsp, None)
             return
         self.arbiter.release(lsp)
         self.table.strike_out(lsp)

@@ -18,9 +18,9 @@ MOST_STEPS = 300_000
 
 
 class Case:
-    def __init__(self, scenario):
-        self.emulation = emulation = Emulation(scenario)
-        self.plant, self.network = emulation.plant, scenario.network
+    def __init__(self, emulation):
+        self.emulation = emulation
+        self.plant, self.network = emulation.plant, emulation.scenario.network
         self.placements = emulation.management.placements
         self.bad_messages = []
         emulation.observers.append(self.observe)
@@ -170,7 +170,7 @@ class Case:
 
 
 def check(document):
-    Case(build_scenario(document)).check()
+    Case(Emulation(build_scenario(document))).check()
 
 
 if __name__ == "__main__":

@@ -25,7 +25,7 @@ def test_random_cases(first):
 
 @pytest.mark.parametrize("path", FOUND, ids=lambda path: path.stem)
 def test_cases_that_once_failed(path):
-    Case(load_scenario(path)).check()
+    Case(Emulation(load_scenario(path))).check()
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from contextlib import closing
 
 import pytest
 
-from gmplsd.daemon.state.pieces import json_pieces
+from gmplsd.daemon.http.pieces import json_pieces
 from gmplsd.daemon.state.store import FILE_NAME, StorageError, Store
 
 SCENARIO = {"seed": 1, "topology": "a"}

@@ -1,0 +1,59 @@
+"""The saved state of a whole emulation: what each part says of itself."""
+
+from copy import copy
+from dataclasses import dataclass
+
+from gmplsd.daemon.emulation.channel import SavedChannel
+from gmplsd.daemon.emulation.failures import SavedProcess
+from gmplsd.daemon.emulation.faults import SavedFaults
+from gmplsd.daemon.emulation.flooding import SavedFlooding
+from gmplsd.daemon.emulation.management import SavedManagement
+from gmplsd.daemon.emulation.metering import SavedMetering
+from gmplsd.daemon.emulation.plant import SavedPlant
+from gmplsd.daemon.emulation.traffic import SavedSource
+from gmplsd.metrics.measurement.meter import SavedMeter
+from gmplsd.protocol.interface.crossconnect import CrossConnect
+from gmplsd.protocol.interface.state import ControllerState
+from gmplsd.topology.layout import GroupPlacement, Layout, Placement, Refusal
+from gmplsd.topology.saved import Saved
+
+
+@dataclass(frozen=True)
+class SavedLayout(Saved):
+    """A copy of a layout."""
+
+    placements: dict[str, Placement]
+    groups: dict[str, GroupPlacement]
+    refused: dict[str, Refusal]
+    spare: dict[str, tuple[int, ...]]
+    warnings: list[str]
+    promised: bool
+
+    @classmethod
+    def of(cls, layout: Layout) -> "SavedLayout":
+        return cls(*(copy(getattr(layout, name)) for name in Layout.__slots__))
+
+    def layout(self) -> Layout:
+        return Layout(**vars(self))
+
+
+@dataclass(frozen=True)
+class SavedEmulation(Saved):
+    """All that an emulation needs to go on from `now`, whatever its past."""
+
+    now: int
+    layout: SavedLayout
+    epochs: dict[str, int]
+    controllers: dict[str, ControllerState | None]
+    """Those that are running. One that is still recovering from a crash has no state."""
+    plant: SavedPlant
+    switching: list[tuple[int, int, str, CrossConnect | None, CrossConnect | None]]
+    """The cross-connects that have been ordered, and are not yet set."""
+    channel: SavedChannel
+    flooding: SavedFlooding
+    management: SavedManagement
+    meter: SavedMeter
+    metering: SavedMetering
+    faults: SavedFaults
+    failures: dict[str, SavedProcess]
+    traffic: list[SavedSource]

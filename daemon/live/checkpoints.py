@@ -1,0 +1,143 @@
+"""What a daemon stores, and how it keeps its state folder up to date."""
+
+import asyncio
+import json
+from dataclasses import dataclass, replace
+from importlib.metadata import version
+from typing import NamedTuple
+
+import structlog
+
+from gmplsd.daemon.emulation.saved import SavedEmulation
+from gmplsd.daemon.live.changes import Data
+from gmplsd.daemon.live.history import SavedHistory
+from gmplsd.daemon.state import records
+from gmplsd.daemon.state.store import Key, StorageError, Store
+from gmplsd.topology.names import counted
+from gmplsd.topology.saved import Saved
+from gmplsd.topology.units import format_duration
+
+RELEASE = version("gmplsd")
+
+_log = structlog.get_logger()
+
+
+@dataclass(frozen=True, slots=True)
+class Provenance:
+    """How an experiment came to be as it is."""
+
+    releases: tuple[tuple[str, int], ...] = ((RELEASE, 0),)
+    """Each release that has run it, and from what time."""
+    last_change: int = 0
+    """The number of the latest journal entry whose outcome it holds."""
+    first_restart: int | None = None
+    resignalled: int = 0
+    """Recoveries whose messages were on their way when a daemon stopped."""
+
+    def resumed(self, now: int, in_flight: int) -> "Provenance":
+        """The same after a restart by this release."""
+        upgrade = () if self.releases[-1][0] == RELEASE else ((RELEASE, now),)
+        return replace(
+            self,
+            releases=self.releases + upgrade,
+            first_restart=now if self.first_restart is None else self.first_restart,
+            resignalled=self.resignalled + in_flight,
+        )
+
+    def notes(self, now: int) -> list[str]:
+        """What a reader of the report should know of it."""
+        notes = []
+        if self.last_change:
+            notes.append(
+                "The network has been changed by hand. The measured figures include that; the "
+                "predicted ones are for the present connections under random failures alone."
+            )
+        if len(ran := [(name, since) for name, since in self.releases if since < now]) > 1:
+            spans = ", ".join(f"{name} from {format_duration(since)}" for name, since in ran)
+            notes.append(f"These figures were measured by several releases of gmplsd: {spans}.")
+        if self.resignalled:
+            notes.append(
+                f"The daemon stopped during the recovery of {counted(self.resignalled, 'connection')}"
+                ". Messages on their way were sent again, so those recoveries may read too long."
+            )
+        return notes
+
+
+@dataclass(frozen=True)
+class Checkpoint(Saved):
+    """All that a restart needs, however old the experiment is."""
+
+    emulation: SavedEmulation
+    history: SavedHistory
+    provenance: Provenance
+    recoveries_in_flight: int
+
+
+class StoredClock(NamedTuple):
+    """Its time may be past the checkpoint's, if nothing has happened since."""
+
+    at: int
+    speed: float
+    paused: bool
+
+
+class Checkpoints:
+    """Writes to a store without stalling the event loop. One task at a time may write."""
+
+    def __init__(self, store: Store) -> None:
+        self.error: str | None = None
+        """Why the latest write failed, if it did."""
+        self._store = store
+        self._written: dict[records.Path, object] = {}
+
+    def latest(self) -> Checkpoint | None:
+        """The stored checkpoint, if there is one."""
+        stored = self._store.records("[")
+        try:
+            return records.join(Checkpoint, stored) if stored else None
+        except ValueError as error:
+            cause = "this gmplsd cannot read its checkpoint; open it with the release that wrote it"
+            raise StorageError(cause, self._store.name) from error
+
+    def clock(self) -> StoredClock | None:
+        """The stored clock, if there is one."""
+        stored = self._store.get("clock")
+        return StoredClock(**stored) if stored else None
+
+    async def write(
+        self,
+        clock: StoredClock,
+        checkpoint: Checkpoint | None = None,
+        journal: dict[int, Data | None] | None = None,
+        *,
+        reset: bool = False,
+    ) -> None:
+        """Keep all of these or none. With `reset`, forget all else but the scenario."""
+        try:
+            await asyncio.to_thread(self._write, clock, checkpoint, journal or {}, reset)
+        except StorageError as error:
+            if self.error != str(error):
+                _log.error("storage_failed", cause=str(error))
+            self.error = str(error)
+            raise
+        self.error = None
+
+    def _write(
+        self,
+        clock: StoredClock,
+        checkpoint: Checkpoint | None,
+        journal: dict[int, Data | None],
+        reset: bool,
+    ) -> None:
+        rows: dict[Key, bytes | None] = {"clock": json.dumps(clock._asdict()).encode()}
+        rows.update(
+            (number, json.dumps(e).encode() if e else None) for number, e in journal.items()
+        )
+        written, forget = self._written, tuple[str, ...]()
+        if reset:
+            written, forget = {}, ("documents", "journal")
+        elif checkpoint:
+            written, forget = records.split(checkpoint), () if self._written else ("documents",)
+            rows.update(records.differences(self._written, written).items())
+        self._store.write(rows, forget=forget)
+        self._written = written

@@ -1,0 +1,66 @@
+"""What a controller saves when the whole daemon stops. A crash would lose all of it.
+
+LSPs are in it only by their keys. The rest is learnt again from the switches and the orders.
+"""
+
+from dataclasses import dataclass
+
+from gmplsd.topology.saved import Saved, StreamState
+
+
+@dataclass(frozen=True, slots=True)
+class SearchState:
+    """A search for a backup. Backups go by their place among the connection's."""
+
+    started: int
+    retake: bool
+    tried: tuple[int, ...]
+    refused: bool
+
+
+@dataclass(frozen=True, slots=True)
+class BackOff:
+    """How often a backup has failed in a row, on which links, and until when it is left alone."""
+
+    failures: int = 0
+    avoid: frozenset[str] = frozenset()
+    until: int | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class HeadState:
+    """A head end that is not simply on its working path. `due` is when its timer expires."""
+
+    phase: str
+    broken: bool
+    failed_at: int
+    waiting_since: int
+    request_open: bool
+    checking: int
+    search: SearchState
+    barred: tuple[int, ...]
+    back_offs: tuple[BackOff, ...]
+    due: int | None
+
+
+@dataclass(frozen=True)
+class ControllerState(Saved):
+    """One controller."""
+
+    stream: StreamState
+    lsps: tuple[bytes, ...]
+    """Oldest first, since age breaks ties."""
+    failed_links: tuple[str, ...]
+    holding_off: dict[str, int]
+    """When each link's loss of light will count as a failure."""
+    faults: dict[bytes, frozenset[tuple[str, int]]]
+    """What has been reported of each LSP that it heads."""
+    barred: dict[bytes, tuple[int, bool]]
+    """Since when each shared backup is shut out here, and whether it has asked."""
+    unanswered: frozenset[bytes]
+    """The backups that are not set up yet."""
+    unconfirmed: frozenset[bytes]
+    """The backups whose tail end may carry another client than the head end."""
+    last_detour: int
+    """Where it is in its numbering of detours."""
+    heads: dict[str, HeadState]

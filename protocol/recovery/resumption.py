@@ -1,0 +1,82 @@
+"""How a controller takes up its work again after the whole daemon has stopped.
+
+It is a graceful restart of every node at once (RFC 3473 §9.5), with two differences. The nodes
+relearn their LSPs in no time, and each gets back what a crash would have cost it.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+from gmplsd.protocol.interface.inputs import Relearn
+from gmplsd.protocol.interface.state import ControllerState
+from gmplsd.protocol.recovery.ingress import Ingress
+from gmplsd.protocol.signalling.lsp import Lsp
+from gmplsd.protocol.signalling.signaller import Signaller
+
+
+def save(signaller: Signaller, ingress: Ingress) -> ControllerState:
+    """What a controller needs to go on as it would have."""
+    return ControllerState(
+        stream=signaller.context.stream.getstate(),
+        lsps=tuple(signaller.table),
+        failed_links=tuple(sorted(signaller.reports.failed)),
+        holding_off=signaller.reports.holding_off(),
+        faults={key: lsp.faults for key, lsp in signaller.table.items() if lsp.faults},
+        barred=signaller.arbiter.save(signaller.table.values()),
+        unanswered=ingress.unanswered(),
+        unconfirmed=ingress.unconfirmed(),
+        last_detour=ingress.detours.last,
+        heads=ingress.save(),
+    )
+
+
+class Resumption:
+    """Make it before the orders are replayed. Until it ends, the head ends do nothing.
+
+    The LSPs that are on the switch come first, so that none can lose its channels to one that was
+    still being set up.
+    """
+
+    def __init__(self, signaller: Signaller, ingress: Ingress, relearn: Relearn) -> None:
+        self.state = relearn.state
+        self._signaller = signaller
+        self._context = signaller.context
+        self._ingress = ingress
+        self._down = relearn.down
+        self._stages = self._run()
+        self._context.frozen = self._context.relearning = True
+
+    def proceed(self) -> None:
+        """Go on to the next stage: every message of the last one has arrived."""
+        next(self._stages, None)
+
+    def _run(self) -> Iterator[None]:
+        signaller, state = self._signaller, self.state
+        unanswered = state.unanswered if state else ()
+        signaller.signal_held(lambda lsp: _is_planned_backup(lsp) and lsp.key not in unanswered)
+        yield
+        if state:
+            signaller.table.reorder(state.lsps)
+            signaller.arbiter.restore(signaller.table, state.barred)
+            # The rest takes emulated time, like any other signalling.
+            self._context.after(1, partial(self._take_over, state))
+
+    def _take_over(self, state: ControllerState) -> None:
+        signaller = self._signaller
+        self._context.stream.setstate(state.stream)
+        # A report that was still on its way is sent again, and takes its time.
+        for key, lsp in signaller.table.items():
+            if lsp.faults or key in state.faults:
+                known = state.faults.get(key, ())
+                lsp.faults = frozenset(f for f in known if f in lsp.faults or f[0] in self._down)
+        signaller.reports.restore(signaller.table.values(), state.holding_off)
+        self._context.relearning = False
+        signaller.switch.purge()
+        signaller.review()
+        self._ingress.detours.last = state.last_detour
+        self._ingress.restore(state.heads, state.unconfirmed)
+        signaller.signal_held(lambda _: True)
+
+
+def _is_planned_backup(lsp: Lsp) -> bool:
+    return lsp.protection.protecting and (lsp.shared or lsp.dedicated)

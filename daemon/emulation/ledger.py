@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from gmplsd.protocol.interface.crossconnect import CrossConnect
 from gmplsd.protocol.interface.inputs import Recover
 from gmplsd.protocol.interface.orders import MAX_NUMBER, Note, StandingOrder
+from gmplsd.topology.errors import InputError
 from gmplsd.topology.saved import Saved
 
 
@@ -37,6 +38,8 @@ class Ledger:
 
     def number(self, name: str) -> int:
         """A name's number. A new one has been free the longest, so late messages cannot find it."""
+        if self.full and name not in self._numbers:
+            raise InputError(f"{name!r} is past the {MAX_NUMBER:,} that one node can head")
         while name not in self._numbers:
             self._last = self._last % MAX_NUMBER + 1
             if self._last not in self._taken:

@@ -11,6 +11,7 @@ from gmplsd.daemon.emulation.ledger import Ledger, SavedLedger
 from gmplsd.daemon.emulation.metering import Metering
 from gmplsd.protocol.interface.effects import Event, NodeEvent
 from gmplsd.protocol.interface.orders import (
+    MAX_NUMBER,
     Command,
     GuardSpan,
     Operate,
@@ -56,6 +57,11 @@ class Management:
         self._clock = emulation.clock
         self._meter = emulation.meter
         self._offers: dict[str, tuple[Connection, int]] = {}
+        # Extra traffic is set up only at the start.
+        self._extra_traffic: dict[str | None, list[Placement]] = {}
+        for one in self._layout.placements.values():
+            if one.connection.protection is Protection.EXTRA:
+                self._extra_traffic.setdefault(one.connection.group, []).append(one)
         excuses = Excuses(emulation.plant, provisioner, self.placements, self.ledgers)
         self.metering = Metering(
             emulation.scenario, self._clock, emulation.log, emulation.plant, self._meter, excuses
@@ -85,7 +91,7 @@ class Management:
         if self.knows(connection.id):
             raise InputError(f"the id {connection.id!r} is in use")
         if self.ledgers[connection.source].full:
-            raise InputError(f"{connection.source!r} heads as many connections as it can")
+            raise InputError(f"{connection.source!r} heads {MAX_NUMBER:,} connections, the limit")
         placed = self._provisioner.add(connection, self._in_use())
         if isinstance(placed, Placement):
             self._admit(placed, transient=False)
@@ -187,12 +193,8 @@ class Management:
         return [node for node, _ in self._guards(placement)] or [placement.connection.source]
 
     def _riders(self, carrier: str) -> list[Placement]:
-        return [
-            placement
-            for placement in self._layout.placements.values()
-            if placement.connection.group == carrier
-            and placement.connection.protection is Protection.EXTRA
-        ]
+        placements, riders = self._layout.placements, self._extra_traffic.get(carrier, ())
+        return [one for one in riders if placements.get(one.connection.id) is one]
 
     def _extras(self, carrier: str, backups: Iterable[Lightpath]) -> tuple[str | None, ...]:
         riders = {rider.working: rider.connection.id for rider in self._riders(carrier)}

@@ -1,7 +1,7 @@
 """Gives the controllers of a restored emulation their LSPs back, while time stands still.
 
-They signal them again, over a channel that loses nothing and that nobody watches. The switches
-keep their cross-connects, so the light does not notice.
+They signal them again, over a channel that loses nothing and that nobody watches. Nothing
+reaches a switch before the next nanosecond, so the light is exactly as it was saved.
 """
 
 from collections import deque
@@ -32,9 +32,19 @@ def relearn(
         failed = state.failed_links if state else emulation.plant.dark_inputs(node)
         return Relearn(emulation.management.ledgers[node].kept(failed), state, down)
 
-    usual = emulation.performers
-    unheard = dict.fromkeys((effects.Event, effects.Advertise), lambda _, __: None)
-    emulation.performers = {**usual, **unheard, effects.Send: send}
+    def postpone(node: str, effect: effects.Effect) -> None:
+        if running.get(node):
+            postponed.append((node, effect))
+
+    usual, postponed = emulation.performers, list[tuple[str, effects.Effect]]()
+    emulation.performers = {
+        **usual,
+        **dict.fromkeys((effects.Event, effects.Advertise), lambda _, __: None),
+        **dict.fromkeys((effects.SetCrossConnect, effects.Remember), postpone),
+        effects.Send: send,
+    }
+    # Scheduled first, so that it comes before the controllers' own timers.
+    emulation.clock.at(emulation.now + 1, _perform, emulation, postponed)
     channel = ChannelState(emulation.channel.state.unreliable, refreshing=False)
     for stage in (lambda _: channel, start, lambda _: Proceed(), lambda _: Proceed()):
         inputs.extend((node, stage(node)) for node in nodes)
@@ -46,6 +56,11 @@ def relearn(
         agents.stop(node)
     restarting = [node for node, state in running.items() if state is None]
     emulation.clock.at(emulation.now + 1, _carry_on, emulation, restarting)
+
+
+def _perform(emulation: "Emulation", postponed: list[tuple[str, effects.Effect]]) -> None:
+    for node, effect in postponed:
+        emulation.perform(node, [effect])
 
 
 def _carry_on(emulation: "Emulation", restarting: list[str]) -> None:

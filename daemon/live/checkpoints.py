@@ -56,9 +56,10 @@ class Provenance:
             spans = ", ".join(f"{name} from {format_duration(since)}" for name, since in ran)
             notes.append(f"These figures were measured by several releases of gmplsd: {spans}.")
         if self.resignalled:
+            some = counted(self.resignalled, "connection")
             notes.append(
-                f"The daemon stopped during the recovery of {counted(self.resignalled, 'connection')}"
-                ". Messages on their way were sent again, so those recoveries may read too long."
+                f"The daemon stopped during the recovery of {some}. Messages that were on their "
+                "way were sent again, so those recoveries may read too long."
             )
         return notes
 

@@ -134,6 +134,9 @@ class Store:
         tables = database.execute("SELECT sql FROM sqlite_master WHERE sql NOTNULL ORDER BY sql")
         if [table for (table,) in tables] != _TABLES:
             raise self.damaged("its tables are not those of a daemon's state")
+        entries, last = database.execute("SELECT count(*), max(number) FROM journal").fetchone()
+        if entries != (last or 0):
+            raise self.damaged("its journal has a gap")
         stored = None
         for key, body in database.execute(
             "SELECT * FROM documents UNION ALL SELECT * FROM journal"

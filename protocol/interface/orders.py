@@ -8,10 +8,11 @@ from typing import Literal, NamedTuple
 
 from gmplsd.topology.layout import GroupPlacement, Lightpath, Placement
 from gmplsd.topology.services import Connection
+from gmplsd.topology.signalling_limits import MAX_HEADED
 
 Command = Literal["lockout", "force", "manual", "clear"]
 
-MAX_NUMBER = 0xBFFF
+MAX_NUMBER = MAX_HEADED
 """Orders count from 1 to here. The LSP IDs above are for backups and detours."""
 
 

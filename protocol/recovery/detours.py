@@ -22,7 +22,10 @@ from gmplsd.topology.timing import MILLISECOND
 MAX_CRANKBACKS = 8
 """After this many failures in a row, a detour is tried again only after a random wait."""
 
-_FIRST_LSP, _LSPS = 0xD000, 0x3000
+MAX_DETOURS = 0x3000
+"""From one node at a time. A further connection waits, as if no wavelength were free."""
+
+_FIRST_LSP = 0xD000
 _REROUTED = rsvp.ProtectionObject(rsvp.Recovery.FULL_REROUTING, protecting=True, operational=True)
 _SPAN = replace(_REROUTED, recovery=rsvp.Recovery.UNPROTECTED, segment=rsvp.Recovery.REROUTING)
 
@@ -34,16 +37,29 @@ class Detours:
         self.signaller = signaller
         self.pathfinder = pathfinder
         self._watchers: dict[Detour, None] = {}
-        self.last = signaller.context.stream.randrange(_LSPS) if signaller.context.epoch > 1 else 0
+        context = signaller.context
+        self.last = context.stream.randrange(MAX_DETOURS) if context.epoch > 1 else 0
         self.numbers: set[int] = set()
         signaller.on_inbound_freed = self.on_view_changed
 
+    @property
+    def full(self) -> bool:
+        """Whether every LSP ID for detours is in use."""
+        return len(self.numbers) >= MAX_DETOURS
+
     def number(self) -> int:
         """An LSP ID that has not been used lately."""
+        assert not self.full
         while True:
-            self.last = (self.last + 1) % _LSPS
+            self.last = (self.last + 1) % MAX_DETOURS
             if _FIRST_LSP + self.last not in self.numbers:
                 return _FIRST_LSP + self.last
+
+    def release(self, number: int) -> None:
+        """Free an LSP ID, for any connection that waits for one."""
+        if self.full:
+            self.signaller.context.deferred.append(self.on_view_changed)
+        self.numbers.discard(number)
 
     def watch(self, detour: "Detour") -> None:
         """Offer a detour again when a link or a wavelength comes free."""
@@ -95,7 +111,7 @@ class Detour(SignalledBackup, Choice):
 
     def best(self, head: Head, skip: Collection[Backup]) -> Backup | None:
         pathfinder = self._detours.pathfinder
-        if self._rest or self.leaving or head.is_barred(self):
+        if self._rest or self.leaving or self._detours.full or head.is_barred(self):
             return None
         if self._fixed is None:
             links = self.signaller.context.domain.links
@@ -169,9 +185,9 @@ class Detour(SignalledBackup, Choice):
         """Nobody contends for a detour."""
 
     def drop(self) -> None:
-        if self._lsp:
+        if self._lsp and self._lsp.owner:
             self._lsp.owner = None
-            self._detours.numbers.discard(self._lsp.sender.lsp)
+            self._detours.release(self._lsp.sender.lsp)
             self.signaller.remove(self._lsp)
         if self.holder:
             self.holder.remember(self.holder.note._replace(detour=None, detour_lsp=0))

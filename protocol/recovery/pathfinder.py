@@ -7,6 +7,7 @@ from gmplsd.protocol.signalling.signaller import Signaller
 from gmplsd.topology.layout import Lightpath
 from gmplsd.topology.network import Route
 from gmplsd.topology.routing.wavelengths import Assigner
+from gmplsd.topology.signalling_limits import MAX_ROUTE_LINKS
 
 
 class Pathfinder:
@@ -56,7 +57,7 @@ class Pathfinder:
     def _first(self, routes: Iterable[Route], retry: bool) -> Lightpath | None:
         """Rivals that have collided pick at random, or they would collide again."""
         assigner = self._scatterer if retry else self._assigner
-        for route in routes:
+        for route in (route for route in routes if len(route) <= MAX_ROUTE_LINKS):
             everywhere = self._routing.assignment == "most-used"
             busy = self._busy(self._context.domain.network.links if everywhere else route)
             if wavelengths := assigner.assign(route, busy):
@@ -72,7 +73,8 @@ class Pathfinder:
             return None
         for wavelength in range(domain.network.wavelengths):
             taken = {link for link, mask in busy.items() if mask >> wavelength & 1}
-            if route := domain.router.cheapest(self._context.node, target, avoid=barred | taken):
+            route = domain.router.cheapest(self._context.node, target, avoid=barred | taken)
+            if route and len(route) <= MAX_ROUTE_LINKS:
                 return Lightpath(route, (wavelength,) * len(route))
         return None
 

@@ -17,6 +17,7 @@ from gmplsd.protocol.codec.objects import (
     InterfaceErrorSpec,
     MessageId,
     MessageIdAck,
+    MessageIdList,
     SenderTemplate,
     Session,
 )
@@ -25,6 +26,10 @@ from gmplsd.protocol.signalling.context import Context
 
 Callback = Callable[[], None]
 
+MOST_IN_AN_SREFRESH = 350
+"""Identifiers: it fits an Ethernet frame (RFC 2961 §5.2)."""
+
+_NUMBERS = 2**32
 _OVERRIDES = {MessageType.PathTear: MessageType.Path, MessageType.ResvTear: MessageType.Resv}
 
 
@@ -39,7 +44,17 @@ def _topic(message: Message) -> Hashable:
         spec = message.get(InterfaceErrorSpec) or message[ErrorSpec]
         switching = spec.interface is None and spec.error in (LSP_FAILURE, LSP_RECOVERED)
         about = "switching" if switching else (spec.error.code, spec.interface)
+    elif (
+        message.type is MessageType.Srefresh
+    ):  # The parts of a long list do not override each other.
+        listed = message[MessageIdList].numbers
+        about = about, listed[0] if len(listed) == MOST_IN_AN_SREFRESH else None
     return about, message.get(Session), sender
+
+
+def _is_later(new: tuple[int, int], old: tuple[int, int]) -> bool:
+    """Compare two epochs, each with a number that may have wrapped (RFC 2961 §4.5)."""
+    return new[0] > old[0] if new[0] != old[0] else 0 < (new[1] - old[1]) % _NUMBERS < _NUMBERS // 2
 
 
 @dataclass(slots=True)
@@ -88,7 +103,7 @@ class Courier:
         if not (context.unreliable or on_ack or insist):
             self.post(to, km, kind, objects)
             return 0
-        self._count = number = self._count + 1
+        self._count = number = self._count % (_NUMBERS - 1) + 1
         topic = to, _topic(Message(kind, objects))
         overridden = self._unacknowledged.pop(self._latest.get(topic, 0), None)
         callbacks = overridden.on_ack if overridden else {}
@@ -158,7 +173,7 @@ class Courier:
         if mark.ack_desired:
             self._owed = source, MessageIdAck(*age)
         try:
-            if topic not in self._seen or self._seen[topic][0] < age:
+            if topic not in self._seen or _is_later(age, self._seen[topic][0]):
                 obey(source, message)
                 self._remember(topic, age)
         except TooEarlyError:

@@ -6,7 +6,7 @@ from gmplsd.protocol.codec import Message, MessageType
 from gmplsd.protocol.codec import objects as rsvp
 from gmplsd.protocol.interface.effects import NodeEvent
 from gmplsd.protocol.interface.inputs import Timer
-from gmplsd.protocol.signalling.courier import Callback
+from gmplsd.protocol.signalling.courier import MOST_IN_AN_SREFRESH, Callback
 from gmplsd.protocol.signalling.lsp import Lsp
 from gmplsd.protocol.signalling.signaller import Signaller
 from gmplsd.topology.timing import MILLISECOND, SECOND
@@ -14,6 +14,7 @@ from gmplsd.topology.timing import MILLISECOND, SECOND
 RECOVERY_TIME = 30 * SECOND
 """How long a restarted node keeps a cross-connect that no Path has claimed."""
 
+_MOST_NACKS = 115  # in one Ack: it fits an Ethernet frame
 _RESTART_CAP = rsvp.RestartCap(rsvp.RestartCap.INDEFINITE, RECOVERY_TIME // MILLISECOND)
 
 
@@ -111,8 +112,10 @@ class Neighbours:
             elif not self._courier.awaits(lsp.downstream.number):
                 numbers.append(lsp.downstream.number)
         if numbers or self._context.epoch > 1:
-            listed = rsvp.MessageIdList(self._context.epoch, tuple(numbers))
-            self._courier.send(peer, None, MessageType.Srefresh, [listed], on_ack)
+            for start in range(0, len(numbers) or 1, MOST_IN_AN_SREFRESH):
+                part = tuple(numbers[start : start + MOST_IN_AN_SREFRESH])
+                listed = rsvp.MessageIdList(self._context.epoch, part)
+                self._courier.send(peer, None, MessageType.Srefresh, [listed], on_ack)
 
     def on_srefresh(self, source: str, refresh: Message) -> None:
         listed, neighbour = refresh[rsvp.MessageIdList], self.all.get(source)
@@ -128,9 +131,9 @@ class Neighbours:
             elif lsp.upstream.number in unknown:
                 unknown.remove(lsp.upstream.number)
                 lsp.refreshed = self._context.now
-        if unknown:
-            nacks = [rsvp.MessageIdNack(listed.epoch, number) for number in sorted(unknown)]
-            self._courier.post(source, None, MessageType.Ack, nacks)
+        nacks = [rsvp.MessageIdNack(listed.epoch, number) for number in sorted(unknown)]
+        for start in range(0, len(nacks), _MOST_NACKS):
+            self._courier.post(source, None, MessageType.Ack, nacks[start : start + _MOST_NACKS])
 
     def on_ack(self, source: str, ack: Message) -> None:
         """Send in full each Path that a neighbour does not know (RFC 2961 §5.4)."""

@@ -21,6 +21,11 @@ from gmplsd.protocol.signalling.switch import Switch, is_tap
 _GENERATIONS = 1 << 24  # for each epoch
 
 
+def _is_idle_end(lsp: Lsp) -> bool:
+    """Whether an LSP is up here with no cross-connect: a group's backup, until it has a client."""
+    return is_tap(lsp) and lsp.protection.recovery == Recovery.ONE_FOR_N
+
+
 class Relay:
     """Sends only what differs from what it sent last."""
 
@@ -84,6 +89,8 @@ class Relay:
         """Connect a confirmed LSP, if that is safe yet."""
         if lsp.state is not CONFIRMED or self._context.recovering:
             return
+        if self._context.relearning and not _is_idle_end(lsp):
+            return
         for channel in lsp.channels:
             if channel.draining and channel.draining != [lsp.key]:
                 return
@@ -95,7 +102,7 @@ class Relay:
 
     def answer(self, lsp: Lsp) -> None:
         """Tell the previous node, or the head end, that all is done from here on."""
-        if lsp.state is UP and is_tap(lsp) and not (lsp.cargo and self._context.relearning):
+        if lsp.state is UP and is_tap(lsp) and not self._context.relearning:
             if not lsp.dedicated:
                 self._switch.carry(lsp, lsp.name)
             elif lsp.cargo is None and lsp.protection.recovery == Recovery.ONE_PLUS_ONE:

@@ -1,23 +1,23 @@
 """What a daemon still knows after a stop, a kill or a full disk."""
 
-import asyncio
-import multiprocessing
-import threading
-from contextlib import contextmanager
+import shutil
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
-from random import Random
 
 import pytest
 
-from gmplsd.daemon.http.client import ApiError, Client
-from gmplsd.daemon.live import checkpoint
-from gmplsd.daemon.live.logs import configure_logs
+from gmplsd.daemon.emulation.clock import Clock
+from gmplsd.daemon.http.client import ApiError
+from gmplsd.daemon.live import checkpoints
 from gmplsd.daemon.provision import provision
+from gmplsd.daemon.scenario import load_scenario
+from gmplsd.daemon.state.store import FILE_NAME, StorageError, Store
+from gmplsd.topology.timing import Timing
 from tests.daemon.live.meddling import meddle
 from tests.daemon.namespaces import namespace
 from tests.daemon.serving import PREEMPTION, api_of, example, outcomes, served, started
+
+CASES = Path(__file__).parent / "cases"
 
 
 async def everything(api):
@@ -25,25 +25,30 @@ async def everything(api):
     return [outcomes(await api.get("report"))] + [await api.get(path) for path in paths]
 
 
-async def test_a_short_experiment_comes_back_exactly(tmp_path):
+def as_if_killed(folder):
+    """A copy of a running daemon's folder: what kill -9 would leave."""
+    return shutil.copytree(folder, folder.with_name(f"{folder.name}-killed"))
+
+
+@pytest.mark.parametrize("transport", ["memory", "udp"])
+async def test_an_experiment_comes_back_with_its_history(tmp_path, transport):
+    async def said(api):
+        downloads = await api.get("scenario"), await api.get("capture")
+        return await everything(api), downloads, await api.events()
+
     scenario = example("own-topology")
-    async with api_of(scenario, state=tmp_path) as api:
+    async with api_of(scenario, transport=transport, state=tmp_path) as api:
         await meddle(api, 3, 25)
         await api.call("PATCH", "clock", {"speed": 7})
-        before = await everything(api), await api.get("scenario"), await api.get("capture")
-    async with api_of(scenario, state=tmp_path, paused=None) as api:
-        assert (
-            await everything(api),
-            await api.get("scenario"),
-            await api.get("capture"),
-        ) == before
+        before = await said(api)
+    async with api_of(scenario, transport=transport, state=tmp_path, paused=None) as api:
+        assert await said(api) == before
         await api.post("reset")
-    async with api_of(scenario, state=tmp_path) as api:
+    async with api_of(scenario, transport=transport, state=tmp_path) as api:
         assert (await api.get("report"))["faults"] == 0
 
 
-async def test_a_long_experiment_goes_on_from_its_checkpoint(tmp_path, monkeypatch):
-    monkeypatch.setattr(checkpoint, "MAX_REPLAYED_STEPS", 0)
+async def test_an_experiment_goes_on_from_its_checkpoint(tmp_path):
     async with api_of(example(), state=tmp_path) as api:
         await api.post(
             "connections", {"id": "new", "from": "A", "to": "B"} | {"protection": "1+1"}, 201
@@ -56,8 +61,8 @@ async def test_a_long_experiment_goes_on_from_its_checkpoint(tmp_path, monkeypat
         before = await everything(api)
     async with api_of(example(), state=tmp_path) as api:
         assert await everything(api) == before
-        assert (await api.get("scenario")).startswith(b"# The daemon resumed from a checkpoint")
         await api.delete(f"faults/{crash}")
+        assert (await api.get("scenario")).startswith(b"# The daemon resumed from a checkpoint")
         await api.step("2h")
         states, report = await api.states(), await api.get("report")
     assert (states["c1"], states["c2"]) == ("working", "backup")
@@ -95,8 +100,7 @@ def test_a_folder_opens_with_its_own_scenario_when_the_file_reads_differently(tm
         assert daemon.get("clock")["speed"] == 1
 
 
-async def test_the_first_to_be_forced_keeps_the_backup_after_a_restart(tmp_path, monkeypatch):
-    monkeypatch.setattr(checkpoint, "MAX_REPLAYED_STEPS", 0)
+async def test_the_first_to_be_forced_keeps_the_backup_after_a_restart(tmp_path):
     async with api_of(example(preemption=False), state=tmp_path) as api:
         for command in ({"lockout": "c1"}, {"force": "c2"}, {"clear": "c1"}, {"force": "c1"}):
             await api.post("commands", command)
@@ -107,9 +111,8 @@ async def test_the_first_to_be_forced_keeps_the_backup_after_a_restart(tmp_path,
         assert await api.states() == {"c1": "working", "c2": "backup"}
 
 
-async def test_a_promise_made_live_is_guarded_after_a_restart(tmp_path, monkeypatch):
+async def test_a_promise_made_live_is_guarded_after_a_restart(tmp_path):
     """Alone on its backup, `sold` is down 1.4e-5 of the time. With a rival, half as much again."""
-    monkeypatch.setattr(checkpoint, "MAX_REPLAYED_STEPS", 0)
     scenario = example(
         topology={"links": [{"id": name, "a": "A", "b": "B", "km": 1000} for name in "pqr"]},
         failures={},
@@ -137,80 +140,162 @@ async def test_a_promise_made_live_is_guarded_after_a_restart(tmp_path, monkeypa
     assert [ours, theirs] == await spare_channels(tmp_path / "unbroken", restart=False)
 
 
-async def test_a_restart_does_not_repeat_the_same_failures(tmp_path, monkeypatch):
-    monkeypatch.setattr(checkpoint, "MAX_REPLAYED_STEPS", 0)
-    cuts = []
-    for _ in range(2):
-        async with api_of(example("one-for-three"), state=tmp_path) as api:
-            await api.step("2y")
-            cuts.append([e["subject"] for e in await api.events() if e["event"] == "cut"])
-            report = await api.get("report")
-    assert cuts[0][:8] != cuts[1][:8]
-    assert report["faults"] == sum(map(len, cuts))
+async def test_restarts_change_no_figure_of_an_experiment_left_alone(tmp_path):
+    traffic = [{"erlangs": 3, "holding": "20d", "protection": "1+1"}]
+    scenario = example("one-for-three", traffic=traffic)
+    for _ in range(4):
+        async with api_of(scenario, state=tmp_path) as api:
+            await api.step("100d")
+            restarted = outcomes(await api.get("report"))
+    async with api_of(scenario) as api:
+        await api.step("400d")
+        unbroken = outcomes(await api.get("report"))
+    assert restarted["faults"] > 100
+    del restarted["messages_by_type"], unbroken["messages_by_type"]
+    assert restarted == unbroken
 
 
-def serve_until_killed(folder, replayed_steps, telephone):
-    async def serve():
-        options = {"state": folder, "checkpoint_seconds": 0.05, "speed": 1e5, "paused": False}
-        async with api_of(example(), **options) as api:
-            telephone.send(api.server.url)
-            await asyncio.Event().wait()
+@pytest.mark.parametrize("age", ["1d", pytest.param("60d", marks=pytest.mark.slow)])
+async def test_connections_that_found_room_between_calls_are_still_there(tmp_path, age):
+    scenario, folder = load_scenario(CASES / "lost-connection.yaml"), tmp_path / "state"
 
-    checkpoint.MAX_REPLAYED_STEPS = replayed_steps
-    configure_logs("warning")
-    asyncio.run(serve())
+    async def lightpaths(api):
+        lsps = (await api.get("nodes/A/lsps"))["lsps"]
+        return {one["name"]: (one["out_link"], one["out_wavelength"]) for one in lsps}
 
-
-@contextmanager
-def forked_daemon(folder, replayed_steps):
-    """A client, and its daemon's process. Forking spares each life the time of its imports."""
-    context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload([__name__, "gmplsd.daemon.http.server"])
-    ours, theirs = context.Pipe()
-    process = context.Process(target=serve_until_killed, args=(folder, replayed_steps, theirs))
-    with theirs:
-        process.start()
-    try:
-        with ours:
-            yield Client(ours.recv()), process
-    finally:
-        process.kill()
-        process.join()
+    async with api_of(scenario, state=folder) as api:
+        await api.step(age)
+        accepted = []
+        while len(accepted) < 5:
+            body = {"id": f"n{len(accepted)}", "from": "A", "to": "B"}
+            async with api.session.post(f"{api.server.url}/api/v1/connections", json=body) as got:
+                accepted += [body["id"]] * (got.status == 201)
+            await api.step("20min")
+        killed, before = as_if_killed(folder), await lightpaths(api)
+    async with api_of(scenario, state=killed) as api:
+        assert await api.states() == dict.fromkeys(accepted, "working")
+        assert await lightpaths(api) == before
 
 
-@pytest.mark.slow
-def test_twenty_kills_lose_no_acknowledged_change(tmp_path):
-    """The first ten restarts replay the journal, and the others start from a checkpoint."""
-    random, serials = Random(1), count()
-    kept, gone, acknowledged, emulated = set(), set(), 0, 0
-    for life in range(21):
-        with forked_daemon(tmp_path, 10**9 if life <= 10 else 0) as (daemon, process):
-            there = {f"connections/{c['id']}" for c in daemon.get("connections")["connections"]}
-            there |= {f"faults/{fault['id']}" for fault in daemon.get("faults")["faults"]}
-            assert kept <= there
-            assert not gone & there
-            assert daemon.get("clock")["seconds"] >= emulated
-            if life == 20:
-                assert daemon.download("scenario").startswith(b"# The daemon resumed")
-                break
-            killer = threading.Timer(random.uniform(0.02, 0.4), process.kill)
-            killer.start()
-            with pytest.raises(ApiError, match="no daemon answers"):
-                for serial in serials:
-                    if len(kept) > 20:
-                        kept.remove(path := random.choice(sorted(kept)))
-                        daemon.call("DELETE", path)
-                        gone.add(path)
-                    elif random.random() < 0.5:
-                        fault = daemon.post("faults", {"cut": random.choice(["w1", "w2", "b1"])})
-                        kept.add(f"faults/{fault['id']}")
-                        emulated = fault["seconds"]
-                    else:
-                        daemon.post("connections", {"id": f"n{serial}", "from": "A", "to": "B"})
-                        kept.add(f"connections/n{serial}")
-                    acknowledged += 1
-            killer.join()
-    assert acknowledged > 40
+@pytest.mark.parametrize("settled", [True, False])
+async def test_a_manual_switch_keeps_the_backup_that_it_found(tmp_path, settled):
+    scenario = replace(load_scenario(CASES / "manual-restart.yaml"), events=())
+    async with api_of(scenario, state=tmp_path) as api:
+        await api.fault(cut="b1", then="1d")
+        await api.post("commands", {"manual": "c"})
+        if settled:
+            await api.step("1s")
+    async with api_of(scenario, state=tmp_path) as api:
+        if settled:
+            await api.post("faults", {"repair": "b1"})
+        await api.step("1h")
+        connection = await api.get("connections/c")
+    assert (connection["command"], connection["route"]) == ("manual", ["b2"])
+
+
+@pytest.mark.parametrize("protection", ["1+1", "1:1", "shared", "reroute", "span"])
+@pytest.mark.parametrize("revertive", [True, False])
+async def test_a_connection_stays_on_its_backup_for_as_long(tmp_path, protection, revertive):
+    links = [{"id": name, "a": "A", "b": "B", "km": 100} for name in "wb"]
+    connection = {"id": "c", "route": ["w"], "protection": protection, "revertive": revertive}
+    scenario = example(topology={"links": links}, groups=[], connections=[connection])
+    async with api_of(scenario, state=tmp_path) as api:
+        await api.fault(cut="w", for_="1min", then="3min")
+    async with api_of(scenario, state=tmp_path) as api:
+        await api.step("179s")  # It has waited to restore for 2 of its 5 minutes.
+        assert await api.states() == {"c": "backup"}
+        await api.step("2s")
+        assert await api.states() == {"c": "working" if revertive else "backup"}
+        assert (await api.get("report"))["connections"]["c"]["hits"] == 1
+
+
+@pytest.mark.parametrize(("after", "noted"), [(None, False), ("1500us", True), ("5ms", False)])
+async def test_a_stop_during_a_recovery_adds_nothing_to_it_or_is_noted(tmp_path, after, noted):
+    async with api_of(example(), state=tmp_path) as api:
+        await api.post("faults", {"cut": "w1"}, 201)
+        if after:
+            await api.step(after)
+    async with api_of(example(), state=tmp_path) as api:
+        assert (await api.states())["c1"] == "down"
+        await api.step("1s")
+        report = await api.get("report")
+    # The Notify that left at 1 ms leaves again at 1.5 ms.
+    down = report["connections"]["c1"]["down_seconds"]
+    assert down == pytest.approx(0.0087 if noted else 0.0082, abs=1e-8)
+    assert any("may read too long" in note for note in report["notes"]) == noted
+
+
+async def test_another_release_changes_no_history(tmp_path, monkeypatch):
+    async with api_of(example("one-for-three"), state=tmp_path) as api:
+        await api.step("90d")
+        before = await everything(api), await api.events()
+    message = Timing.message
+    monkeypatch.setattr(Timing, "message", lambda timing, km: 100 * message(timing, km))
+    monkeypatch.setattr("random.Random.expovariate", lambda stream, rate: stream.random() / rate)
+    monkeypatch.setattr(checkpoints, "RELEASE", "9.9")
+    async with api_of(example("one-for-three"), state=tmp_path) as api:
+        assert (await everything(api), await api.events()) == before
+        await api.step("1d")
+        assert any("9.9 from " in note for note in (await api.get("report"))["notes"])
+
+
+async def test_a_restart_emulates_nothing(tmp_path, monkeypatch):
+    scenario = load_scenario(CASES / "slow-restart.yaml")
+    async with api_of(scenario, state=tmp_path) as api:
+        await api.step("6h")
+        before = await everything(api)
+    monkeypatch.delattr(Clock, "step")
+    async with api_of(scenario, state=tmp_path) as api:
+        assert await everything(api) == before
+
+
+async def test_no_counter_that_was_scraped_falls_back(tmp_path):
+    async def counters(api):
+        lines = (await api.get("/metrics")).decode().splitlines()
+        series = (line.rsplit(" ", 1) for line in lines if line.startswith("gmpls_"))
+        return {name: float(value) for name, value in series if "_total" in name}
+
+    scenario, folder = example("one-for-three"), tmp_path / "state"
+    async with api_of(scenario, state=folder, speed=1e6, paused=False) as api:
+        while (scraped := await counters(api))["gmpls_faults_total"] < 3:
+            pass
+        killed = as_if_killed(folder)
+    async with api_of(scenario, state=killed) as api:
+        now = await counters(api)
+    assert all(now[name] >= value for name, value in scraped.items())
+
+
+async def test_a_change_whose_outcome_found_no_room_is_made_again(tmp_path, monkeypatch):
+    write, folder = Store.write, tmp_path / "state"
+
+    def write_only_requests(store, rows, **options):
+        if not any(isinstance(key, int) for key in rows):
+            raise StorageError("cannot write it: database or disk is full")
+        write(store, rows, **options)
+
+    async with api_of(example(), state=folder) as api:
+        await api.step("1min")
+        with monkeypatch.context() as patch:
+            patch.setattr(Store, "write", write_only_requests)
+            await api.post("commands", {"manual": "c2"})
+            killed = as_if_killed(folder)
+    async with api_of(example(), state=killed) as api:
+        await api.step("1s")
+        connection = await api.get("connections/c2")
+        assert (await api.get("scenario")).count(b"manual: c2") == 1
+    assert (connection["command"], connection["state"]) == ("manual", "backup")
+
+
+@pytest.mark.parametrize(("made", "then"), [("memory", "udp"), ("udp", "memory")])
+async def test_another_transport_is_named_as_the_cause(tmp_path, made, then):
+    async with api_of(example(), transport=made, state=tmp_path):
+        pass
+    before = (tmp_path / FILE_NAME).read_bytes()
+    for scenario, cause in (example(), f"--transport {made}"), (example(seed=9), r"\(see seed"):
+        with pytest.raises(StorageError, match=cause):
+            async with api_of(scenario, transport=then, state=tmp_path):
+                pass
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [before]
 
 
 @pytest.mark.slow

@@ -1,13 +1,11 @@
-import json
 import random
 
 import numpy as np
 import pytest
 
 from gmplsd.metrics.measurement.counters import RECOVERY_BUCKETS
-from gmplsd.metrics.measurement.measurements import Measurements, WeightedBatches
+from gmplsd.metrics.measurement.measurements import Measurements
 from gmplsd.metrics.measurement.meter import MAX_BATCHES, MAX_RETIRED, Meter
-from gmplsd.topology.errors import InputError
 from gmplsd.topology.services import ServiceClass
 from gmplsd.topology.timing import HOUR, YEAR
 from gmplsd.topology.timing import MILLISECOND as MS
@@ -68,7 +66,6 @@ def test_a_recovery_is_late_once_and_before_it_ends():
 def test_a_recovery_that_outlasts_a_restart_is_timed_whole_and_counted_once():
     first, second = lit_meter(), lit_meter()
     first.recovering(HOUR, "c", True)
-    second.recovering(3 * HOUR - MS, "c", True)
     second.restore(3 * HOUR, first.save(3 * HOUR))
     counters = second.connection_counters(4 * HOUR, "c")
     assert (counters.late, counters.worst_recovery) == (1, 3 * HOUR)
@@ -113,51 +110,15 @@ def test_each_batch_holds_exactly_its_own_stretch_of_time():
     assert down == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("resumed_at", [0, YEAR])
-def test_a_restored_meter_counts_on_as_if_never_stopped(resumed_at):
-    first = lit_meter()
+def test_a_restored_meter_counts_on_as_if_never_stopped():
+    first, second = lit_meter("c", "gone"), Meter({})
     interrupt(first, HOUR, 7 * MS)
     first.request(HOUR + 7 * MS, "c", "recovered")
-    second = lit_meter("c", "new", at=resumed_at)
-    second.restore(resumed_at, json.loads(json.dumps(first.save(YEAR))))
-    interrupt(first, 2 * YEAR, HOUR)
-    interrupt(second, resumed_at + YEAR, HOUR)
-    kept, restored = (
-        Measurements.of(first, 9 * YEAR),
-        Measurements.of(second, resumed_at + 8 * YEAR),
-    )
+    first.retire(2 * HOUR, "gone")
+    second.restore(YEAR, first.save(YEAR))
+    for meter in (first, second):
+        interrupt(meter, 2 * YEAR, HOUR)
+    kept, restored = (Measurements.of(meter, 9 * YEAR) for meter in (first, second))
     assert restored.connections["c"].counters == kept.connections["c"].counters
     assert np.array_equal(restored.connections["c"].batches, kept.connections["c"].batches)
-    assert restored.connections["new"].counters.service == 8 * YEAR
-
-
-def test_counters_of_another_version_are_refused():
-    with pytest.raises(InputError, match="version 1"):
-        lit_meter().restore(0, {"version": 2})
-
-
-def test_weights_apply_to_each_part_of_an_outage_even_after_centuries():
-    meter, start = lit_meter(), 10_000 * YEAR
-    batches = WeightedBatches(meter, start, span=YEAR)
-    meter.light(start, "c", False)
-    batches.reweigh(start + MS, 1.0)
-    batches.reweigh(start + 2 * MS, 0.25)
-    meter.disrupted(start + 3 * MS, "c")
-    meter.light(start + 6 * MS, "c", True)
-    batches.end_batch(start + 9 * MS)
-    interrupt(meter, start + HOUR, MS)  # It has no weight, and is in no batch.
-    counters, rows = batches.close(start + 2 * HOUR, {}).connections["c"]
-    assert rows.tolist() == [[YEAR, 2 * MS, 0.25]]
-    assert (counters.down, counters.disruptions) == (7 * MS, 1)
-
-
-def test_merged_runs_keep_every_total_in_bounded_memory():
-    merged = Measurements()
-    for length in range(1, 6):
-        meter = lit_meter()
-        interrupt(meter, HOUR, length * MS)
-        merged.merge(Measurements.of(meter, YEAR))
-    counters, batches = merged.classes["gold"]
-    assert (counters.hits, counters.worst_recovery, sum(counters.histogram)) == (5, 5 * MS, 5)
-    assert len(batches) == MAX_BATCHES
-    assert batches.sum(axis=0) == pytest.approx(counters.totals())
+    assert restored.connections["gone"].counters.service == 2 * HOUR

@@ -63,4 +63,6 @@ class ControllerState(Saved):
     """The backups whose tail end may carry another client than the head end."""
     last_detour: int
     """Where it is in its numbering of detours."""
+    watching: tuple[str, ...]
+    """The connections that wait for flooding to tell of a way round."""
     heads: dict[str, HeadState]

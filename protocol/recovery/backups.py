@@ -70,6 +70,8 @@ class Choice(ABC):
 
     locked = False
     """Whether a whole group is locked out."""
+    planned = True
+    """Whether its backups have their routes before they are needed."""
 
     @abstractmethod
     def best(self, head: "Head", skip: Collection[Backup]) -> Backup | None:

@@ -1,6 +1,6 @@
 """Backups that exist only while they are used: rerouting (RFC 4872 §11) and spans (RFC 4873)."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from gmplsd.protocol.codec import objects as rsvp
@@ -67,6 +67,15 @@ class Detours:
             self.signaller.context.effects.append(WatchView())
         self._watchers[detour] = None
 
+    def watching(self) -> tuple[str, ...]:
+        """The connections whose detours wait to be offered again."""
+        return tuple(detour.client.name for detour in self._watchers if detour.client)
+
+    def restore(self, last: int, watchers: Iterable[Backup]) -> None:
+        """Go on numbering and watching. Flooding remembers that we have asked."""
+        self.last = last
+        self._watchers = {one: None for one in watchers if isinstance(one, Detour)}
+
     def on_view_changed(self) -> None:
         watchers, self._watchers = self._watchers, {}
         heads = {detour: detour.client for detour in watchers if detour.client}
@@ -76,6 +85,8 @@ class Detours:
 
 class Detour(SignalledBackup, Choice):
     """A new LSP to `target`: on a span's `fixed` route, or on the best one that is left."""
+
+    planned = False
 
     def __init__(
         self,

@@ -70,6 +70,11 @@ class Head:
         return self.connection.service.priority if self._context.domain.services.preemption else 0
 
     @property
+    def backups(self) -> list[Backup]:
+        """The planned ones, then any detour."""
+        return [backup for choice in self._choices for backup in choice.backups]
+
+    @property
     def _in_need(self) -> bool:
         return self.broken or self.command == "force"
 
@@ -157,7 +162,7 @@ class Head:
         """All that is not on the switch or in the note; None if there is nothing to say."""
         if self.phase is Phase.HOME and not self.broken:
             return None
-        backups = self._backups()
+        backups = self.backups
         return HeadState(
             self.phase.name,
             self.broken,
@@ -174,7 +179,7 @@ class Head:
     def restore(self, saved: HeadState) -> None:
         """Take up a saved phase. Call `carry_on` once every head end has."""
         self._reclaim()
-        backups, phase = self._backups(), Phase[saved.phase]
+        backups, phase = self.backups, Phase[saved.phase]
         self.broken, self.failed_at = saved.broken, saved.failed_at
         self.waiting_since = saved.waiting_since
         self._request_open, self._checking = saved.request_open, saved.checking
@@ -201,10 +206,8 @@ class Head:
         self.update()
         if self.phase is Phase.SWITCHING and not self.backup:
             self._engage_tried()
-        self._context.deferred.append(partial(self.cue, Cue.OFFER))
-
-    def _backups(self) -> list[Backup]:
-        return [backup for choice in self._choices for backup in choice.backups]
+        if self._choices[0].planned and self._candidate(Search(self._context.now)):
+            self._context.deferred.append(partial(self.cue, Cue.OFFER))
 
     def _reclaim(self) -> None:
         """Hold the backup that the switch has the connection on, if any."""

@@ -1,7 +1,5 @@
 """Carries out management's orders: it builds each scheme from circuits, backups and a head."""
 
-from collections.abc import Collection, Mapping
-
 from gmplsd.protocol.codec.objects import ErrorSpec, Session
 from gmplsd.protocol.interface.effects import Remember
 from gmplsd.protocol.interface.orders import (
@@ -13,7 +11,7 @@ from gmplsd.protocol.interface.orders import (
     Request,
     Withdraw,
 )
-from gmplsd.protocol.interface.state import HeadState
+from gmplsd.protocol.interface.state import ControllerState, HeadState
 from gmplsd.protocol.recovery import blueprints
 from gmplsd.protocol.recovery.backups import Choice
 from gmplsd.protocol.recovery.circuit import Blueprint, Circuit, explicit_route
@@ -149,16 +147,18 @@ class Ingress:
         """The backups whose tail end has yet to confirm what it carries."""
         return frozenset(one.lsp.key for one in self._group_backups() if not one.confirmed)
 
-    def restore(self, heads: Mapping[str, HeadState], unconfirmed: Collection[bytes]) -> None:
-        """Go on from what `save` and `unconfirmed` gave."""
+    def restore(self, saved: ControllerState) -> None:
+        """Go on from a saved state."""
+        watchers = (self._heads[name].backups[-1] for name in saved.watching if name in self._heads)
+        self.detours.restore(saved.last_detour, watchers)
         for name, head in self._heads.items():
-            if name in heads:
-                head.restore(heads[name])
+            if name in saved.heads:
+                head.restore(saved.heads[name])
             else:
                 head.resume()
         self._context.frozen = False
         for backup in self._group_backups():
-            backup.resume(confirmed=backup.lsp.key not in unconfirmed)
+            backup.resume(confirmed=backup.lsp.key not in saved.unconfirmed)
         # One that was leaving a backup goes first, since another may have been about to take it.
         turns = sorted(self._heads.values(), key=lambda h: (h.phase is not Phase.REVERTING, h.rank))
         for head in turns:

@@ -26,6 +26,7 @@ def save(signaller: Signaller, ingress: Ingress) -> ControllerState:
         unanswered=ingress.unanswered(),
         unconfirmed=ingress.unconfirmed(),
         last_detour=ingress.detours.last,
+        watching=ingress.detours.watching(),
         heads=ingress.save(),
     )
 
@@ -73,8 +74,7 @@ class Resumption:
         self._context.relearning = False
         signaller.switch.purge()
         signaller.review()
-        self._ingress.detours.last = state.last_detour
-        self._ingress.restore(state.heads, state.unconfirmed)
+        self._ingress.restore(state)
         signaller.signal_held(lambda _: True)
 
 

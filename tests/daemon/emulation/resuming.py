@@ -58,11 +58,18 @@ def outcomes(emulation):
     }
 
 
+def events_until(emulation, end):
+    """What happens from now on. The order within an instant does not count."""
+    events = []
+    emulation.observers.append(lambda now, node, event: events.append((now, str((node, event)))))
+    emulation.run_until(end)
+    return sorted(events)
+
+
 def is_calm(emulation):
-    """Whether no message is on its way, or could be lost."""
+    """Whether no message is on its way."""
     calls = emulation.clock.agenda()[emulation.agents.hand]
-    on_way = any(isinstance(item, Receive) for *_, item, _ in calls)
-    return not (on_way or emulation.channel.state.unreliable)
+    return not any(isinstance(item, Receive) for *_, item, _ in calls)
 
 
 def stopped(seed):
@@ -90,13 +97,14 @@ def check(seed):
 def check_future(seed):
     """Stopped with no message on its way, it goes on as if it had not stopped."""
     first = stopped(seed)
-    if not is_calm(first):
+    if first.channel.state.unreliable:
         return False
+    while not is_calm(first):
+        first.run_until(first.clock.next_due)
     second = restored(first)
     end = first.scenario.events[-1].at + (10**9 if first.traffic else 10**12)
-    for emulation in (first, second):
-        emulation.run_until(end)
-    assert outcomes(second) == outcomes(first), "its future differs"
+    assert events_until(second, end) == events_until(first, end), "its future differs"
+    assert outcomes(second) == outcomes(first), "its figures differ"
     return True
 
 

@@ -1,0 +1,24 @@
+"""A sample of the scenarios that are saved and restored at random, and proof that it can fail."""
+
+import pytest
+
+from gmplsd.protocol.recovery.head import Head
+from gmplsd.protocol.signalling.switch import Switch
+from tests.daemon.emulation.resuming import check, check_future
+
+ONCE_FAILED = [416, 571, 882, 1053, 1311, 1724, 2383, 2506, 2938, 3017, 4074]
+
+
+@pytest.mark.parametrize("seeds", [range(40), ONCE_FAILED], ids=["random", "once failed"])
+def test_an_emulation_comes_back_as_it_was_and_goes_on_so(seeds):
+    for seed in seeds:
+        check(seed)
+    assert sum(map(check_future, seeds)) > 5
+
+
+@pytest.mark.parametrize(("part", "method"), [(Head, "save"), (Switch, "inherit")])
+def test_a_part_that_forgets_is_caught(monkeypatch, part, method):
+    monkeypatch.setattr(part, method, lambda *_: None)
+    with pytest.raises(AssertionError):
+        for seed in range(200):
+            check_future(seed)

@@ -33,6 +33,8 @@ class Node:
         self._ingress = ingress = Ingress(signaller)
         self._restart: Restart | None = None
         self._resumption: resumption.Resumption | None = None
+        self._saved: ControllerState | None = None
+        """What `save` gave, until the next input."""
         self._inputs: dict[type, Callable[[Any], None]] = {
             inputs.Receive: self._receive,
             inputs.Alarm: lambda alarm: signaller.reports.alarm(alarm.link, alarm.failed),
@@ -65,7 +67,7 @@ class Node:
     def handle(self, now: int, item: inputs.Input) -> list[Effect]:
         """Take one input."""
         context = self._context
-        context.now = now
+        context.now, self._saved = now, None
         self._inputs[type(item)](item)
         if context.recovering and self._restart:
             self._run_deferred()
@@ -81,9 +83,10 @@ class Node:
 
     def save(self) -> ControllerState | None:
         """What a Relearn needs; None if the controller has yet to recover from a crash."""
-        if not self._context.frozen:
-            return resumption.save(self._signaller, self._ingress)
-        return self._resumption.state if self._resumption else None
+        if self._context.frozen:
+            return self._resumption.state if self._resumption else None
+        self._saved = self._saved or resumption.save(self._signaller, self._ingress)
+        return self._saved
 
     def _run_deferred(self) -> None:
         deferred = self._context.deferred

@@ -160,22 +160,19 @@ class Emulation:
         for effect in asked:
             performers[type(effect)](node, effect)
 
-    def recovering(self) -> int:
-        """How many protected connections are dark with no excuse."""
+    def is_recovering(self) -> bool:
+        """Whether a protected connection is dark with no excuse."""
         placements = self.management.placements
-        return sum(placements[name].connection.protected for name in self.meter.unexcused)
-
-    def recoveries_in_flight(self) -> int:
-        """How many of those may be waiting for a message on its way, which `save` leaves out."""
-        dark = self.recovering()
-        calls = self.clock.agenda()[self.agents.hand] if dark else ()
-        return dark if any(isinstance(item, Receive) for *_, item, _ in calls) else 0
+        return any(placements[name].connection.protected for name in self.meter.unexcused)
 
     def save(self, controllers: Mapping[str, ControllerState | None]) -> SavedEmulation:
         """Every part's state, once an instant is over. The agents give the `controllers`."""
-        agenda = self.clock.agenda()
+        agenda, nodes = self.clock.agenda(), self.scenario.network.nodes
+        on_way = any(isinstance(item, Receive) for *_, item, _ in agenda[self.agents.hand])
+        disturbed = bool(self.channel.faults) or not all(map(controllers.get, nodes))
         return SavedEmulation(
             now=self.now,
+            unsettled=disturbed or (on_way and self.is_recovering()),
             layout=SavedLayout.of(self.layout),
             epochs=dict(self.agents.epochs),
             controllers=dict(controllers),

@@ -42,6 +42,8 @@ class SavedEmulation(Saved):
     """All that an emulation needs to go on from `now`, whatever its past."""
 
     now: int
+    unsettled: bool
+    """Whether a recovery may hang on what is not saved: a message on its way, or a stale LSP."""
     layout: SavedLayout
     epochs: dict[str, int]
     controllers: dict[str, ControllerState | None]

@@ -31,17 +31,16 @@ class Provenance:
     last_change: int = 0
     """The number of the latest journal entry whose outcome it holds."""
     first_restart: int | None = None
-    resignalled: int = 0
-    """Recoveries whose messages were on their way when a daemon stopped."""
+    unsettled_stops: int = 0
 
-    def resumed(self, now: int, in_flight: int) -> "Provenance":
+    def resumed(self, now: int, unsettled: bool) -> "Provenance":
         """The same after a restart by this release."""
         upgrade = () if self.releases[-1][0] == RELEASE else ((RELEASE, now),)
         return replace(
             self,
             releases=self.releases + upgrade,
             first_restart=now if self.first_restart is None else self.first_restart,
-            resignalled=self.resignalled + in_flight,
+            unsettled_stops=self.unsettled_stops + unsettled,
         )
 
     def notes(self, now: int) -> list[str]:
@@ -55,11 +54,11 @@ class Provenance:
         if len(ran := [(name, since) for name, since in self.releases if since < now]) > 1:
             spans = ", ".join(f"{name} from {format_duration(since)}" for name, since in ran)
             notes.append(f"These figures were measured by several releases of gmplsd: {spans}.")
-        if self.resignalled:
-            some = counted(self.resignalled, "connection")
+        if self.unsettled_stops:
             notes.append(
-                f"The daemon stopped during the recovery of {some}. Messages that were on their "
-                "way were sent again, so those recoveries may read too long."
+                f"The daemon has stopped {counted(self.unsettled_stops, 'time')} during a recovery "
+                "or a control-plane fault. What was under way was signalled again, and may have "
+                "taken another time than it would have."
             )
         return notes
 
@@ -71,7 +70,6 @@ class Checkpoint(Saved):
     emulation: SavedEmulation
     history: SavedHistory
     provenance: Provenance
-    recoveries_in_flight: int
 
 
 class StoredClock(NamedTuple):
@@ -90,6 +88,7 @@ class Checkpoints:
         """Why the latest write failed, if it did."""
         self._store = store
         self._written: dict[records.Path, object] = {}
+        self._clock: StoredClock | None = None
 
     def latest(self) -> Checkpoint | None:
         """The stored checkpoint, if there is one."""
@@ -114,6 +113,8 @@ class Checkpoints:
         reset: bool = False,
     ) -> None:
         """Keep all of these or none. With `reset`, forget all else but the scenario."""
+        if clock == self._clock and not (checkpoint or journal or reset or self.error):
+            return
         try:
             await asyncio.to_thread(self._write, clock, checkpoint, journal or {}, reset)
         except StorageError as error:
@@ -121,7 +122,7 @@ class Checkpoints:
                 _log.error("storage_failed", cause=str(error))
             self.error = str(error)
             raise
-        self.error = None
+        self.error, self._clock = None, clock
 
     def _write(
         self,

@@ -83,8 +83,7 @@ class Daemon:
         self._forecast_revision = 0
         self._saves_begun = self._last_save = 0
         self._saved_progress: tuple[object, ...] = ()
-        self._saved_clock: StoredClock | None = None
-        self._broken: asyncio.Future[None] = asyncio.get_running_loop().create_future()
+        self._fault: Exception | None = None
 
     @classmethod
     @asynccontextmanager
@@ -108,7 +107,7 @@ class Daemon:
             for job in (self._keep_pace(stop), self.forecaster.run(), self._keep_saving())
         ]
         try:
-            done, _ = await asyncio.wait([*tasks, self._broken], return_when="FIRST_COMPLETED")
+            done, _ = await asyncio.wait(tasks, return_when="FIRST_COMPLETED")
             for task in done:
                 task.result()
             await self.save(_LAST_SAVE_WAIT)
@@ -171,7 +170,7 @@ class Daemon:
 
     async def _keep_pace(self, stop: asyncio.Event) -> None:
         while not stop.is_set():
-            async with self._turn:
+            async with self._taking_turn():
                 caught_up = await self._run_slice()
             if not caught_up:
                 await asyncio.sleep(0)
@@ -185,9 +184,7 @@ class Daemon:
             alarm.cancel()
 
     async def _run_slice(self) -> bool:
-        caught_up = await self.experiment.run_until(self.pacing.target(), time.monotonic() + _SLICE)
-        self._follow_layout()
-        return caught_up
+        return await self.experiment.run_until(self.pacing.target(), time.monotonic() + _SLICE)
 
     # Changes
 
@@ -223,19 +220,28 @@ class Daemon:
 
     @asynccontextmanager
     async def _changing(self) -> AsyncIterator[None]:
-        async with self._turn:
+        async with self._taking_turn():
+            await self._run_slice()
             try:
-                await self._run_slice()
+                yield
+            finally:
+                self._wake.set()
+
+    @asynccontextmanager
+    async def _taking_turn(self) -> AsyncIterator[None]:
+        async with self._turn:
+            if self._fault:
+                raise self._fault
+            try:
                 yield
             except InputError:
                 raise
-            except Exception as error:  # the emulation is now in doubt
-                if not self._broken.done():
-                    self._broken.set_exception(error)
+            except Exception as error:  # The emulation is now in doubt, and must not be saved.
+                self._fault = error
+                self._wake.set()
                 raise
             finally:
                 self._follow_layout()
-                self._wake.set()
 
     async def _carry_out(self, change: Change) -> ActiveFault | None:
         active = await self._make(change)
@@ -305,7 +311,7 @@ class Daemon:
         if not self._store.durable:
             return
         begun = self._saves_begun
-        async with self._turn:
+        async with self._taking_turn():
             if self._last_save <= begun:  # or another has saved it while we waited
                 end, deadline = self.pacing.target(patience), time.monotonic() + patience
                 await self.experiment.finish_recoveries(end, deadline)
@@ -329,12 +335,10 @@ class Daemon:
         number = self._saves_begun = self._saves_begun + 1
         checkpoint = None
         if self._store.durable and self._progress() != self._saved_progress:
-            saved, in_flight = await experiment.save(), experiment.emulation.recoveries_in_flight()
-            checkpoint = Checkpoint(saved, self.history.save(), self._provenance, in_flight)
-        clock, progress = self._stored_clock(pace), self._progress()
-        if checkpoint or journal or clock != self._saved_clock or self._checkpoints.error:
-            await self._checkpoints.write(clock, checkpoint, journal)
-        self._saved_progress, self._saved_clock, self._last_save = progress, clock, number
+            checkpoint = Checkpoint(await experiment.save(), self.history.save(), self._provenance)
+        progress = self._progress()
+        await self._checkpoints.write(self._stored_clock(pace), checkpoint, journal)
+        self._saved_progress, self._last_save = progress, number
 
     def _stored_clock(self, pace: Pacing) -> StoredClock:
         return StoredClock(self.now, pace.speed, pace.paused)
@@ -354,7 +358,7 @@ class Daemon:
             _log.info("resuming", state=self._store.name, stored_by=past.releases[-1][0])
             self.history.restore(checkpoint.history)
             await self._begin(checkpoint.emulation, at)
-            self._provenance = past.resumed(self.now, checkpoint.recoveries_in_flight)
+            self._provenance = past.resumed(self.now, checkpoint.emulation.unsettled)
         else:
             await self._begin()
         self.forecaster = Forecaster(self.scenario, self.experiment.frozen_layout())

@@ -98,7 +98,7 @@ class Experiment:
     async def finish_recoveries(self, end: int, deadline: float) -> None:
         """Emulate on while a connection is recovering, but not past `end` or the wall clock's."""
         while (due := self._clock.next_due) is not None and due <= end:
-            if not (self.emulation.recovering() and await self.run_until(due, deadline)):
+            if not (self.emulation.is_recovering() and await self.run_until(due, deadline)):
                 return
 
     async def find_quiet_instant(self) -> None:

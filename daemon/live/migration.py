@@ -74,7 +74,7 @@ class _Migration:
         provenance = Provenance(
             ((_RELEASE, 0),), max(self._journal, default=0), self._old.get("rebuilt_at")
         )
-        return Checkpoint(await self.experiment.save(), self._history.save(), provenance, 0)
+        return Checkpoint(await self.experiment.save(), self._history.save(), provenance)
 
     async def _open(self, scenario: Scenario, provisioner: Provisioner, start: int = 0) -> None:
         self.experiment, self._history = (

@@ -5,11 +5,12 @@ A record is named by the path to its field. A long dictionary is cut into severa
 
 import json
 from collections.abc import Iterator, Mapping
+from functools import cache
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 from pydantic import ConfigDict, TypeAdapter
-from pydantic_core import from_json, to_json
+from pydantic_core import to_json
 
 from gmplsd.topology.saved import Saved
 
@@ -53,13 +54,36 @@ def differences(old: Mapping[Path, object], new: Mapping[Path, object]) -> dict[
 
 def join(kind: type[_State], records: Mapping[str, bytes]) -> _State:
     """The state that these records hold. It raises ValueError if they hold none."""
-    document: dict[str, Any] = {}
+    tree: dict[Any, Any] = {}
     for path, text in sorted((json.loads(name), text) for name, text in records.items()):
-        *parents, last = path
-        parent = document
-        for key in parents:
+        parent = tree
+        for key in path[:-1]:
             parent = parent.setdefault(key, {})
-        parent.update(from_json(text) if isinstance(last, int) else {last: from_json(text)})
-    # Of a list, since pydantic takes no configuration for a bare dataclass.
-    adapter = TypeAdapter(list[kind], config=_CONFIG)  # type: ignore[valid-type]
-    return adapter.validate_json(to_json([document]))[0]
+        parent[path[-1]] = text
+    try:
+        state: _State = _build(kind, tree)
+    except (KeyError, TypeError) as error:
+        raise ValueError("the records have other fields") from error
+    return state
+
+
+def _build(kind: Any, tree: dict[Any, Any] | bytes) -> Any:
+    """Undo `_records`."""
+    if isinstance(tree, bytes):
+        return _adapter(kind).validate_json(b"[%s]" % tree)[0]
+    if get_origin(kind) is not dict:
+        part = (get_args(kind) or [kind])[0]  # It may be optional.
+        fields = _fields(part)
+        return part(**{name: _build(fields[name], field) for name, field in tree.items()})
+    if 0 in tree:
+        return {key: item for piece in tree.values() for key, item in _build(kind, piece).items()}
+    return {key: _build(get_args(kind)[1], item) for key, item in tree.items()}
+
+
+_fields = cache(get_type_hints)
+
+
+@cache
+def _adapter(kind: Any) -> TypeAdapter[list[Any]]:
+    """Of a list, since pydantic takes no configuration for a bare dataclass."""
+    return TypeAdapter(list[kind], config=_CONFIG)

@@ -222,7 +222,7 @@ async def test_a_stop_during_a_recovery_adds_nothing_to_it_or_is_noted(tmp_path,
     # The Notify that left at 1 ms leaves again at 1.5 ms.
     down = report["connections"]["c1"]["down_seconds"]
     assert down == pytest.approx(0.0087 if noted else 0.0082, abs=1e-8)
-    assert any("may read too long" in note for note in report["notes"]) == noted
+    assert any("stopped 1 time during a recovery" in note for note in report["notes"]) == noted
 
 
 async def test_another_release_changes_no_history(tmp_path, monkeypatch):

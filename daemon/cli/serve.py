@@ -44,9 +44,11 @@ def command(
     paused: Annotated[
         bool | None, typer.Option("--paused/--running", help="How the clock starts.")
     ] = None,
-    state: Annotated[Path | None, option("DIR", "Keep changes and counters here.")] = None,
+    state: Annotated[
+        Path | None, option("DIR", "Keep the state here, to go on after a stop.")
+    ] = None,
     checkpoint: Annotated[
-        str, typer.Option(metavar="D", help="Real time between saves of the counters.")
+        str, typer.Option(metavar="D", help="The longest real time between saves.")
     ] = "10s",
     transport: Annotated[
         Transport | None, option("memory|udp", "With udp, each node has its own socket.")

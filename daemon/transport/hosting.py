@@ -55,8 +55,20 @@ class _Controller:
         self._planned: dict[str, int] = {}
         self._busy: dict[str, int] = {}
         self._failed: dict[str, set[str]] = {}
+        self._saved: ControllerState | None = None
+
+    async def save(self) -> ControllerState | None:
+        """Its state; None if its agent has died. It is asked only if it has had an input."""
+        if self._saved is None:
+            with suppress(GoneError):
+                match await self.site.ask(wire.Save()):
+                    case [wire.SavedState(state)]:
+                        self._saved = state
+        return self._saved
 
     def moment(self, now: int, view: TeView) -> wire.Moment:
+        """What goes before each input."""
+        self._saved = None
         view.catch_up(now)
         failed = None
         if view.failed != self._failed:
@@ -132,13 +144,7 @@ class UdpAgents(LiveAgents):
 
     async def states(self) -> dict[str, ControllerState | None]:
         await self.settle()
-        states: dict[str, ControllerState | None] = dict.fromkeys(self._running)
-        for node, controller in self._running.items():
-            with suppress(GoneError):
-                match await controller.site.ask(wire.Save()):
-                    case [wire.SavedState(state)]:
-                        states[node] = state
-        return states
+        return {node: await controller.save() for node, controller in self._running.items()}
 
     async def close(self) -> None:
         self._jobs.clear()

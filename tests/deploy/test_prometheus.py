@@ -192,3 +192,24 @@ def test_a_cut_and_a_deletion_over_http_are_seen(daemon, prometheus):
     assert prometheus.values('gmpls_link_up{link="w1"}') == [0]
     daemon.call("DELETE", "connections/c2")
     prometheus.await_value("count(gmpls_connection_up)", 1)
+
+
+def test_rates_stay_right_across_a_kill(tmp_path):
+    (file := tmp_path / "scenario.json").write_text(json.dumps(SCENARIO))
+    flags = file, "--state", tmp_path / "state", "--checkpoint", "1h", "--speed", "3600"
+    seconds = "gmpls_emulated_seconds_total"
+    with served(*flags, token=TOKEN) as first:
+        step(first, "1y")
+        first.call("PATCH", "clock", {"paused": False})
+        with scraping(first, tmp_path) as prometheus:
+
+            def await_more_than(least):
+                return eventually(lambda: prometheus.values(f"{seconds} > {least}"))[0]
+
+            await_more_than(await_more_than(0) + 3600)
+            first.kill()
+            address = first.url.removeprefix("http://")
+            with served(*flags, "--listen", address, token=TOKEN) as second:
+                await_more_than(second.get("clock")["seconds"])
+                assert prometheus.values(f"resets({seconds}[5m])") == [0]
+                assert 0 < prometheus.values(f"rate({seconds}[5m])")[0] < 3600

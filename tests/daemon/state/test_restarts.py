@@ -1,6 +1,7 @@
 """What a daemon still knows after a stop, a kill or a full disk."""
 
 import shutil
+import signal
 from dataclasses import replace
 from pathlib import Path
 
@@ -296,6 +297,23 @@ async def test_another_transport_is_named_as_the_cause(tmp_path, made, then):
             async with api_of(scenario, transport=then, state=tmp_path):
                 pass
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [before]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGKILL])
+def test_agents_in_processes_get_their_state_back(tmp_path, stop):
+    flags = CASES / "manual-restart.yaml", "--agents", "--paused", "--state", tmp_path
+    with served(*flags) as daemon:
+        daemon.post("faults", {"cut": "b1"})
+        daemon.post("clock/step", {"by": "1s"})
+        daemon.post("commands", {"manual": "c"})
+        daemon.post("clock/step", {"by": "1s"})
+        before = daemon.get("connections/c"), daemon.get("nodes/B/lsps")
+        daemon.stop(stop)
+    with served(*flags) as daemon:
+        daemon.post("clock/step", {"by": "10s"})
+        assert (daemon.get("connections/c"), daemon.get("nodes/B/lsps")) == before
+    assert before[0]["route"] == ["b2"]
 
 
 @pytest.mark.slow

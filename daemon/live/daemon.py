@@ -16,7 +16,7 @@ from gmplsd.daemon.experiments.reporting import record_so_far
 from gmplsd.daemon.live.agents import LiveHosting, TaskAgents
 from gmplsd.daemon.live.changes import Change, Data, as_scenario, dump_change
 from gmplsd.daemon.live.checkpoints import Checkpoint, Checkpoints, Provenance, StoredClock
-from gmplsd.daemon.live.experiment import ConflictError, Experiment
+from gmplsd.daemon.live.experiment import ConflictError, Experiment, MissingError
 from gmplsd.daemon.live.forecasting import Forecaster
 from gmplsd.daemon.live.heap import long_lived, sweep
 from gmplsd.daemon.live.history import History
@@ -373,9 +373,13 @@ class Daemon:
 
     async def _finish_last_change(self) -> None:
         """Make the change, if any, that the last daemon journaled with no outcome."""
-        for _, entry in self._store.changes(self._provenance.last_change):
-            with suppress(ConflictError):
-                await self._carry_out(self.experiment.parse_entry(entry))
+        last = self._provenance.last_change
+        if pending := next(self._store.changes(last), None):
+            try:
+                await self._carry_out(self.experiment.parse_entry(pending[1]))
+            except (ConflictError, MissingError):
+                if self._provenance.last_change == last:
+                    await self._write({pending[0]: None})
 
     async def _begin(self, saved: SavedEmulation | None = None, at: int = 0) -> None:
         scenario = self.scenario

@@ -167,7 +167,7 @@ def outcomes(report):
             if isinstance(value, dict)
             else value
             for key, value in entry.items()
-            if key not in ("promise", "promises", "culprits")
+            if key not in ("promise", "promises", "causes", "culprits")
         }
 
     totals = ("emulated_seconds", "faults", "messages_by_type", "misconnections")

@@ -114,13 +114,14 @@ class Promises:
         self.connections, self.gone, self.cuts, self.lockouts = {}, set(), {}, set()
         self.counters, self.acknowledged = {}, 0
 
-    def ask(self, daemon, method, path, body):
+    def ask(self, daemon, faults, method, path, body):
         body, name = body or {}, path.partition("/")[2]
         if method == "DELETE":
             self.connections.pop(name, None)
-            self.cuts.pop(name, None)
-        if "repair" in body:
-            self.cuts = {key: cut for key, cut in self.cuts.items() if cut != body["repair"]}
+        # To end a random fault or a flap is to repair its link.
+        ended = faults[name]["event"] if path.startswith("faults/") else {}
+        repaired = body.get("repair"), ended.get("cut"), ended.get("flap")
+        self.cuts = {key: cut for key, cut in self.cuts.items() if cut not in repaired}
         if path == "commands":
             self.lockouts -= set(body.values())
         try:
@@ -161,8 +162,8 @@ def check(seed):
     meddler, before = Meddler(scenario, seed, control_faults=random.random() < 0.3), None
 
     def meddle(daemon):
-        faults = [one["id"] for one in daemon.get("faults")["faults"]]
-        promises.ask(daemon, *meddler.request(faults))
+        faults = {str(one["id"]): one for one in daemon.get("faults")["faults"]}
+        promises.ask(daemon, faults, *meddler.request(list(faults)))
 
     with tempfile.TemporaryDirectory() as folder:
         for life in range(LIVES + 1):

@@ -2,8 +2,11 @@
 
 import shutil
 import signal
+from contextlib import contextmanager
 from dataclasses import replace
+from itertools import count
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
@@ -266,20 +269,37 @@ async def test_no_counter_that_was_scraped_falls_back(tmp_path):
     assert all(now[name] >= value for name, value in scraped.items())
 
 
-async def test_a_change_whose_outcome_found_no_room_is_made_again(tmp_path, monkeypatch):
-    write, folder = Store.write, tmp_path / "state"
+@contextmanager
+def room_for_one_write():
+    write, writes = Store.write, count()
 
-    def write_only_requests(store, rows, **options):
-        if not any(isinstance(key, int) for key in rows):
+    def write_once(store, rows, **options):
+        if next(writes):
             raise StorageError("cannot write it: database or disk is full")
         write(store, rows, **options)
 
+    with patch.object(Store, "write", write_once):
+        yield
+
+
+async def test_a_refusal_that_found_no_room_is_a_refusal_again(tmp_path):
+    scenario, folder = example(), tmp_path / "state"
+    late = {"id": "late", "from": "A", "to": "B", "protection": "span"}
+    async with api_of(scenario, state=folder) as api:
+        with room_for_one_write():
+            await api.post("connections", late, 507)
+        killed = as_if_killed(folder)
+    async with api_of(scenario, state=killed) as api:
+        assert list(await api.states()) == ["c1", "c2"]
+
+
+async def test_a_change_whose_outcome_found_no_room_is_made_again(tmp_path):
+    folder = tmp_path / "state"
     async with api_of(example(), state=folder) as api:
         await api.step("1min")
-        with monkeypatch.context() as patch:
-            patch.setattr(Store, "write", write_only_requests)
+        with room_for_one_write():
             await api.post("commands", {"manual": "c2"})
-            killed = as_if_killed(folder)
+        killed = as_if_killed(folder)
     async with api_of(example(), state=killed) as api:
         await api.step("1s")
         connection = await api.get("connections/c2")

@@ -1,4 +1,4 @@
-"""Outside judges, reference files and the command line, for any test."""
+"""Outside programs, other people's files and the command line, for any test."""
 
 import json
 import os
@@ -10,23 +10,40 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
+SCENARIOS = ROOT / "tests/scenarios"
 GMPLSD = [sys.executable, "-m", "gmplsd.daemon.cli"]
+
+
+def unavailable(reason):
+    """Skip the test for something that this machine lacks. In CI, fail it."""
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
 
 
 def tool(name):
     """The path of an outside program. Without it a test skips, or fails in CI."""
     path = shutil.which(name)
     if path is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{name} is not installed")
+        unavailable(f"{name} is not installed")
     return path
+
+
+def shared_folder():
+    """The folder of other people's files, which docs/testing.md describes. It may not exist."""
+    if not (named := os.environ.get("GMPLSD_SHARED")):
+        return ROOT.parent / "shared"
+    if not Path(named).is_dir():
+        pytest.fail(f"GMPLSD_SHARED names {named}, which is not a folder")
+    return Path(named).resolve()
 
 
 def shared(relative):
-    """A file in the reference folder beside the checkout. Without it a test skips."""
-    path = ROOT.parent / "shared" / relative
-    if not path.exists():
-        pytest.skip(f"the reference file {relative} is absent")
-    return path
+    """A file in that folder. With no folder a test skips, even in CI; with no file, CI fails."""
+    folder = shared_folder()
+    if not folder.is_dir():
+        pytest.skip("it reads other people's files: set GMPLSD_SHARED, as docs/testing.md says")
+    if not (folder / relative).exists():
+        unavailable(f"{folder} lacks {relative}")
+    return folder / relative
 
 
 def gmplsd(*arguments, status=0, **options):

@@ -19,7 +19,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import ROOT, tool
+from tests.support import ROOT, tool, unavailable
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 DAEMON_PORT = 4872
@@ -66,7 +66,7 @@ def the_daemons_port():
         try:
             socket.create_server(("127.0.0.1", DAEMON_PORT)).close()
         except OSError:
-            (pytest.fail if os.environ.get("CI") else pytest.skip)(f"port {DAEMON_PORT} is in use")
+            unavailable(f"port {DAEMON_PORT} is in use")
         yield
 
 

@@ -57,14 +57,14 @@ def test_a_scripted_example_tells_its_story(name, connection, hits, disruptions,
 @pytest.mark.parametrize(
     ("file", "source", "target"),
     [
-        ("gnpy/CORONET_CONUS_Topology.json", "Chicago", "Dallas"),
-        ("zoo-graphml/Geant2012.graphml", "DE", "IT"),
+        ("topologies/gnpy/CORONET_CONUS_Topology.json", "Chicago", "Dallas"),
+        ("topozoo/Geant2012", "DE", "IT"),
     ],
 )
 def test_a_published_file_runs_with_a_group_added(file, source, target):
     document = {
         "duration": "10y",
-        "topology": str(shared(f"topologies/{file}")),
+        "topology": str(shared(file)) if file.startswith("topologies/") else file,
         "groups": [{"id": "g", "from": source, "to": target}],
         "connections": [{"id": "a", "group": "g"}, {"id": "b", "group": "g"}],
     }

@@ -1,12 +1,9 @@
 """Private hosts and disks for a test, made of Linux namespaces."""
 
-import os
 import subprocess
 from contextlib import contextmanager
 
-import pytest
-
-from tests.support import tool
+from tests.support import tool, unavailable
 
 
 class Namespace:
@@ -31,5 +28,5 @@ def namespace(kind, beside=None):
         [*unshare, kind, "sh", "-c", "echo; cat"], stdin=pipe, stdout=pipe
     ) as holder:
         if not holder.stdout.readline():
-            (pytest.fail if os.environ.get("CI") else pytest.skip)("namespaces are not allowed")
+            unavailable("namespaces are not allowed")
         yield Namespace(holder.pid, kind)

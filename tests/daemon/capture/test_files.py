@@ -122,20 +122,34 @@ def test_big_endian_files(saved):
     assert [each.packet.time for each in Capture(saved(ours(1) + new))] == [1, 2.5 * SECOND]
 
 
-def test_real_captures_in_each_container(saved, tmp_path):
+def assert_each_container_gives(messages, path, copy):
+    copy.write_bytes(gzip.compress(path.read_bytes()))
+    assert list(Capture(copy)) == messages
+    for container in ("pcapng", "nsecpcap"):
+        subprocess.run([tool("editcap"), "-F", container, path, copy], check=True)
+        assert list(Capture(copy)) == messages
+
+
+def test_each_container(saved, tmp_path):
+    path = saved(classic([ip(), udp(HELLO, 3455)]))
+    messages = list(Capture(path))
+    assert [each.packet.data for each in messages] == [HELLO, HELLO]
+    assert_each_container_gives(messages, path, tmp_path / "copy")
+
+
+def test_a_wrong_checksum_is_marked_and_the_message_still_read(saved):
+    [each] = Capture(saved(classic([ip(HELLO[:2] + b"\x12\x34" + HELLO[4:])])))
+    assert (each.checksum, each.summary) == ("incorrect", "Hello: request [wrong checksum]")
+
+
+def test_real_captures(tmp_path):
+    [hello] = Capture(shared("captures/rsvp_cap.pcap"))
+    assert (hello.checksum, hello.summary) == ("incorrect", "Hello: request [wrong checksum]")
     path = shared("captures/mpls-te.cap")
     messages = list(Capture(path))
     counts = Counter(each.message.type.name for each in messages)
     assert counts == {"Path": 28, "Resv": 20, "PathTear": 1, "ResvTear": 1, "ResvTearConfirm": 1}
-    assert list(Capture(saved(gzip.compress(path.read_bytes())))) == messages
-    for container in ("pcapng", "nsecpcap"):
-        subprocess.run([tool("editcap"), "-F", container, path, tmp_path / "copy"], check=True)
-        assert list(Capture(tmp_path / "copy")) == messages
-
-
-def test_a_wrong_checksum_is_marked_and_the_message_still_read():
-    [each] = Capture(shared("captures/rsvp_cap.pcap"))
-    assert (each.checksum, each.summary) == ("incorrect", "Hello: request [wrong checksum]")
+    assert_each_container_gives(messages, path, tmp_path / "copy")
 
 
 def test_a_malformed_message_does_not_stop_the_rest(saved):

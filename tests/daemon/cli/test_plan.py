@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support import ROOT, gmplsd, gmplsd_json, shared
+from tests.support import ROOT, SCENARIOS, gmplsd, gmplsd_json
 
 BRIDGE = """
 topology:
@@ -23,7 +23,7 @@ def bridge(tmp_path):
 
 
 def test_flags_override_the_scenario():
-    plan = gmplsd_json("plan", shared("scenarios/polska-spans.json"), "--routes", "all")
+    plan = gmplsd_json("plan", SCENARIOS / "polska-spans.json", "--routes", "all")
     assert (plan["cost"], plan["gap"], plan["planned_for"]) == (19_049, 0, "span connections")
     assert plan["redundancy"] == sum(plan["spare"].values()) / 143
 

@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 
 from gmplsd.daemon.cli import app
 from gmplsd.topology.errors import InputError
-from tests.support import gmplsd, shared
+from tests.support import SCENARIOS, gmplsd, shared
 
 NETWORK = """
 topology:
@@ -37,7 +37,7 @@ def routes(*arguments):
 
 
 def test_the_trap_has_its_reference_pair():
-    trap = shared("scenarios/trap.yaml")
+    trap = SCENARIOS / "trap.yaml"
     (pair,) = routes(trap, "S", "T", "--disjoint", "srlg")
     assert (pair["links"], pair["backup"]) == (["sa", "at"], ["sb1", "bt"])
     assert routes(trap, "S", "T", "--disjoint", "node")[0]["backup"] == ["sa", "at"]

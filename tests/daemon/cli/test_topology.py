@@ -46,14 +46,22 @@ def test_a_scenario_overrides_an_assumed_length(table):
     assert (found["km"], found["warnings"]) == (65, [])
 
 
+def assert_yaml_reads_back(source, path):
+    topology(source, "--yaml", path)
+    assert load_scenario(path).network == load_network(source)
+
+
 @pytest.mark.parametrize(
-    "file",
-    ["net2plan/example7nodes_ipOverWDM.n2p", "zoo-gml/Geant2012.gml", "edgelist/nsfnet_chen.txt"],
+    "source", [DATA / "net2plan-srgs.n2p", "topozoo/Geant2012", DATA / "latency-list.intra"]
 )
-def test_yaml_reads_back_as_the_same_network(file, tmp_path):
-    source = shared(f"topologies/{file}")
-    topology(source, "--yaml", tmp_path / "out.yaml")
-    assert load_scenario(tmp_path / "out.yaml").network == load_network(source)
+def test_yaml_reads_back_as_the_same_network(source, tmp_path):
+    assert_yaml_reads_back(source, tmp_path / "out.yaml")
+
+
+def test_the_yaml_of_published_files_reads_back_too(tmp_path):
+    files = "net2plan/example7nodes_ipOverWDM.n2p zoo-gml/Geant2012.gml edgelist/nsfnet_chen.txt"
+    for file in files.split():
+        assert_yaml_reads_back(shared(f"topologies/{file}"), tmp_path / "out.yaml")
 
 
 def test_a_picture(table):

@@ -9,7 +9,7 @@ from gmplsd.daemon.experiments.drill import Drill
 from gmplsd.daemon.experiments.drill_report import DrillReport
 from gmplsd.daemon.provision import provision
 from gmplsd.daemon.scenario import build_scenario, load_scenario
-from tests.support import shared
+from tests.support import SCENARIOS
 
 SCHEMES = "1+1", "1:1", "m:n", "shared", "reroute", "span"
 FIBRES = [{"id": name, "a": "A", "b": "B", "km": 1000} for name in ("w1", "w2", "b")]
@@ -112,7 +112,7 @@ def against_plan(scenario):
 
 @pytest.mark.slow
 def test_polska_loses_what_its_plan_says_but_counts_a_connection_once():
-    scenario = load_scenario(shared("scenarios/polska-spans.json"))
+    scenario = load_scenario(SCENARIOS / "polska-spans.json")
     placements = provision(scenario).layout.placements
     for (i, j), case in against_plan(scenario).items():
         detours = {name: one.detours for name, one in placements.items()}
@@ -126,7 +126,7 @@ def test_polska_loses_what_its_plan_says_but_counts_a_connection_once():
 
 @pytest.mark.slow
 def test_unit_by_unit_polska_loses_exactly_what_its_plan_says():
-    scenario = load_scenario(shared("scenarios/polska-spans.json"))
+    scenario = load_scenario(SCENARIOS / "polska-spans.json")
     links = scenario.network.links
     units = tuple(
         replace(one, id=f"{one.id} {link.id}", source=link.a, target=link.b, route=(link.id,))

@@ -20,7 +20,7 @@ from gmplsd.topology.errors import InputError
 from gmplsd.topology.failures import NEVER, Attempts, Distribution, Failures, Risk
 from gmplsd.topology.services import Policy, Protection, Routing, ServiceClass, SpanPlanning
 from gmplsd.topology.timing import HOUR, MILLISECOND, MINUTE, SECOND, YEAR, Signalling, Timing
-from tests.support import shared
+from tests.support import SCENARIOS
 
 EVERYTHING = """\
 version: 1
@@ -187,9 +187,9 @@ def test_a_file_saved_on_windows(tmp_path, everything, encoding):
     [("one-for-three.yaml", 4, 3), ("trap.yaml", 6, 1), ("polska-spans.json", 18, 66)],
 )
 def test_reference_scenarios(name, links, connections):
-    scenario = load_scenario(shared(f"scenarios/{name}"))
+    scenario = load_scenario(SCENARIOS / name)
     assert (len(scenario.network.links), len(scenario.services.connections)) == (links, connections)
-    assert load_source(shared(f"scenarios/{name}")) == scenario
+    assert load_source(SCENARIOS / name) == scenario
 
 
 def slots(data):

@@ -11,7 +11,7 @@ from gmplsd.topology.documents import format_yaml
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.failures import Risk
 from tests.support import shared
-from tests.topology.formats.samples import DATA
+from tests.topology.formats.samples import DATA, published
 
 
 def network_of(**topology):
@@ -103,7 +103,7 @@ def test_a_scenario_cannot_be_its_own_source(tmp_path):
 
 @pytest.mark.slow
 def test_every_published_file_survives_being_saved_as_a_scenario():
-    for path in sorted(shared("topologies").glob("*/*")):
+    for path in (shared(f"topologies/{row['file']}") for row in published()):
         scenario = build_scenario({"topology": str(path)})
         assert build_scenario(dump_scenario(scenario)) == scenario, path
 

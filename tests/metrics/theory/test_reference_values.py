@@ -9,7 +9,7 @@ from gmplsd.daemon.experiments.reporting import predict
 from gmplsd.daemon.scenario import build_scenario, load_scenario
 from tests.metrics.theory.brute import INSTANT
 from tests.metrics.theory.references import REFERENCES
-from tests.support import shared
+from tests.support import SCENARIOS
 
 
 @pytest.mark.parametrize("name", REFERENCES)
@@ -25,6 +25,6 @@ def test_the_report_predicts_the_reference_values(name):
 
 
 def test_switching_adds_little_to_the_reference_scenario():
-    classes = predict(load_scenario(shared("scenarios/one-for-three.yaml")))["classes"]
+    classes = predict(load_scenario(SCENARIOS / "one-for-three.yaml"))["classes"]
     found = [classes[name]["unavailability"]["predicted"] for name in ("gold", "silver")]
     assert found == approx([2.097780e-3, 5.054487e-3], rel=2e-5)

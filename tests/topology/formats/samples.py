@@ -1,5 +1,6 @@
 """Small files of each format, built for the tests."""
 
+import csv
 import io
 import json
 import zipfile
@@ -8,6 +9,12 @@ from pathlib import Path
 DATA = Path(__file__).with_name("data")
 
 ALDER, BIRCH, CEDAR, BEND = [10.0, 45.0], [11.0, 45.0], [10.5, 44.5], [10.5, 45.6]
+
+
+def published():
+    """Other people's files: the folder's name for each, its counts and its source."""
+    with DATA.with_name("published.csv").open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
 
 
 def kms(network):

@@ -31,6 +31,13 @@ def test_directions_that_differ_share_the_mean_and_all_risks(load):
     assert len(network.warnings) == 2
 
 
+def test_directions_that_differ_are_named(load):
+    both_ways = "0 1 800\n1 0 800\n1 2 900\n2 1 1150\n2 3 700\n3 2 700\n"
+    _, alone, unequal = load(both_ways + "3 0 1200\n").warnings
+    assert "3→0" in alone
+    assert "1-2 (900 and 1150 km)" in unequal
+
+
 def test_links_with_ids_of_their_own_are_not_merged_silently(load):
     [warning] = load("id,from,to,km\nw1,A,B,10\nw2,B,A,10\n").warnings
     assert "w2 is w1" in warning

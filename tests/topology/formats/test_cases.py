@@ -62,6 +62,14 @@ def test_rates():
     assert load_network("units-row-dash.csv", DATA).rates(link).mttr == 8 * HOUR
 
 
+def test_a_link_in_a_net2plan_srg_fails_at_its_rate_alone():
+    network, srg = load_network("net2plan-srgs.n2p", DATA), Risk("srlg", "srg10")
+    assert network.links_of[srg] == ["Alder-Birch"]
+    assert network.rates(srg) == pytest.approx((1234.5678 * HOUR, 6 * HOUR))
+    assert network.rates(Risk("link", "Alder-Birch")).unavailability == 0
+    assert network.rates(Risk("link", "Birch-Cedar")).unavailability > 0
+
+
 def test_a_named_encoding_ends_the_guess():
     network = load_network("cp1251.csv", DATA, encoding="cp1251")
     assert (list(network.nodes), network.warnings) == (["Луга", "Ольха"], ())

@@ -1,7 +1,4 @@
-"""Real files, against their manifest and against readers that we did not write."""
-
-import csv
-import re
+"""Real files, against the counts in published.csv and against readers that we did not write."""
 
 import networkx as nx
 import pytest
@@ -11,39 +8,32 @@ from gmplsd.topology.failures import Risk
 from gmplsd.topology.formats import catalogue, load_network, read_topology
 from gmplsd.topology.timing import HOUR
 from tests.support import shared
-
-FOLDERS = (
-    "zoo-graphml", "zoo-gml", "sndlib-native", "sndlib-xml", "gnpy", "net2plan", "edgelist",
-    "nodelink-json",
-)  # fmt: skip
+from tests.topology.formats.samples import published
 
 
 def spans(network):
     return sorted((*sorted((link.a, link.b)), link.km) for link in network.links.values())
 
 
-@pytest.mark.parametrize("folder", FOLDERS)
-def test_every_file_has_the_counts_in_the_manifest(folder):
-    with shared("topologies/manifest.tsv").open() as file:
-        rows = list(csv.DictReader(file, delimiter="\t"))
-    assert {row["file"].split("/")[0] for row in rows} == set(FOLDERS)
-    for row in (row for row in rows if row["file"].startswith(f"{folder}/")):
+@pytest.mark.parametrize("folder", sorted({row["file"].split("/")[0] for row in published()}))
+def test_every_file_has_its_known_counts(folder):
+    for row in (row for row in published() if row["file"].startswith(f"{folder}/")):
         network = load_network(shared(f"topologies/{row['file']}"))
-        quirks = {key: int(value) for key, value in re.findall(r"(\w+)=(\d+)", row["quirks"])}
-        links = 42 if "janos-us" in row["file"] else int(row["links"])
-        assert (len(network.nodes), len(network.links)) == (int(row["nodes"]), links)
-        assert len(network.demands) == quirks.get("demands", 0)
-        assert len(network.srlgs) == quirks.get("SRGs", 0)
         pairs = {frozenset((link.a, link.b)) for link in network.links.values()}
-        assert links - len(pairs) == quirks.get("parallel_extra", 0)
+        counts = {
+            "nodes": len(network.nodes),
+            "links": len(network.links),
+            "demands": len(network.demands),
+            "srlgs": len(network.srlgs),
+            "parallel": len(network.links) - len(pairs),
+        }
+        assert counts == {key: int(row[key]) for key in counts}, row["file"]
         assert not network.links.keys() & network.nodes.keys()
         assert all(link.km > 0 for link in network.links.values())
-        if row["total_km"]:
-            unpaired = 1200 if "fusion" in row["file"] else 0  # the manifest's sum leaves it out
-            km = network.km(network.links) - unpaired
-            assert km == pytest.approx(float(row["total_km"]), abs=0.05)
-        if "no_coords" in quirks:
-            assert sum(node.lon is None for node in network.nodes.values()) == quirks["no_coords"]
+        if row["km"]:
+            assert network.km(network.links) == pytest.approx(float(row["km"]), abs=0.05)
+        if row["unplaced"]:
+            assert sum(node.lon is None for node in network.nodes.values()) == int(row["unplaced"])
             assert any("no coordinates" in warning for warning in network.warnings)
 
 
@@ -64,12 +54,6 @@ def test_sndlib_is_the_same_by_name_and_in_both_formats(name):
         assert spans(network) == spans(named)
         assert sorted(network.demands) == sorted(named.demands)
         assert bool(network.warnings) == (name == "atlanta")
-
-
-def test_directions_that_differ_are_named():
-    _, alone, unequal = load_network(shared("topologies/edgelist/usnet_fusion.txt")).warnings
-    assert "18→19" in alone
-    assert "6-7 (900 and 1150 km)" in unequal
 
 
 def test_net2plans_srgs_keep_their_rates_and_count_each_cut_once():

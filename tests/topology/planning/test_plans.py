@@ -14,12 +14,12 @@ from gmplsd.topology.planning.eligible import span_problem
 from gmplsd.topology.planning.report import describe
 from gmplsd.topology.planning.solve import plan_spans
 from gmplsd.topology.services import SpanPlanning
-from tests.support import shared
+from tests.support import SCENARIOS
 from tests.topology.routing.brute import network_of
 
 
 def polska(**settings):
-    scenario = load_scenario(shared("scenarios/polska-spans.json"))
+    scenario = load_scenario(SCENARIOS / "polska-spans.json")
     return plan(
         replace(scenario, services=replace(scenario.services, spans=SpanPlanning(**settings)))
     )

@@ -7,7 +7,7 @@ from gmplsd.daemon.scenario import build_scenario, load_scenario
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.provisioning.capacity import capacity
 from gmplsd.topology.services import Connection, Protection
-from tests.support import ROOT, shared
+from tests.support import ROOT, SCENARIOS
 from tests.topology.provisioning.audit import audit
 
 TRAP = "sa S A 100", "ab A B 100", "bt B T 100", "at A T 400", "sb S B 450"
@@ -52,7 +52,7 @@ def test_every_example_is_placed_whole(path):
 
 
 def test_the_reference_trap_gets_its_shortest_risk_disjoint_pair():
-    placement = provision(load_scenario(shared("scenarios/trap.yaml"))).layout.placements["c"]
+    placement = provision(load_scenario(SCENARIOS / "trap.yaml")).layout.placements["c"]
     assert routes(placement) == ["sa at", "sb1 bt"]
 
 

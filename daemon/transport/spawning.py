@@ -7,11 +7,12 @@ import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from multiprocessing.process import BaseProcess
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from gmplsd.daemon.http.client import ApiError
 from gmplsd.daemon.live.logs import configure_logs
 from gmplsd.daemon.transport.agent import Agent
+from gmplsd.daemon.transport.descriptors import reserve_descriptors
 from gmplsd.topology.errors import InputError
 
 if TYPE_CHECKING:
@@ -20,16 +21,17 @@ if TYPE_CHECKING:
 MAX_AGENTS = 250
 
 _POLL_SECONDS = 0.01
+_DESCRIPTORS_A_NODE = 4
+"""Its UDP socket in the daemon, its agent's WebSocket, and two pipes to that process."""
 
 
 @asynccontextmanager
 async def spawned_agents(board: "Switchboard", url: str, token: str | None) -> AsyncIterator[None]:
     """Start them, and wait until they have attached. One that dies later stays dead."""
-    if len(board.nodes) > MAX_AGENTS:
+    if (count := len(board.nodes)) > MAX_AGENTS:
         raise InputError(f"--agents starts at most {MAX_AGENTS}; use --transport udp alone")
-    # Forked from one server, they share its imports: both the time and the memory.
-    context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["__main__", __name__])
+    reserve_descriptors(_DESCRIPTORS_A_NODE * count, f"--agents for {count} nodes")
+    context = _process_context()
     processes: list[BaseProcess] = []
     try:
         for node in board.nodes:
@@ -46,6 +48,15 @@ async def spawned_agents(board: "Switchboard", url: str, token: str | None) -> A
             each.kill()
         for each in processes:
             each.join()
+
+
+def _process_context() -> Any:
+    """Forked from one server, agents share its imports. Windows must start each afresh."""
+    if "forkserver" not in multiprocessing.get_all_start_methods():
+        return multiprocessing.get_context("spawn")
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["__main__", __name__])
+    return context
 
 
 def _host(agent: Agent) -> None:

@@ -11,7 +11,9 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 SCENARIOS = ROOT / "tests/scenarios"
-GMPLSD = [sys.executable, "-m", "gmplsd.daemon.cli"]
+INSTALLED = os.environ.get("GMPLSD_INSTALLED")
+"""Another virtual environment, whose `gmplsd` the tests start in place of this one's."""
+GMPLSD = [f"{INSTALLED}/bin/gmplsd"] if INSTALLED else [sys.executable, "-m", "gmplsd.daemon.cli"]
 
 
 def unavailable(reason):
@@ -44,6 +46,20 @@ def shared(relative):
     if not (folder / relative).exists():
         unavailable(f"{folder} lacks {relative}")
     return folder / relative
+
+
+def command_tree():
+    """Every command and group of commands by its words, such as ("ctl", "cut"). The root is ()."""
+    from typer.main import get_command
+
+    from gmplsd.daemon.cli import app
+
+    def walk(words, command):
+        yield words, command
+        for name, child in getattr(command, "commands", {}).items():
+            yield from walk((*words, name), child)
+
+    return dict(walk((), get_command(app)))
 
 
 def gmplsd(*arguments, status=0, **options):

@@ -203,7 +203,7 @@ FAULTY = [
     (WRITTEN["links"].replace("120.5", "-1"), r"line \d+, links\[0\]: .*negative"),
     (WRITTEN["links"].replace('"target": "R&D"', '"target": "RD"'), "did you mean 'R&D'"),
     ('{"nodes": [3], "edges": []}', r"nodes\[0\]: expected an object"),
-    ("[" * 1000, "deeper than the limit"),
+    ("[" * 1000 + "]" * 1000, "deeper than the limit"),
     (GNPY.replace('"to_node": "f1"', '"to_node": "f9"'), r"connections\[1\].to_node: unknown"),
     (gnpy("r1 f1 e1 f1"), "lines meet or part at 'f1'"),
     (gnpy("r1 f1 r2", f1={"params": {}}), "'length' is missing"),

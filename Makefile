@@ -24,6 +24,7 @@ lint: .venv/with-dev $(LINKS)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
+	$(BIN)/mypy --strict --platform win32 --cache-dir .mypy_cache/win32
 	$(BIN)/lint-imports
 
 # `make bench ONLY="NAME..."` runs only those files of benchmarks/.

@@ -18,6 +18,7 @@ from gmplsd.daemon.live.experiment import ConflictError
 from gmplsd.daemon.scenario.actions import Crash, Restart
 from gmplsd.daemon.transport import wire
 from gmplsd.daemon.transport.datagrams import RsvpSocket
+from gmplsd.daemon.transport.descriptors import reserve_descriptors
 from gmplsd.daemon.transport.hosting import UdpAgents
 from gmplsd.daemon.transport.sites import ANSWER_SECONDS, AgentSite, GoneError, InnerSite, Site
 from gmplsd.topology.errors import InputError
@@ -46,6 +47,7 @@ class Switchboard:
     async def open(cls, nodes: Iterable[str], host: str) -> AsyncIterator["Switchboard"]:
         """Give each node a UDP socket that is no more exposed than `host`, the daemon's own."""
         board = cls(nodes, host)
+        reserve_descriptors(len(board.nodes), f"UDP for {len(board.nodes)} nodes")
         with ExitStack() as sockets:
             for node, index in board.nodes.items():
                 socket = RsvpSocket(board._count_bad)

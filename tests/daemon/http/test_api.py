@@ -104,7 +104,7 @@ async def test_commands_are_obeyed_listed_and_refused(api):
         ("POST", "faults", '{"cut": "w1", "at": "1h"}', 400, "at once"),
         ("POST", "faults", '{"cut": "w1", "cut": "w2"}', 400, "cut"),
         ("POST", "faults", "cut=w1", 400, "not valid JSON"),
-        ("POST", "faults", "[" * 5000, 400, "nest"),
+        ("POST", "faults", "[" * 5000 + "]" * 5000, 400, "nest"),
         ("POST", "faults", '{"cut": "\\ud800"}', 400, "control character"),
         ("POST", "faults", " " * 70_000, 413, "65,536 bytes"),
         ("POST", "connections", '{"id": "c", "from": "A"}', 400, "'to' is missing"),

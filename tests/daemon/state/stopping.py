@@ -100,11 +100,11 @@ def living(seed, folder):
     with theirs:
         process.start()
     try:
-        with ours:
-            yield Life(ours, process)
+        yield Life(ours, process)
     finally:
         process.kill()
         process.join()
+        ours.close()
 
 
 class Promises:

@@ -5,11 +5,13 @@ from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.metrics.prediction import Forecast
 from gmplsd.metrics.theory import predict
 from gmplsd.topology.layout import Layout, Placement
+from gmplsd.topology.progress import phase
 from gmplsd.topology.services import Protection
 
 _CHOOSES_LATE = (Protection.SHARED, Protection.SPAN)
 
 
+@phase("Predicting")
 def forecast(scenario: Scenario, layout: Layout) -> Forecast:
     """The predictions that a long run of the scenario can be compared with."""
     network, actions = scenario.network, [event.action for event in scenario.events]

@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
+from gmplsd.topology.claims import claim_input
 from gmplsd.topology.errors import InputError
 
 MAX_BYTES = 32 * 2**20
@@ -37,6 +38,7 @@ class Decoded(NamedTuple):
 
 def read_bytes(path: str | Path) -> bytes:
     """The content of a file, within the limit on size."""
+    claim_input(path)
     try:
         with Path(path).open("rb") as stream:
             data = stream.read(MAX_BYTES + 1)

@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gmplsd.daemon.capture import pcapng
+from gmplsd.topology.claims import claim_input
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.timing import SECOND
 
@@ -51,6 +52,7 @@ class CaptureFile:
         self._order = "<"
 
     def __iter__(self) -> Iterator[Frame]:
+        claim_input(self.path)
         try:
             with self.path.open("rb") as file:
                 zipped = file.peek(2).startswith(b"\x1f\x8b")

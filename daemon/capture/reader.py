@@ -11,6 +11,7 @@ from gmplsd.daemon.capture.summary import describe, summarise
 from gmplsd.protocol.codec import DecodeError, Message, decode
 from gmplsd.protocol.codec.message import checksum_holds
 from gmplsd.topology.names import tidy
+from gmplsd.topology.progress import Phase
 from gmplsd.topology.timing import SECOND
 
 
@@ -61,17 +62,19 @@ class Captured:
 
 
 class Capture:
-    """Each iteration reads the file afresh, in constant memory."""
+    """Each iteration reads the file afresh, in constant memory. It counts in `progress`."""
 
-    def __init__(self, path: str | Path) -> None:
+    def __init__(self, path: str | Path, progress: Phase | None = None) -> None:
         self.file = CaptureFile(Path(path))
         self.messages = 0
+        self.progress = progress or Phase("Decoding")
 
     def __iter__(self) -> Iterator[Captured]:
         file = self.file = CaptureFile(self.file.path)
         self.messages = 0
         for packet in packets(file):
             self.messages += 1
+            self.progress.detail = f"frame {file.frames:,}"
             ends = packet.source, packet.destination
             sender, receiver = (tidy(file.names.get(end, "")) or end for end in ends)
             try:

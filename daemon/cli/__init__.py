@@ -1,46 +1,49 @@
-"""The `gmplsd` command. Subcommands import what they need as they run, so `--help` is quick."""
+"""The `gmplsd` command: its start and its end. `commands.py` lists the subcommands."""
 
-import importlib
+import errno
 import io
+import os
 import sys
+from typing import Any
 
-import typer
+from gmplsd.daemon.cli.signals import exiting_on_ctrl_c
 
-from gmplsd.topology.errors import InputError
+BAD_INPUT = 2
 
-COMMANDS = (
-    "run", "serve", "predict", "drill", "topology", "route", "size", "plan", "decode", "ctl",
-    "agent", "sweep", "reproduce", "schema",
-)  # fmt: skip
-
-app = typer.Typer(
-    help="Emulate GMPLS recovery with real RSVP-TE, and measure it beside its prediction.",
-    no_args_is_help=True,
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-)
-
-
-@app.callback()
-def _root() -> None:
-    pass
-
-
-for _name in COMMANDS:
-    _command = importlib.import_module(f"{__name__}.{_name}").command
-    if isinstance(_command, typer.Typer):
-        app.add_typer(_command, name=_name)
-    else:
-        app.command(_name)(_command)
+_DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def main() -> None:
-    """Run the command line. Bad input ends with status 2 and no traceback."""
+    """Run the command line. Bad input ends with status 2, Ctrl-C with 130; neither is a crash."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot print
+    with exiting_on_ctrl_c():
+        from gmplsd.daemon.cli.commands import app
+        from gmplsd.topology.errors import InputError
+
+        try:
+            app(prog_name="gmplsd")
+        except InputError as error:
+            _fail(str(error))
+        except OSError as error:
+            if error.errno not in _DISK_FULL or error.filename:
+                raise
+            _fail(f"cannot write the output: {error.strerror}")
+
+
+def _fail(cause: str) -> None:
     try:
-        app(prog_name="gmplsd")
-    except InputError as error:
-        print(f"gmplsd: {error}", file=sys.stderr)
-        sys.exit(2)
+        print(end="", flush=True)  # The report comes first where both streams go to one place.
+    except OSError:  # Python would try again as it exits, and complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    print(f"gmplsd: {cause}", file=sys.stderr)
+    sys.exit(BAD_INPUT)
+
+
+def __getattr__(name: str) -> Any:
+    """`app` is loaded late, so that `main` can take Ctrl-C while it loads."""
+    if name != "app":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from gmplsd.daemon.cli.commands import app
+
+    return app

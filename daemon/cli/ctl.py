@@ -10,11 +10,12 @@ import typer
 
 from gmplsd.daemon.cli import ctl_output as printing
 from gmplsd.daemon.cli.options import option
-from gmplsd.daemon.cli.output import AsJson, print_json, writing
+from gmplsd.daemon.cli.output import AsJson, print_json
 from gmplsd.daemon.cli.predict import Shown, show
 from gmplsd.daemon.cli.serve import TokenFile
 from gmplsd.daemon.http import DEFAULT_ADDRESS, segment
 from gmplsd.topology.errors import InputError
+from gmplsd.topology.outputs import Output
 
 if TYPE_CHECKING:
     from gmplsd.daemon.http.client import Client
@@ -263,11 +264,10 @@ def _add_download(name: str, path: str, text: str) -> None:
         file: _File,
         overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace FILE.")] = False,
     ) -> None:
-        if file.is_file() and not overwrite:
+        output = Output(file)
+        if output.replaces and not overwrite:
             raise InputError("it exists already; give --overwrite to replace it", str(file))
-        content = _client(context).download(path)
-        with writing(file):
-            file.write_bytes(content)
+        output.write(_client(context).download(path))
 
 
 _add_download("save", "scenario", "Write the experiment so far as a scenario for `gmplsd run`.")

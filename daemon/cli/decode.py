@@ -1,15 +1,19 @@
 """`gmplsd decode`: read the RSVP messages in a packet capture."""
 
 import json
+import os
+import stat
 import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from gmplsd.daemon.cli.output import AsJson
+from gmplsd.topology.progress import phase
 
 if TYPE_CHECKING:
     from gmplsd.daemon.capture.reader import Capture, Captured
@@ -29,20 +33,31 @@ def command(
     from gmplsd.daemon.capture.reader import Capture
     from gmplsd.daemon.capture.selection import Selection
 
-    source = Capture(capture)
-    messages: Iterable[Captured] = source if connection is None else Selection(source, connection)
-    if as_json:
-        lines = _json_lines(source, messages)
-    elif ladder or connection is not None:
-        lines = listing.ladder(messages)
-    else:
-        lines = listing.listing(messages)
-    for line in lines:
-        print(line)
+    with ExitStack() as decoding:
+        source = Capture(capture, decoding.enter_context(phase("Decoding")))
+        messages: Iterable[Captured] = source
+        if connection is not None:
+            messages = Selection(source, connection)
+        if as_json:
+            lines = _json_lines(source, messages)
+        elif ladder or connection is not None:
+            lines = listing.ladder(messages)
+        else:
+            lines = listing.listing(messages)
+        shares_screen = _may_share_screen()
+        for line in lines:
+            if shares_screen:  # From here the lines themselves show the progress.
+                decoding.close()
+            print(line)
     for warning in source.file.warnings:
         print(f"gmplsd: {capture}: {warning}", file=sys.stderr)
     if not source.messages:
         print(f"gmplsd: {capture}: no RSVP in its {source.file.frames} frames", file=sys.stderr)
+
+
+def _may_share_screen() -> bool:
+    """Whether the output may reach the terminal that shows progress, as through a pager."""
+    return sys.stderr.isatty() and not stat.S_ISREG(os.fstat(sys.stdout.fileno()).st_mode)
 
 
 def _json_lines(source: "Capture", messages: "Iterable[Captured]") -> Iterator[str]:

@@ -1,12 +1,16 @@
 """`gmplsd drill`: every single failure, or every ordered pair, through the signalling."""
 
 from collections.abc import Iterator, Sequence
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gmplsd.daemon.cli.options import INTERRUPTED, option, parse
-from gmplsd.daemon.cli.output import AsJson, console, print_json
+from gmplsd.daemon.cli.options import option, parse
+from gmplsd.daemon.cli.output import AsJson, console, print_json, printing
+from gmplsd.daemon.cli.signals import INTERRUPTED
+
+if TYPE_CHECKING:
+    from rich.console import Console
 
 ROWS = 10
 NAMES = 3
@@ -34,8 +38,6 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Fail each link, SRLG and node in turn, and see who stays lit."""
-    from rich.progress import track
-
     from gmplsd.daemon.experiments.drill import Drill
     from gmplsd.daemon.experiments.drill_report import DrillReport
     from gmplsd.daemon.scenario import load_scenario
@@ -48,9 +50,8 @@ def command(
         raise InputError("there is nothing to drill: add `connections` or `demands`", source)
     drill = Drill(scenario, nodes, lost)
     report = DrillReport(drill, depth)
-    shown: Json = {"console": errors, "transient": True, "disable": not errors.is_terminal}
     try:
-        for case in track(drill.cases(depth), "Drilling", drill.count(depth), **shown):
+        for case in drill.cases(depth):
             report.add(case)
     except KeyboardInterrupt:
         errors.print("interrupted: this is the report so far")
@@ -60,14 +61,15 @@ def command(
     if as_json:
         print_json(document)
     else:
-        _print_report(document)
+        with printing() as out:
+            _print_report(document, out)
     if not document["complete"]:
         raise typer.Exit(INTERRUPTED)
     if strict and (document["missed"] or document["misconnections"]):
         raise typer.Exit(1)
 
 
-def _print_report(report: Json) -> None:
+def _print_report(report: Json, out: "Console") -> None:
     from rich.table import Column, Table
 
     from gmplsd.topology.names import counted
@@ -79,7 +81,6 @@ def _print_report(report: Json) -> None:
         )
         return Table(*columns, box=None, pad_edge=False)
 
-    out = console()
     if refused := report["refused"]:
         first = next(miss for miss in report["missed"] if miss["promise"] == "service")
         asked = counted(refused + len(report["connections"]), "connection")

@@ -1,16 +1,13 @@
-"""What the commands that emulate share: reading their flags, and stopping on a signal."""
+"""What the commands that emulate share: reading their flags."""
 
-import signal
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 import typer
 
+from gmplsd.daemon.cli.signals import stopping_on_signals as stopping_on_signals
 from gmplsd.topology.errors import InputError
 
-INTERRUPTED = 130
-"""The exit status after Ctrl-C."""
 MOST_JOBS = 256
 
 _Parsed = TypeVar("_Parsed")
@@ -47,24 +44,3 @@ def parse_seconds(text: str) -> float:
     if not (nanoseconds := parse_duration(text)):
         raise InputError("it must be longer than zero")
     return nanoseconds / SECOND
-
-
-@contextmanager
-def stopping_on_signals(interrupt: Callable[[], None]) -> Iterator[None]:
-    """The first Ctrl-C or SIGTERM calls `interrupt`; a second acts as usual."""
-    usual = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
-
-    def restore() -> None:
-        for number, handler in usual.items():
-            signal.signal(number, handler)
-
-    def stop(*_: object) -> None:
-        interrupt()
-        restore()
-
-    for number in usual:
-        signal.signal(number, stop)
-    try:
-        yield
-    finally:
-        restore()

@@ -4,12 +4,11 @@ import json
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gmplsd.topology.errors import InputError
+from gmplsd.topology.progress import phase
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -26,15 +25,23 @@ def console(*, stderr: bool = False) -> "Console":
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
 
 
+@contextmanager
+def printing() -> Iterator["Console"]:
+    """A console for tables. A long one is slow to lay out, so all is printed at the block's end."""
+    with console() as out, phase("Formatting"):
+        yield out
+
+
 def print_json(document: object) -> None:
     """Print strict JSON: an unknown is null, never NaN."""
-    print(json.dumps(document, indent=2, allow_nan=False))
+    with phase("Formatting"):
+        text = json.dumps(document, indent=2, allow_nan=False)
+    print(text, flush=True)
 
 
-@contextmanager
-def writing(path: Path) -> Iterator[None]:
-    """Report a failure to write `path` as bad input."""
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"cannot write it: {error.strerror}", str(path)) from error
+def say(text: str) -> None:
+    """Print a line on standard error."""
+    from gmplsd.metrics.report.reading import printable
+
+    sys.stderr.write(f"gmplsd: {printable(text)}\n")
+    sys.stderr.flush()

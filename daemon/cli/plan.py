@@ -1,19 +1,16 @@
 """`gmplsd plan`: spare capacity for span restoration."""
 
 import math
-import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
 from typing import Annotated, Any
 
 import typer
 
 from gmplsd.daemon.cli.options import parse
-from gmplsd.daemon.cli.output import AsJson, console, print_json
+from gmplsd.daemon.cli.output import AsJson, console, print_json, printing
 from gmplsd.topology.errors import InputError, unknown
 
 METHODS = ("sca", "sfpp")
-LOG_SECONDS = 5
 WORST_PATHS = 5
 
 
@@ -59,8 +56,7 @@ def command(
     changes = _settings(method, routes, budget, time_limit)
     scenario = load_source(source)
     services = replace(scenario.services, spans=replace(scenario.services.spans, **changes))
-    with _progress() as progress:
-        document = plan(replace(scenario, services=services), gbps, progress)
+    document = plan(replace(scenario, services=services), gbps)
     for warning in document["warnings"]:
         console(stderr=True).print(f"warning: {warning}", soft_wrap=True)
     if as_json:
@@ -90,25 +86,6 @@ def _settings(
     return changes
 
 
-@contextmanager
-def _progress() -> Iterator[Callable[[str, float], None]]:
-    """A status line on a terminal; elsewhere, a line every few seconds."""
-    errors, started = console(stderr=True), time.monotonic()
-    due = started + LOG_SECONDS
-
-    def hear(program: str, gap: float) -> None:
-        nonlocal due
-        now = time.monotonic()
-        line = f"Solving {program.upper()}: {now - started:.0f} s, within {gap:.2%} of the optimum"
-        status.update(line)
-        if now >= due and not errors.is_terminal:
-            due = now + LOG_SECONDS
-            errors.print(line)
-
-    with errors.status("Planning") as status:
-        yield hear
-
-
 def _print_plan(plan: dict[str, Any]) -> None:
     from rich.table import Column, Table
 
@@ -132,7 +109,8 @@ def _print_plan(plan: dict[str, Any]) -> None:
     summary = Table.grid(padding=(0, 2))
     for label, text in _summary(plan):
         summary.add_row(label, text)
-    console().print(spans, "", paths, "", summary)
+    with printing() as out:
+        out.print(spans, "", paths, "", summary)
 
 
 def _summary(plan: dict[str, Any]) -> Iterator[tuple[str, str]]:

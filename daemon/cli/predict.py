@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gmplsd.daemon.cli.output import AsJson, console, print_json
+from gmplsd.daemon.cli.output import AsJson, print_json, printing, say
 
 if TYPE_CHECKING:
     from gmplsd.metrics.report.reading import Json
@@ -42,14 +42,15 @@ def show(report: "Json", shown: int, as_json: bool) -> None:
     else:
         from gmplsd.metrics.report.tables import print_report
 
-        print_report(report, console(), shown)
+        with printing() as out:
+            print_report(report, out, shown)
 
 
 def enforce(report: "Json") -> None:
     """Exit with 1, and say why, if anything in a report is amiss."""
-    from gmplsd.metrics.report.reading import failures, printable
+    from gmplsd.metrics.report.reading import failures
 
     if problems := failures(report):
         for problem in problems:
-            typer.echo(f"gmplsd: {printable(problem)}", err=True)
+            say(problem)
         raise typer.Exit(1)

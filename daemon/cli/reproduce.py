@@ -6,8 +6,10 @@ from typing import Annotated
 import typer
 
 from gmplsd.daemon.cli.options import MOST_JOBS, option
-from gmplsd.daemon.cli.output import AsJson, console, print_json, writing
+from gmplsd.daemon.cli.output import AsJson, console, print_json
 from gmplsd.topology.errors import InputError, unknown
+from gmplsd.topology.outputs import Output, make_folder
+from gmplsd.topology.progress import phase
 
 
 def command(
@@ -35,28 +37,30 @@ def command(
     from gmplsd.daemon.experiments.papers.bench import Bench
     from gmplsd.daemon.experiments.papers.catalogue import EXPERIMENTS
     from gmplsd.daemon.experiments.papers.plots import plot
-    from gmplsd.daemon.experiments.papers.tables import as_document, print_result, save_csv
+    from gmplsd.daemon.experiments.papers.tables import as_csv, as_document, print_result
 
     names = list(dict.fromkeys(name.lower() for name in experiments or EXPERIMENTS))
     for name in names:
         if name not in EXPERIMENTS:
             cause = unknown("experiment", name, EXPERIMENTS)
             raise InputError(f"{cause} (they are {', '.join(EXPERIMENTS)})")
-    with writing(out):
-        out.mkdir(parents=True, exist_ok=True)
+    make_folder(out)
+    files = {name: (Output(out / f"{name}.png"), Output(out / f"{name}.csv")) for name in names}
 
     errors, documents = console(stderr=True), {}
     for place, name in enumerate(names, 1):
         bench = Bench(seed, quick, jobs)
-        with errors.status(f"{name} ({place} of {len(names)})"):
+        with phase(f"{name} ({place} of {len(names)})"):
             result = EXPERIMENTS[name](bench)
         if not as_json:
             print_result(result, bench, console())
         documents[name] = as_document(result, bench)
-        picture, rows = out / f"{name}.png", out / f"{name}.csv"
-        with writing(out):
-            picture.write_bytes(plot(result))
-            save_csv(result, rows)
-        errors.print(f"wrote {picture} and {rows}", soft_wrap=True)
+        picture, rows = files[name]
+        with phase("Plotting"):
+            image = plot(result)
+        picture.write(image)
+        rows.write(as_csv(result))
+        if picture.written and rows.written:
+            errors.print(f"wrote {picture.path} and {rows.path}", soft_wrap=True)
     if as_json:
         print_json({"version": 1, "seed": seed, "quick": quick, "experiments": documents})

@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gmplsd.daemon.cli.output import AsJson, console, print_json
+from gmplsd.daemon.cli.output import AsJson, console, print_json, printing
 from gmplsd.topology.errors import InputError
+from gmplsd.topology.progress import counting
 
 if TYPE_CHECKING:
     from gmplsd.topology.routing import Router
@@ -64,8 +65,6 @@ def command(
     from dataclasses import replace
     from random import Random
 
-    from rich.progress import track
-
     from gmplsd.daemon.scenario import load_source
     from gmplsd.topology.routing import WORK_LIMIT, Assigner, Router
     from gmplsd.topology.routing.answers import Answerer
@@ -92,9 +91,8 @@ def command(
     answerer = Answerer(router, count, k, least_overlap, barred, assigner)
 
     pairs = [ends] if ends else list(combinations(network.nodes, 2))
-    quiet = not errors.is_terminal
-    progress = track(pairs, "Routing", console=errors, transient=True, disable=quiet)
-    answers = [answer for pair in progress for answer in answerer.answer(*pair)]
+    with counting("Routing", pairs) as each_pair:
+        answers = [answer for pair in each_pair for answer in answerer.answer(*pair)]
     if as_json:
         print_json({"version": 1, "algorithm": router.routing.algorithm, "routes": answers})
     else:
@@ -124,10 +122,10 @@ def _print_table(router: "Router", answers: list["Answer"], ranked: bool, lit: b
                 wavelengths = [answer["wavelengths"], *answer["backup_wavelengths"]][index]
                 cells.append(">".join(str(w) for w, _ in groupby(wavelengths or ["blocked"])))
             table.add_row(answer["from"], answer["to"], role, *cells, ", ".join(route))
-    out = console()
-    out.print(table)
-    for note in _notes(router, answers):
-        out.print(note, soft_wrap=True)
+    with printing() as out:
+        out.print(table)
+        for note in _notes(router, answers):
+            out.print(note, soft_wrap=True)
 
 
 def _notes(router: "Router", answers: list["Answer"]) -> list[str]:

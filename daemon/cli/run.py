@@ -1,30 +1,28 @@
 """`gmplsd run`: emulate in virtual time, and print measured beside predicted."""
 
-from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, BinaryIO
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from gmplsd.daemon.cli import demo
-from gmplsd.daemon.cli.options import (
-    INTERRUPTED,
-    MOST_JOBS,
-    option,
-    parse,
-    parse_precision,
-    parse_seconds,
-    stopping_on_signals,
-)
-from gmplsd.daemon.cli.output import AsJson, console, writing
+from gmplsd.daemon.cli.options import MOST_JOBS, option, parse, parse_precision, parse_seconds
+from gmplsd.daemon.cli.output import AsJson, console, say
 from gmplsd.daemon.cli.predict import ScenarioFile, Shown, enforce, show
+from gmplsd.daemon.cli.signals import INTERRUPTED, stopping_on_signals
 from gmplsd.topology.errors import InputError
+from gmplsd.topology.outputs import Output
+from gmplsd.topology.progress import phase
 
 if TYPE_CHECKING:
     from gmplsd.daemon.emulation import Emulation
-    from gmplsd.daemon.experiments.run import Progress
+    from gmplsd.daemon.experiments.run import Run
+    from gmplsd.metrics.report.reading import Json
+
+PATIENCE_SECONDS = 1.5
+"""After Ctrl-C, how long the emulation has to reach a point from which it can report."""
 
 
 def command(
@@ -55,7 +53,7 @@ def command(
 ) -> None:
     """Emulate a scenario in virtual time, and print measured beside predicted."""
     from gmplsd.daemon.experiments.run import Run
-    from gmplsd.daemon.scenario import load_scenario, scenario_path
+    from gmplsd.daemon.scenario import load_scenario
     from gmplsd.topology.units import parse_duration
 
     target = parse("--precision", precision, parse_precision)
@@ -68,95 +66,50 @@ def command(
     if demo.is_named(source) and not (target or pcap or events) and length is None:
         target = demo.PRECISION
     scenario = load_scenario(source)
-    _check_outputs(scenario_path(source), [path for path in (pcap, events, html) if path])
+    capture, log, page = (Output(path) if path else None for path in (pcap, events, html))
     if length is not None:
         scenario = replace(scenario, duration=length)
     if seed is not None:
         scenario = replace(scenario, seed=seed)
 
-    with console(stderr=True).status("Provisioning and predicting"):
-        run = Run(scenario, target, limit, None if pcap or events else jobs)
+    run = Run(scenario, target, limit, None if pcap or events else jobs)
     if target and length is not None and run.seeks_precision:
         run.notices.append("--precision sets the run's length, so --duration has no effect.")
     if not console().is_terminal or as_json:  # Else the report's notes say it, on the same screen.
         for notice in run.notices:
-            typer.echo(f"gmplsd: {notice}", err=True)
-    with (
-        _recording(pcap, events) as watch,
-        stopping_on_signals(run.interrupt),
-        _progress_bar() as progress,
-    ):
-        report = run.execute(watch, progress)
+            say(notice)
+    report = _execute(run, capture, log)
 
     try:
         show(report, shown, as_json)
     finally:  # A reader that closes the pipe, as `head` does, must not cost the page.
-        if html:
-            from gmplsd.metrics.report.page import render_page
+        if page:
+            with phase("Drawing the page"):
+                from gmplsd.metrics.report.page import render_page
 
-            page = render_page(report, scenario.network)
-            with writing(html):
-                html.write_text(page, encoding="utf-8", errors="xmlcharrefreplace")
+                text = render_page(report, scenario.network)
+            page.write(text.encode(errors="xmlcharrefreplace"))
     if report["sampling"]["stopped"] == "interrupted":
         raise typer.Exit(INTERRUPTED)
     if strict:
         enforce(report)
 
 
-def _check_outputs(scenario: Path, outputs: list[Path]) -> None:
-    """Find out before a long run, not after it, that a file cannot or should not be written."""
-    taken = {scenario.resolve(): "the scenario"}
-    for path in outputs:
-        if path.resolve() in taken:
-            raise InputError(f"writing it would overwrite {taken[path.resolve()]}", str(path))
-        taken[path.resolve()] = "another output"
-        with writing(path):
-            if not path.exists():
-                path.touch()
-                path.unlink()
-            elif not path.is_fifo():
-                path.open("ab").close()
-
-
-@contextmanager
-def _recording(pcap: Path | None, events: Path | None) -> Iterator[Callable[["Emulation"], None]]:
+def _execute(run: "Run", capture: Output | None, log: Output | None) -> "Json":
+    """Emulate until the end or Ctrl-C. The recordings take their places once there is a report."""
     from gmplsd.daemon.experiments.recording import record_events, record_messages
 
     with ExitStack() as stack:
-
-        def opened(path: Path) -> BinaryIO:
-            stack.enter_context(writing(path))
-            return stack.enter_context(path.open("wb"))
+        recorders = [
+            (record, stack.enter_context(output.open()))
+            for record, output in ((record_messages, capture), (record_events, log))
+            if output
+        ]
 
         def watch(emulation: "Emulation") -> None:
-            if pcap:
-                record_messages(emulation, opened(pcap))
-            if events:
-                record_events(emulation, opened(events))
+            for record, file in recorders:
+                record(emulation, file)
 
-        yield watch
-
-
-@contextmanager
-def _progress_bar() -> Iterator[Callable[["Progress"], None] | None]:
-    from rich import progress as bars
-
-    from gmplsd.metrics.report.reading import duration, percent
-    from gmplsd.topology.names import counted
-    from gmplsd.topology.timing import SECOND
-
-    terminal = console(stderr=True)
-    if not terminal.is_terminal:
-        yield None
-        return
-    columns = bars.BarColumn(24), bars.TaskProgressColumn(), bars.TimeElapsedColumn()
-    with bars.Progress(*columns, "{task.description}", console=terminal, transient=True) as bar:
-        task = bar.add_task("starting", total=1)
-
-        def update(progress: "Progress") -> None:
-            text = f"{duration(progress.emulated / SECOND)}, {counted(progress.faults, 'fault')}"
-            if progress.precision is not None:
-                text += f", ±{percent(progress.precision, 2)}"
-            bar.update(task, completed=progress.done, description=text)
-
-        yield update
+        with stopping_on_signals(run.interrupt, PATIENCE_SECONDS):
+            run.emulate(watch)
+        return run.report()

@@ -9,6 +9,7 @@ import typer
 from gmplsd.daemon.cli.output import AsJson, console, print_json
 from gmplsd.metrics.theory import fawaz, lee, sizing
 from gmplsd.topology.errors import InputError
+from gmplsd.topology.progress import phase
 from gmplsd.topology.timing import SECOND
 from gmplsd.topology.units import parse_duration, parse_ratio
 
@@ -82,7 +83,8 @@ def command(
         if working is None or (blocking is None and availability is None):
             raise InputError("a group needs --working and --mttf, and --blocking or --availability")
         load = _read("--mttr", mttr, _lasting) / _read("--mttf", mttf, _lasting)
-        bounds += _group_bounds(working, load, blocking, blocked, availability)
+        with phase("Sizing the group"):
+            bounds += _group_bounds(working, load, blocking, blocked, availability)
     elif success is None:
         raise InputError("give --success and --attempt-time, or --working and --mttf; see --help")
 

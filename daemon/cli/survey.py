@@ -2,21 +2,20 @@
 
 from contextlib import suppress
 from dataclasses import asdict
-from pathlib import Path
 from textwrap import fill
 from typing import Any
 
 from rich.table import Column, Table
 
-from gmplsd.daemon.cli.output import console, writing
+from gmplsd.daemon.cli.output import console, printing
 from gmplsd.topology.documents import format_yaml
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.formats import Options, OwnFormatError, Reading, read_topology
 from gmplsd.topology.names import counted, sample
 from gmplsd.topology.network import Network
+from gmplsd.topology.progress import phase
 from gmplsd.topology.weak_points import find_weak_points
 
-_PICTURES = (".svg", ".png", ".pdf")
 _WEAK_COLOUR = "#d1492e"
 _ASSUMED_COLOUR = "#e0a020"
 _MOST_NAMED = 8
@@ -31,7 +30,8 @@ class Survey:
         self._source = source
         self.reading = _read(source, options)
         self.network = self.reading.network
-        self.weak = find_weak_points(self.network)
+        with phase("Finding weak points"):
+            self.weak = find_weak_points(self.network)
 
     def document(self) -> dict[str, Any]:
         """Everything, as JSON data."""
@@ -82,7 +82,8 @@ class Survey:
             )
             out.print(lines, style="yellow" if heading == "warning" else None, soft_wrap=True)
         if links:
-            out.print("", self._link_table())
+            with printing() as out:
+                out.print("", self._link_table())
 
     def _link_table(self) -> Table:
         headings = ("link", "from", "to", Column("km", justify="right"), "SRLGs", "remarks")
@@ -121,23 +122,20 @@ class Survey:
             rows.insert(0, ("not connected", f"{len(weak.components)} parts; nodes: {sizes}"))
         return rows
 
-    def write_yaml(self, path: Path) -> None:
-        """Write the network as a scenario."""
+    @phase("Formatting")
+    def as_yaml(self) -> str:
+        """The network as a scenario."""
         from gmplsd.daemon.scenario import Scenario, dump_scenario
 
-        if path.resolve() == Path(self._source).resolve():
-            raise InputError("this is the file being read; write to another", str(path))
         document = dump_scenario(Scenario(self.network))
         kept = {
             key: document[key] for key in ("version", "topology", "failures") if document.get(key)
         }
-        with writing(path):
-            path.write_text(format_yaml(kept), encoding="utf-8")
+        return format_yaml(kept)
 
-    def draw(self, path: Path) -> None:
-        """Save a picture, with the weak points and the assumed lengths marked."""
-        if path.suffix.casefold() not in _PICTURES:
-            raise InputError(f"a picture's name must end in {', '.join(_PICTURES)}", str(path))
+    @phase("Drawing")
+    def picture(self, kind: str) -> bytes:
+        """An svg, png or pdf, with the weak points and the assumed lengths marked."""
         from matplotlib.figure import Figure
         from matplotlib.lines import Line2D
 
@@ -167,11 +165,10 @@ class Survey:
             axes.legend(
                 handles=handles, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, frameon=False
             )
-        image = render(figure, format=path.suffix[1:].casefold(), dpi=150, bbox_inches="tight")
-        with writing(path):
-            path.write_bytes(image)
+        return render(figure, format=kind, dpi=150, bbox_inches="tight")
 
 
+@phase("Reading")
 def _read(source: str, options: Options) -> Reading:
     if source != "demo":
         with suppress(OwnFormatError):

@@ -1,28 +1,20 @@
 """`gmplsd sweep`: run a grid of scenario values and seeds, and write tables and plots."""
 
 import os
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gmplsd.daemon.cli.options import (
-    INTERRUPTED,
-    MOST_JOBS,
-    option,
-    parse,
-    parse_precision,
-    parse_seconds,
-    stopping_on_signals,
-)
-from gmplsd.daemon.cli.output import AsJson, console, print_json, writing
+from gmplsd.daemon.cli.options import MOST_JOBS, option, parse, parse_precision, parse_seconds
+from gmplsd.daemon.cli.output import AsJson, console, print_json, printing, say
 from gmplsd.daemon.cli.predict import ScenarioFile
+from gmplsd.daemon.cli.signals import INTERRUPTED, stopping_on_signals
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.names import counted
+from gmplsd.topology.progress import phase
 
 if TYPE_CHECKING:
     from gmplsd.daemon.experiments.sweep.grid import Grid
@@ -64,6 +56,7 @@ def command(
 ) -> None:
     """Run a grid of scenario values and seeds, and write tidy CSV files and plots."""
     from gmplsd.daemon.experiments.sweep.folder import Folder
+    from gmplsd.daemon.experiments.sweep.output import document_of, files_of, print_results
     from gmplsd.daemon.experiments.sweep.running import Sweep, cells_of
     from gmplsd.daemon.experiments.sweep.tasks import Options
 
@@ -76,28 +69,26 @@ def command(
     target = parse("--precision", precision, parse_precision)
     options = Options(target, parse("--time-limit", time_limit, parse_seconds), predict)
     grid = _grid(source, vary or [], seeds, duration)
-    with console(stderr=True).status("Checking the grid"):
-        cells = cells_of(grid, options)
+    cells = cells_of(grid, options)
+    folder = Folder(out, options.time_limit)
+    sweep = Sweep(grid, options, cells, folder)
+    _execute(sweep, grid, _runner(jobs, scheduler))
 
-    with writing(out):
-        folder = Folder(out, options.time_limit)
-        sweep = Sweep(grid, options, cells, folder)
-        _execute(sweep, grid, _runner(jobs, scheduler))
-
-        from gmplsd.daemon.experiments.sweep.output import document_of, files_of, print_results
-
-        results = sweep.results()
-        folder.publish(files := files_of(results))
+    results = sweep.results()
+    # Plots take seconds, which Ctrl-C should not have to wait for.
+    written = folder.publish(files_of(results, plots=not sweep.pending))
     if as_json:
         print_json(document_of(results))
     else:
-        print_results(results, console())
-    _say(f"wrote {', '.join(files)} in {out}")
+        with printing() as tables:
+            print_results(results, tables)
+    if written:
+        say(f"wrote {', '.join(written)} in {out}")
     if left := len(sweep.pending):
-        _say(f"interrupted with {counted(left, 'run')} to do; the same command resumes")
+        say(f"interrupted with {counted(left, 'run')} to do; the same command resumes")
         raise typer.Exit(INTERRUPTED)
     if sweep.errors:
-        _say(f"{counted(len(sweep.errors), 'run')} failed; see runs.csv")
+        say(f"{counted(len(sweep.errors), 'run')} failed; see runs.csv")
         raise typer.Exit(FAILED)
 
 
@@ -119,10 +110,10 @@ def _runner(jobs: int | None, scheduler: str | None) -> "Runner":
     from gmplsd.daemon.experiments.sweep.local import run_locally
 
     if scheduler is not None:
-        return partial(run_on_cluster, address=scheduler, warn=_say)
+        return partial(run_on_cluster, address=scheduler, warn=say)
     # A batch system may allow fewer cores than the machine has.
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return partial(run_locally, jobs=jobs or cores or 1, warn=_say)
+    return partial(run_locally, jobs=jobs or cores or 1, warn=say)
 
 
 def _execute(sweep: "Sweep", grid: "Grid", runner: "Runner") -> None:
@@ -132,36 +123,20 @@ def _execute(sweep: "Sweep", grid: "Grid", runner: "Runner") -> None:
         raise KeyboardInterrupt
 
     total = sweep.reused + len(sweep.pending)
-    _say(counted(total, "run") + (f", {sweep.reused:,} done before" if sweep.reused else ""))
+    say(counted(total, "run") + (f", {sweep.reused:,} done before" if sweep.reused else ""))
+    has_bar = console(stderr=True).is_interactive
     with (
         suppress(KeyboardInterrupt),
         stopping_on_signals(interrupt),
-        _progress(total, sweep.reused) as show,
+        phase("Running", total) as running,
         closing(sweep.execute(runner)) as finished,
     ):
+        running.done = sweep.reused
         for cell in finished:
             run = ", ".join(filter(None, (grid.describe(cell.point), f"seed {cell.seed}")))
-            show(total - len(sweep.pending), run)
+            running.done = done = total - len(sweep.pending)
+            running.detail = f"{done:,} done"
+            if not has_bar:
+                say(f"{done} of {total}: {run}")
             if cell.name in sweep.errors:
-                _say(f"the run with {run} failed: {sweep.errors[cell.name]}")
-
-
-@contextmanager
-def _progress(total: int, done: int) -> Iterator[Callable[[int, str], None]]:
-    """A bar on a terminal, or else a line for each run."""
-    from rich import progress as bars
-
-    terminal = console(stderr=True)
-    if not terminal.is_terminal:
-        yield lambda done, run: _say(f"{done} of {total}: {run}")
-        return
-    columns = bars.BarColumn(), bars.MofNCompleteColumn(), bars.TimeElapsedColumn()
-    with bars.Progress(*columns, console=terminal, transient=True) as bar:
-        task = bar.add_task("", total=total, completed=done)
-        yield lambda done, _: bar.update(task, completed=done)
-
-
-def _say(text: str) -> None:
-    from gmplsd.metrics.report.reading import printable
-
-    print(f"gmplsd: {printable(text)}", file=sys.stderr, flush=True)
+                say(f"the run with {run} failed: {sweep.errors[cell.name]}")

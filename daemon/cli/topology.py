@@ -8,6 +8,9 @@ import typer
 from gmplsd.daemon.cli.options import option, parse
 from gmplsd.daemon.cli.output import AsJson, print_json
 from gmplsd.topology.errors import InputError
+from gmplsd.topology.outputs import Output
+
+_PICTURES = (".svg", ".png", ".pdf")
 
 
 def command(
@@ -46,6 +49,8 @@ def command(
         return
     if source is None:
         raise InputError("give a topology file or a name; --names lists the published networks")
+    if draw and draw.suffix.casefold() not in _PICTURES:
+        raise InputError(f"a picture's name must end in {', '.join(_PICTURES)}", str(draw))
 
     from gmplsd.daemon.cli.survey import Survey
     from gmplsd.topology.text import check_encoding
@@ -63,10 +68,11 @@ def command(
             "snap_km": parse("--snap-km", snap_km, parse_km),
         },
     )
-    if yaml:
-        survey.write_yaml(yaml)
-    if draw:
-        survey.draw(draw)
+    scenario, picture = (Output(path) if path else None for path in (yaml, draw))
+    if picture:
+        picture.write(survey.picture(picture.path.suffix[1:].casefold()))
+    if scenario:
+        scenario.write(survey.as_yaml().encode())
     if as_json:
         print_json(survey.document())
     else:

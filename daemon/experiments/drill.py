@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain, permutations
 from typing import NamedTuple, TypeVar
 
 from gmplsd.daemon.emulation.emulation import Emulation
 from gmplsd.daemon.provision import provision
 from gmplsd.daemon.scenario.actions import Cut, Impair, Repair
+from gmplsd.daemon.scenario.limits import check_timers
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.topology.failures import NEVER, Risk
+from gmplsd.topology.progress import counting, phase
 from gmplsd.topology.services import Connection, Group
 from gmplsd.topology.timing import DAY, MINUTE
 
@@ -39,6 +42,8 @@ class Drill:
 
     def __init__(self, scenario: Scenario, nodes: bool = False, loss: float = 0.0) -> None:
         self.scenario, self.loss = _quiet(scenario, loss), loss
+        if loss:
+            check_timers(scenario.signalling)
         self.provisioner = provision(self.scenario)
         network = scenario.network
         nodes = nodes or "node" in scenario.services.routing.disjoint
@@ -63,12 +68,10 @@ class Drill:
 
     def cases(self, depth: int) -> Iterator[Case]:
         """Each risk alone and, at depth 2, followed by each other risk."""
-        for first in self.risks:
-            yield self.play(first)
-        for first in self.risks if depth == 2 else ():
-            for second in self.risks:
-                if second != first:
-                    yield self.play(first, second)
+        cuts = chain(*(permutations(self.risks, length) for length in range(1, depth + 1)))
+        with counting("Drilling", cuts, self.count(depth)) as each_cut:
+            for cut in each_cut:
+                yield self.play(*cut)
 
     def play(self, *risks: Risk) -> Case:
         """Cut these risks in turn, letting each recovery end first. Then restore the network."""
@@ -91,6 +94,7 @@ class Drill:
             self._start()
         return case
 
+    @phase("Signalling the connections")
     def _start(self) -> None:
         self._emulation = Emulation(self.scenario, self.provisioner)
         self._settle()

@@ -1,5 +1,6 @@
 """Moves an emulation's clock, and stays able to stop."""
 
+import time
 from collections.abc import Callable
 
 from gmplsd.daemon.emulation.clock import Clock
@@ -7,14 +8,15 @@ from gmplsd.daemon.emulation.clock import Clock
 Halt = Callable[[], bool]
 """Asked many times a second whether to stop."""
 
-_EVENTS_BETWEEN_ASKING = 1_000
+_ASKING_SECONDS = 0.02  # by real time, since one event may cost a thousand times another
 
 
 def drain(clock: Clock, end: int, halt: Halt) -> bool:
     """Emulate all that is due by `end`, leaving the clock at the last event. False if halted."""
-    step = clock.step
+    step, wall = clock.step, time.monotonic
     while not halt():
-        for _ in range(_EVENTS_BETWEEN_ASKING):
+        ask_again = wall() + _ASKING_SECONDS
+        while wall() < ask_again:
             due = clock.next_due
             if due is None or due > end:
                 return True

@@ -3,20 +3,20 @@
 Pieces are merged in their own order, so the result does not depend on who ran them.
 """
 
-import multiprocessing
+import math
+import time
 from collections import deque
 from collections.abc import Generator, Iterable
-from concurrent.futures import Future, ProcessPoolExecutor, wait
 from dataclasses import dataclass, replace
 from itertools import islice
-from multiprocessing.synchronize import Event
 from random import Random
 
 from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.experiments.driving import Halt, advance
+from gmplsd.daemon.experiments.pace import Pace
 from gmplsd.daemon.experiments.reporting import record_so_far
 from gmplsd.daemon.experiments.sampling.biasing import BiasedFailures
-from gmplsd.daemon.experiments.workers import deaf_to_ctrl_c, follow_parent
+from gmplsd.daemon.experiments.workers import Worker, collect
 from gmplsd.daemon.provision import resume
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.metrics.report.record import Record
@@ -25,7 +25,12 @@ from gmplsd.topology.layout import Layout
 BATCHES = 2
 """In each biased piece: enough to outweigh signalling the layout afresh."""
 
-_POLL_SECONDS = 0.1
+_QUEUED = 3  # pieces for each worker, so that none waits while the others' are merged
+_STUB_SECONDS = 0.5  # how long a halt waits for the part of a piece that is done
+
+
+class LostWorkerError(Exception):
+    """A worker process died."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,9 @@ class Pieces:
     scenario: Scenario
     layout: Layout
     biasing: BiasedFailures | None = None
+    jobs: int = 1
+    count: int = 1
+    """How many will be run, at the least."""
 
     def run(self, index: int, halt: Halt) -> Record:
         """Emulate one piece, or as much of it as `halt` allows."""
@@ -44,48 +52,53 @@ class Pieces:
         provisioner = resume(scenario, self.layout)
         if self.biasing is None:
             emulation = Emulation(scenario, provisioner)
-            advance(emulation.clock, scenario.duration, halt)
+            pace = Pace(emulation, self.count, self.jobs)
+
+            def paced_halt() -> bool:
+                pace.observe(scenario.duration)
+                return halt()
+
+            advance(emulation.clock, scenario.duration, paced_halt)
             return record_so_far(emulation)
         quiet = replace(network, failures=replace(network.failures, random=False))
         emulation = Emulation(replace(scenario, network=quiet), provisioner)
         return self.biasing.sample(emulation, range(index * BATCHES, (index + 1) * BATCHES), halt)
 
-    def in_order(
-        self, indices: Iterable[int], jobs: int, halt: Halt
-    ) -> Generator[Record, None, None]:
+    def in_order(self, indices: Iterable[int], halt: Halt) -> Generator[Record, None, None]:
         """The records of these pieces. Once `halt` is true, the next may be cut short."""
-        if jobs == 1:
+        if self.jobs == 1:
             yield from (self.run(index, halt) for index in indices)
             return
-        context = multiprocessing.get_context("spawn")
-        stop, waiting = context.Event(), iter(indices)
-        running: deque[Future[Record]] = deque()
-        with ProcessPoolExecutor(jobs, context, _start_worker, (self, stop)) as pool:
-            try:
-                while True:
-                    with deaf_to_ctrl_c():
-                        wanted = islice(waiting, 3 * jobs - len(running))
-                        running.extend(pool.submit(_work, index) for index in wanted)
-                    if not running:
-                        return
-                    while not wait([running[0]], _POLL_SECONDS).done:
-                        if halt():
-                            stop.set()
-                    yield running.popleft().result()
-            finally:
-                stop.set()
-                pool.shutdown(cancel_futures=True)
+        workers: list[Worker[int, Record]] = []
+        running: deque[tuple[int, Worker[int, Record]]] = deque()
+        waiting = iter(indices)
+        try:
+            while True:
+                for index in islice(waiting, _QUEUED * self.jobs - len(running)):
+                    if len(workers) < self.jobs and not (workers and halt()):
+                        workers.append(Worker(self.run))
+                    worker = min(workers, key=lambda worker: worker.unfinished)
+                    worker.submit(index)
+                    running.append((index, worker))
+                if not running:
+                    return
+                index, worker = running.popleft()
+                yield _next_record(worker, workers, halt) or self.run(index, halt)
+        finally:
+            for worker in workers:
+                worker.end()
 
 
-_assignment: tuple[Pieces, Event]
-
-
-def _start_worker(pieces: Pieces, stop: Event) -> None:
-    global _assignment
-    _assignment = pieces, stop
-    follow_parent()
-
-
-def _work(index: int) -> Record:
-    pieces, stop = _assignment
-    return pieces.run(index, stop.is_set)
+def _next_record(
+    worker: Worker[int, Record], workers: list[Worker[int, Record]], halt: Halt
+) -> Record | None:
+    """Wait for a worker's next record. None if it is halted, and cannot give one at once."""
+    deadline = math.inf
+    while not worker.results and time.monotonic() < deadline:
+        if deadline == math.inf and halt():
+            deadline = time.monotonic() + _STUB_SECONDS
+            worker.halt()
+        collect(workers)
+        if any(each.lost for each in workers):
+            raise LostWorkerError
+    return worker.results.popleft() if worker.results else None

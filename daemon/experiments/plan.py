@@ -1,6 +1,7 @@
 """The span restoration plan of a scenario."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import combinations
 from typing import Any
 
@@ -10,18 +11,17 @@ from gmplsd.topology.layout import Layout
 from gmplsd.topology.network import Route
 from gmplsd.topology.planning.eligible import span_problem
 from gmplsd.topology.planning.report import describe
-from gmplsd.topology.planning.solve import Progress, plan_spans
+from gmplsd.topology.planning.solve import plan_spans
+from gmplsd.topology.progress import counting, phase
 from gmplsd.topology.provisioning.spans import plan_warnings
 from gmplsd.topology.routing import NoRoute, Router
 from gmplsd.topology.services import Protection
 
 
-def plan(
-    scenario: Scenario, gbps: float = 10.0, progress: Progress | None = None
-) -> dict[str, Any]:
+def plan(scenario: Scenario, gbps: float = 10.0) -> dict[str, Any]:
     """The document of `gmplsd plan`: the plan that `run` signals, if there are span connections."""
     network, services = scenario.network, scenario.services
-    provisioner = provision(scenario, progress)
+    provisioner = provision(scenario)
     layout, made = provisioner.layout, provisioner.span_plan
     warnings = [*network.warnings, *layout.warnings, *_refusals(layout)]
     if made is not None:
@@ -31,18 +31,19 @@ def plan(
             basis, paths = "connections", _working(layout, set(Protection) - {Protection.EXTRA})
             warnings.append("no connection has `protection: span`, so all working routes count")
         else:
-            basis, paths = "node pairs", dict(_every_pair(scenario))
+            basis, paths = "node pairs", _every_pair(scenario)
             warnings.append("there are no connections, so each pair of joined nodes gets one unit")
         srlgs = "srlg" in services.routing.disjoint
         problem = span_problem(network, paths.values(), services.spans.routes, srlgs)
-        made = plan_spans(problem, services.spans, progress=progress)
+        made = plan_spans(problem, services.spans)
         warnings += plan_warnings(made)
         most = max(
             (units + problem.working.get(k, 0) for k, units in made.spare.items()), default=0
         )
         if most > network.wavelengths:
             warnings.append(f"the plan needs {most} wavelengths; fibres have {network.wavelengths}")
-    return {**describe(made, paths, gbps), "planned_for": basis, "warnings": warnings}
+    with phase("Trying every pair of cuts"):
+        return {**describe(made, paths, gbps), "planned_for": basis, "warnings": warnings}
 
 
 def _working(layout: Layout, schemes: set[Protection]) -> dict[str, Route]:
@@ -53,13 +54,13 @@ def _working(layout: Layout, schemes: set[Protection]) -> dict[str, Route]:
     }
 
 
-def _every_pair(scenario: Scenario) -> Iterator[tuple[str, Route]]:
-    router = Router(scenario.network, scenario.services.routing)
-    for source, target in combinations(scenario.network.nodes, 2):
-        try:
-            yield f"{source}>{target}", router.best(source, target)
-        except NoRoute:
-            continue
+def _every_pair(scenario: Scenario) -> dict[str, Route]:
+    router, routes = Router(scenario.network, scenario.services.routing), {}
+    with counting("Routing", list(combinations(scenario.network.nodes, 2))) as pairs:
+        for source, target in pairs:
+            with suppress(NoRoute):
+                routes[f"{source}>{target}"] = router.best(source, target)
+    return routes
 
 
 def _refusals(layout: Layout) -> Iterator[str]:

@@ -14,6 +14,7 @@ from gmplsd.metrics.report.document import build_report
 from gmplsd.metrics.report.reading import Json
 from gmplsd.metrics.report.record import Record, Sampling, Setting
 from gmplsd.topology.layout import Layout
+from gmplsd.topology.progress import phase
 
 if TYPE_CHECKING:
     from gmplsd.daemon.emulation import Emulation
@@ -31,7 +32,8 @@ def predict(scenario: Scenario) -> Json:
     """The report's predicted side alone. Nothing is emulated."""
     layout = provision(scenario).layout
     setting = setting_of(scenario, layout, forecast(scenario, layout))
-    return build_report(setting, Record(sampling=Sampling("none", pieces=0)))
+    with phase("Reporting"):
+        return build_report(setting, Record(sampling=Sampling("none", pieces=0)))
 
 
 def setting_of(scenario: Scenario, layout: Layout, forecast: Forecast) -> Setting:

@@ -4,7 +4,6 @@ import math
 import sys
 import time
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures.process import BrokenProcessPool
 from contextlib import closing
 from dataclasses import replace
 from itertools import count
@@ -12,18 +11,21 @@ from typing import NamedTuple
 
 from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.experiments.driving import advance
-from gmplsd.daemon.experiments.pieces import Pieces
+from gmplsd.daemon.experiments.pace import Pace, arrival_rate, fault_rate
+from gmplsd.daemon.experiments.pieces import LostWorkerError, Pieces
 from gmplsd.daemon.experiments.reporting import record_of, record_so_far, setting_of, static_layout
 from gmplsd.daemon.experiments.sampling import biasing
-from gmplsd.daemon.experiments.sampling.chain import failing_risks
 from gmplsd.daemon.forecast import forecast
 from gmplsd.daemon.provision import provision
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.metrics.measurement.measurements import Measurements
 from gmplsd.metrics.report.document import build_report
 from gmplsd.metrics.report.precision import precision_of
-from gmplsd.metrics.report.reading import Json, percent
+from gmplsd.metrics.report.reading import Json, duration, percent
 from gmplsd.metrics.report.record import Record
+from gmplsd.topology.names import counted
+from gmplsd.topology.progress import Phase, phase
+from gmplsd.topology.timing import SECOND
 
 TIME_LIMIT = 600.0
 
@@ -81,7 +83,9 @@ class Run:
             precision = None
         self._target = precision
         self._time_limit = time_limit or (TIME_LIMIT if precision else math.inf)
-        self._pieces, self._count = self._split()
+        self._pieces = self._split()
+        self._record = Record()
+        self._phase = Phase("Emulating")
         self._sampling_since = 0.0
         self._interrupted = False
         self._precision = math.inf
@@ -103,22 +107,36 @@ class Run:
     ) -> Json:
         """Emulate, and report. `watch` is given the emulation first, if there is only one."""
         self._tell = progress or self._tell
+        self.emulate(watch)
+        return self.report()
+
+    def emulate(self, watch: Callable[[Emulation], None] | None = None) -> None:
+        """The first half of `execute`: the part that `interrupt` and the time limit stop."""
         self._sampling_since = time.monotonic()
-        record = self._whole(watch) if self._pieces is None else self._in_pieces(self._pieces)
+        with phase("Emulating", total=1) as self._phase:
+            pieces = self._pieces
+            self._record = self._whole(watch) if pieces is None else self._in_pieces(pieces)
+
+    @phase("Reporting")
+    def report(self) -> Json:
+        """The second half of `execute`."""
+        record = self._record
         record.sampling.target_precision = self._target
         record.notes = [*self.notices, *self._conclude(record)]
         return build_report(self._setting, record, time.monotonic() - self._started)
 
-    def _split(self) -> tuple[Pieces | None, int]:
-        """The pieces to run and their number, which a run to a precision ignores."""
+    def _split(self) -> Pieces | None:
+        """The pieces to run, unless the run is one unbroken emulation."""
         scenario, layout = self._scenario, self._setting.layout
         if self._target:
             reason = biasing.obstacle(scenario, layout)
             if reason is None:
-                return Pieces(scenario, layout, biasing.BiasedFailures(scenario, layout)), 0
+                with phase("Choosing the faults to sample"):
+                    sampler = biasing.BiasedFailures(scenario, layout)
+                return Pieces(scenario, layout, sampler, self._jobs or 1)
             self.notices.append(f"Sampling plainly, without failure biasing: {reason}.")
         if self._jobs is None:
-            return None, 0
+            return None
         gap = _gap(scenario)
         length = max(PIECE_MEMORIES * self._setting.scales.memory, PIECE_EVENTS * gap)
         wanted = max(USUAL_PIECES, scenario.duration / (MOST_PIECE_EVENTS * gap))
@@ -128,21 +146,24 @@ class Run:
         elif not all(policy.revertive for policy in biasing.policies(scenario)):
             reason = "connections that are not revertive never forget their past"
         elif self._target:
-            return Pieces(replace(scenario, duration=round(length)), layout), 0
+            return Pieces(replace(scenario, duration=round(length)), layout, jobs=self._jobs)
         elif pieces < 2:
             reason = "it is too short to split"
         else:
-            return Pieces(replace(scenario, duration=scenario.duration // pieces), layout), pieces
+            piece = replace(scenario, duration=scenario.duration // pieces)
+            return Pieces(piece, layout, jobs=self._jobs, count=pieces)
         self.notices.append(f"The run uses one process: {reason}.")
-        return None, 0
+        return None
 
     def _whole(self, watch: Callable[[Emulation], None] | None) -> Record:
         """One unbroken emulation."""
         emulation = Emulation(self._scenario, self._provisioner)
         if watch:
             watch(emulation)
+        pace, end = Pace(emulation), 0
 
         def halt() -> bool:
+            pace.observe(end)
             self._report_progress(emulation.now, emulation.faults.injected)
             return self._halted()
 
@@ -182,16 +203,16 @@ class Run:
 
     def _records(self, pieces: Pieces) -> Generator[Record, None, None]:
         """The pieces in their order. Losing a worker costs time, and changes no result."""
-        end, done = sys.maxsize if self._target else self._count, 0
+        end, done = sys.maxsize if self._target else pieces.count, 0
         try:
-            with closing(pieces.in_order(range(end), self._jobs or 1, self._halted)) as records:
+            with closing(pieces.in_order(range(end), self._halted)) as records:
                 for record in records:
                     yield record
                     done += 1
-        except BrokenProcessPool:
+        except LostWorkerError:
             if not self._interrupted:  # The signal may have reached the workers too.
                 self.notices.append("A worker process died, so the run went on in one process.")
-            yield from pieces.in_order(range(done, end), 1, self._halted)
+            yield from replace(pieces, jobs=1).in_order(range(done, end), self._halted)
 
     def _halted(self) -> bool:
         return self._interrupted or time.monotonic() - self._sampling_since >= self._time_limit
@@ -211,7 +232,10 @@ class Run:
             done = emulated / max(1, self._scenario.duration)
         spent = (time.monotonic() - self._sampling_since) / self._time_limit
         known = self._precision if math.isfinite(self._precision) else None
-        self._tell(Progress(min(1.0, max(done, spent)), emulated, faults, known))
+        self._phase.done = min(1.0, max(done, spent))
+        detail = f"{duration(emulated / SECOND)}, {counted(faults, 'fault')}"
+        self._phase.detail = detail + ("" if known is None else f", ±{percent(known, 2)}")
+        self._tell(Progress(self._phase.done, emulated, faults, known))
 
     def _ended(self, record: Record, finished: bool) -> Record:
         if finished:
@@ -238,7 +262,5 @@ class Run:
 
 def _gap(scenario: Scenario) -> float:
     """The mean time between random faults and arrivals."""
-    network = scenario.network
-    rate = sum(1 / network.rates(risk).mttf for risk in failing_risks(network))
-    rate += sum(flow.erlangs / flow.holding for flow in scenario.services.traffic)
+    rate = fault_rate(scenario) + arrival_rate(scenario)
     return 1 / rate if rate else math.inf

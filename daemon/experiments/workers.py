@@ -1,31 +1,131 @@
-"""Worker processes that leave Ctrl-C to their parent, and never outlive it."""
+"""Worker processes that leave Ctrl-C to their parent, can be ended at once, and never outlive it.
+
+The standard pools will not do: one death breaks or hangs them and hides which task was lost, and
+they wait for a worker that is busy.
+"""
 
 import multiprocessing
 import os
+import pickle
 import signal
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from multiprocessing import resource_tracker
+from multiprocessing.connection import Connection, wait
+from queue import SimpleQueue
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from gmplsd.topology.progress import Listener, listening, notice
+
+_Task = TypeVar("_Task")
+_Result = TypeVar("_Result")
+
+_POLL_SECONDS = 0.1  # Windows hears Ctrl-C only between waits.
 
 
-def follow_parent() -> None:
-    """Call it as a worker starts. The worker then ends with its parent, even if that is killed."""
+class Worker(Generic[_Task, _Result]):
+    """A process that calls `work(task, halt)` for each task that it is given, in order."""
+
+    def __init__(self, work: Callable[[_Task, Callable[[], bool]], _Result]) -> None:
+        self.results: deque[_Result] = deque()
+        self.unfinished = 0
+        self.lost = False
+        context = multiprocessing.get_context("spawn")
+        self.pipe, far_end = context.Pipe()
+        self._process = context.Process(target=_serve, args=(far_end,), daemon=True)
+        with far_end, _deaf_to_ctrl_c():
+            self._process.start()
+        # A large message waits until the process has started, so a thread sends it.
+        self._outbox: SimpleQueue[bytes] = SimpleQueue()
+        threading.Thread(target=self._send, daemon=True).start()
+        self._outbox.put(pickle.dumps(work))
+
+    def submit(self, task: _Task) -> None:
+        """Give it a task. `collect` brings the result."""
+        self.unfinished += 1
+        self._outbox.put(pickle.dumps(task))
+
+    def halt(self) -> None:
+        """Make `halt` true for the work that it is doing."""
+        self._outbox.put(pickle.dumps(None))
+
+    def end(self) -> None:
+        """Kill it, whatever it is doing."""
+        self._process.kill()
+        self._outbox.put(b"")
+
+    def receive(self) -> None:
+        """Take one message: a result, a notice for the user, or the news of its death."""
+        try:
+            message = self.pipe.recv()
+        except (EOFError, OSError):
+            self.lost = True
+            return
+        if isinstance(message, _Notice):
+            notice(*message)
+        else:
+            self.unfinished -= 1
+            self.results.append(message)
+
+    def _send(self) -> None:
+        while message := self._outbox.get():
+            with suppress(OSError):  # Its death shows when the pipe is read.
+                self.pipe.send_bytes(message)
+        self.pipe.close()
+
+
+def collect(workers: Iterable[Worker[Any, Any]]) -> None:
+    """Wait a moment, and take what these workers have sent."""
+    by_pipe: dict[object, Worker[Any, Any]] = {worker.pipe: worker for worker in workers}
+    for pipe in wait([worker.pipe for worker in by_pipe.values()], _POLL_SECONDS):
+        by_pipe[pipe].receive()
+
+
+class _Notice(NamedTuple):
+    topic: str
+    text: str
+
+
+class _Parent(Listener):
+    def __init__(self, pipe: Connection) -> None:
+        self._pipe = pipe
+
+    def notice(self, topic: str, text: str) -> None:
+        self._pipe.send(_Notice(topic, text))
+
+
+def _serve(pipe: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=_await_parent, daemon=True).start()
+    inbox: SimpleQueue[Any] = SimpleQueue()
+    halted = threading.Event()
 
+    def listen() -> None:
+        try:
+            with suppress(EOFError, OSError):  # The parent has gone, even if it was killed.
+                while True:
+                    if (message := pickle.loads(pipe.recv_bytes())) is None:
+                        halted.set()
+                    else:
+                        inbox.put(message)
+        finally:
+            os._exit(1)
 
-def _await_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
+    threading.Thread(target=listen, daemon=True).start()
+    work = inbox.get()
+    with suppress(ConnectionError), listening(_Parent(pipe)):
+        while True:
+            pipe.send(work(inbox.get(), halted.is_set))
 
 
 @contextmanager
-def deaf_to_ctrl_c() -> Iterator[None]:
+def _deaf_to_ctrl_c() -> Iterator[None]:
     """Workers started meanwhile inherit the mask, so Ctrl-C cannot kill one that is starting."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
+    resource_tracker.ensure_running()  # else its own start would unblock Ctrl-C below
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield

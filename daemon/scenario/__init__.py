@@ -9,6 +9,7 @@ from gmplsd.daemon.scenario.reading import (
     parse_action,
     parse_connection,
     read_document,
+    restore_scenario,
     scenario_path,
 )
 from gmplsd.daemon.scenario.root import json_schema
@@ -27,5 +28,6 @@ __all__ = [
     "parse_action",
     "parse_connection",
     "read_document",
+    "restore_scenario",
     "scenario_path",
 ]

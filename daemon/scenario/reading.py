@@ -10,16 +10,19 @@ from gmplsd.daemon.scenario.actions import Action
 from gmplsd.daemon.scenario.checking import at, located
 from gmplsd.daemon.scenario.demands import add_demand, build_traffic
 from gmplsd.daemon.scenario.events import build_script, read_event
+from gmplsd.daemon.scenario.limits import check_limits
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.daemon.scenario.network import build_network
 from gmplsd.daemon.scenario.root import Root
 from gmplsd.daemon.scenario.services import Catalogue
+from gmplsd.topology.claims import claim_input
 from gmplsd.topology.documents import Document, parse_document
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.failures import Failures
 from gmplsd.topology.formats import OwnFormatError, load_network
 from gmplsd.topology.formats.columns import Columns
 from gmplsd.topology.network import Network
+from gmplsd.topology.progress import phase
 from gmplsd.topology.services import Connection, Protection, ServiceClass, Services
 from gmplsd.topology.text import check_encoding, read_text
 
@@ -41,11 +44,13 @@ def scenario_path(argument: str | Path) -> Path:
     return demo_path() if str(argument) == "demo" and not Path("demo").is_file() else Path(argument)
 
 
+@phase("Reading")
 def read_document(path: str | Path) -> dict[str, Any]:
     """A scenario file as plain data, unchecked, to change and hand to `build_scenario`."""
     return dict(_read_scenario(scenario_path(path)).data)
 
 
+@phase("Reading")
 def load_scenario(path: str | Path) -> Scenario:
     """Read and check a scenario file."""
     path = scenario_path(path)
@@ -57,14 +62,23 @@ def build_scenario(document: dict[str, Any], base: Path | None = None) -> Scenar
     return _build(Document(document), base)
 
 
+def restore_scenario(document: dict[str, Any]) -> Scenario:
+    """A scenario that a daemon has stored, even one from before a limit that it passes."""
+    return _build(Document(document), None, limited=False)
+
+
+@phase("Reading")
 def load_source(source: str | Path) -> Scenario:
-    """Read a topology file, a named network or a scenario, whichever `source` is."""
+    """Read a topology file, a named network or a scenario, whichever `source` is.
+
+    It is not to be emulated, so the limits on that do not apply.
+    """
     try:
         return Scenario(load_network(scenario_path(source) if source == "demo" else source))
     except OwnFormatError as own:
         document, base = _read(own.path), own.path.parent
     if "topology" in document.data:
-        return _build(document, base)
+        return _build(document, base, limited=False)
     with located(document):
         return Scenario(_own_network(document.data, base, depth=0))
 
@@ -92,6 +106,7 @@ def _read(path: Path, encoding: str | None = None) -> Document:
 
 def _read_scenario(path: Path) -> Document:
     """A file that is no scenario is told what it is, and not which of its keys is unknown."""
+    claim_input(path, "the scenario")
     try:
         document = _read(path)
     except InputError:
@@ -110,7 +125,7 @@ def _refuse_other_kinds(path: Path) -> None:
             raise InputError(_NOT_A_SCENARIO, str(path))
 
 
-def _build(document: Document, base: Path | None) -> Scenario:
+def _build(document: Document, base: Path | None, *, limited: bool = True) -> Scenario:
     with located(document):
         root = Root.read(document.data)
         with at("topology"):
@@ -119,8 +134,11 @@ def _build(document: Document, base: Path | None) -> Scenario:
         catalogue = Catalogue(network, Services(classes))
         services = _services(root, catalogue)
         events = build_script(root.events, catalogue)
-    services = replace(services, classes=catalogue.classes)  # events may add the default class
-    return root.onto(Scenario(network), services=services, events=events)
+        services = replace(services, classes=catalogue.classes)  # events may add the default class
+        scenario = root.onto(Scenario(network), services=services, events=events)
+        if limited:
+            check_limits(root, scenario)
+    return scenario
 
 
 def _own_network(data: dict[str, Any], base: Path | None, depth: int) -> Network:

@@ -18,6 +18,7 @@ from gmplsd.metrics.theory.traffic import setup_blocking
 from gmplsd.topology.failures import Attempts
 from gmplsd.topology.layout import Layout
 from gmplsd.topology.network import Network
+from gmplsd.topology.progress import counting
 from gmplsd.topology.services import Protection, Services
 from gmplsd.topology.timing import Timing
 
@@ -88,17 +89,19 @@ class _Solver:
             if member.policy.blocked == "clear"
         }
         newcomers = {flow.protection for flow in services.traffic}
-        for part, steps in zip(parts, _allot(parts, self.steps), strict=True):
-            scheme = part[0].protection
-            pooled = scheme in (Protection.SHARED, Protection.SPAN)
-            if any(member.id in self.disturbed for member in part):
-                self._refuse(part, "scripted events bear on them")
-            elif self._cleared_by_others(part):
-                self._refuse(part, "`blocked: clear` shortens the repairs of their risks")
-            elif pooled and newcomers & {scheme, Protection.AUTO}:
-                self._refuse(part, "dynamic traffic shares their spare capacity")
-            elif scheme is not Protection.EXTRA:
-                self._solve(part, steps)
+        work = list(zip(parts, _allot(parts, self.steps), strict=True))
+        with counting("Solving models", work) as each_part:
+            for part, steps in each_part:
+                scheme = part[0].protection
+                pooled = scheme in (Protection.SHARED, Protection.SPAN)
+                if any(member.id in self.disturbed for member in part):
+                    self._refuse(part, "scripted events bear on them")
+                elif self._cleared_by_others(part):
+                    self._refuse(part, "`blocked: clear` shortens the repairs of their risks")
+                elif pooled and newcomers & {scheme, Protection.AUTO}:
+                    self._refuse(part, "dynamic traffic shares their spare capacity")
+                elif scheme is not Protection.EXTRA:
+                    self._solve(part, steps)
         for part in parts:
             if part[0].protection is Protection.EXTRA and part[0].id not in self.reasons:
                 self._solve_extra(part[0])

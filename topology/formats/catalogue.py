@@ -5,20 +5,23 @@ from pathlib import Path
 
 import topohub
 
+from gmplsd.topology.claims import claim_input
 from gmplsd.topology.formats.draft import Draft, Fibre, Site, Traffic
 from gmplsd.topology.formats.lengths import are_degrees, looks_drawn
+
+_ROOT = Path(topohub.__file__).parent / "data"
 
 
 @cache
 def names() -> tuple[str, ...]:
     """Every name, in order."""
-    root = Path(topohub.__file__).parent / "data"
-    files = root.rglob("*.json")
-    return tuple(sorted(file.relative_to(root).with_suffix("").as_posix() for file in files))
+    files = _ROOT.rglob("*.json")
+    return tuple(sorted(file.relative_to(_ROOT).with_suffix("").as_posix() for file in files))
 
 
 def read(name: str) -> Draft:
     """One of `names()`."""
+    claim_input(_ROOT / f"{name}.json")
     document = topohub.get(name)
     family = name.partition("/")[0]
     draft = Draft("topohub", name, one_way=False)

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.network import Link, Network, Route
 from gmplsd.topology.planning.plan import SpanProblem
+from gmplsd.topology.progress import counting
 from gmplsd.topology.routing import Router
 from gmplsd.topology.services import Routing
 
@@ -27,12 +28,9 @@ def span_problem(
         for risk, spans in network.links_of.items()
         if risk.kind == "link" or (srlgs and risk.kind == "srlg")
     ]
-    return SpanProblem(
-        network,
-        {link.id: units[link.id] for link in loaded},
-        {link.id: _detours(router, link, routes) for link in loaded},
-        cuts,
-    )
+    with counting("Finding detours", loaded) as links:
+        eligible = {link.id: _detours(router, link, routes) for link in links}
+    return SpanProblem(network, {link.id: units[link.id] for link in loaded}, eligible, cuts)
 
 
 def _detours(router: Router, link: Link, routes: int | None) -> list[Route]:

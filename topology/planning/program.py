@@ -10,6 +10,8 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+from gmplsd.topology.progress import phase
+
 REPORT_SECONDS = 0.25
 
 _Status = highspy.HighsModelStatus
@@ -65,11 +67,16 @@ class Program:
         highs = self._load()
         highs.setOptionValue("mip_rel_gap", 0.0)
         highs.setOptionValue("time_limit", max(float(seconds), 0.0))
-        if on_gap is None:
-            highs.run()
-        else:
-            first = self._cost(values)
-            _watch(highs, lambda best, bound: on_gap(_gap(min(best, first), max(bound, floor))))
+        first = self._cost(values)
+        with phase("Solving") as solving:
+
+            def report(best: float, bound: float) -> None:
+                gap = _gap(min(best, first), max(bound, floor))
+                solving.detail = f"within {gap:.2%} of the optimum"
+                if on_gap:
+                    on_gap(gap)
+
+            _run(highs, report)
         status, info = highs.getModelStatus(), highs.getInfo()
         if status not in (_Status.kOptimal, _Status.kTimeLimit):
             raise RuntimeError(f"HiGHS stopped with: {highs.modelStatusToString(status)}")
@@ -104,8 +111,11 @@ class Program:
         return highs
 
 
-def _watch(highs: highspy.Highs, report: Callable[[float, float], None]) -> None:
-    """Run in a thread, so that this one can report the best cost and bound, and hear Ctrl-C."""
+def _run(highs: highspy.Highs, report: Callable[[float, float], None]) -> None:
+    """Solve in a thread, so that this one can report the best cost and bound, and hear Ctrl-C.
+
+    HiGHS may not look for an interruption for minutes, so after Ctrl-C nothing waits for it.
+    """
     bounds, abandoned = (math.inf, -math.inf), False
 
     def check(event: highspy.HighsCallbackEvent) -> None:
@@ -114,13 +124,14 @@ def _watch(highs: highspy.Highs, report: Callable[[float, float], None]) -> None
         event.interrupt(abandoned)
 
     highs.cbMipInterrupt.subscribe(check)
-    with ThreadPoolExecutor(1) as pool:
+    pool = ThreadPoolExecutor(1)
+    try:
         solving = pool.submit(highs.run)
-        try:
-            while not wait([solving], REPORT_SECONDS).done:
-                report(*bounds)
-        finally:
-            abandoned = True
+        while not wait([solving], REPORT_SECONDS).done:
+            report(*bounds)
+    finally:
+        abandoned = True
+        pool.shutdown(wait=False)
 
 
 def _gap(best: float, bound: float) -> float:

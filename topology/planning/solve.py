@@ -20,6 +20,7 @@ from gmplsd.topology.planning.plan import (
     surviving,
 )
 from gmplsd.topology.planning.program import Program, Solution
+from gmplsd.topology.progress import phase
 from gmplsd.topology.services import SpanPlanning
 from gmplsd.topology.timing import SECOND
 
@@ -135,6 +136,7 @@ class _Model:
         return {span: units[span] for span in self.spare}
 
 
+@phase("Planning by SCA")
 def _basic_sca(
     problem: SpanProblem, start: Flows, seconds: float, progress: Progress | None
 ) -> SpanPlan:
@@ -148,6 +150,7 @@ def _basic_sca(
     return SpanPlan(problem, "sca", flows, spare, solution.gap)
 
 
+@phase("Planning by SFPP")
 def _sfpp(basic: SpanPlan, budget: float, deadline: float, progress: Progress | None) -> SpanPlan:
     """The fewest units lost to ordered pairs of cuts, within a budget: equations 10 to 15.
 

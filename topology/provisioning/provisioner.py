@@ -9,6 +9,7 @@ from gmplsd.topology.errors import InputError
 from gmplsd.topology.layout import GroupPlacement, Layout, Lightpath, Placement, Refusal
 from gmplsd.topology.names import counted
 from gmplsd.topology.network import Network
+from gmplsd.topology.progress import counting, phase
 from gmplsd.topology.provisioning import extra
 from gmplsd.topology.provisioning.lightpaths import Finder
 from gmplsd.topology.provisioning.promises import Judge, Promises, in_time, limit_warnings
@@ -57,16 +58,19 @@ class Provisioner:
         """By link, every planned wavelength and spare pool, with bit w for wavelength w."""
         return self._spectrum.reserved
 
+    @phase("Provisioning")
     def provision_all(self, progress: "Progress | None" = None) -> Layout:
         """Place the groups, then the other connections in order. `progress` hears span planning."""
         connections, layout = self.services.connections, self.layout
-        for group in self.services.groups:
-            if group.id not in layout.groups:
-                self._place_group(group)
+        with counting("Groups", self.services.groups) as groups:
+            for group in groups:
+                if group.id not in layout.groups:
+                    self._place_group(group)
         waiting = [one for one in connections if self._fate(one.id) is None]
-        for connection in waiting:
-            if connection.protection not in (Protection.AUTO, Protection.EXTRA):
-                self._request(connection, self.reserved)
+        with counting("Connections", waiting) as each_connection:
+            for connection in each_connection:
+                if connection.protection not in (Protection.AUTO, Protection.EXTRA):
+                    self._request(connection, self.reserved)
         self._plan_spans([one for one in waiting if one.protection is Protection.SPAN], progress)
         self._place_auto([one for one in waiting if one.protection is Protection.AUTO])
         for connection in waiting:
@@ -183,13 +187,16 @@ class Provisioner:
     def _place_auto(self, asked: Sequence[Connection]) -> None:
         """The best priorities choose first, as the others can share their channels harmlessly."""
         kept: dict[str, bool] = {}
-        for connection in sorted(asked, key=lambda one: one.service.priority):
-            self.layout.promised = True
-            try:
-                placement, kept[connection.id] = self._promises.cheapest(connection, self.reserved)
-                self._accept(placement)
-            except NoRoute as failure:
-                self._refuse(connection, failure.reason)
+        ranked = sorted(asked, key=lambda one: one.service.priority)
+        with counting("Choosing schemes", ranked) as each_connection:
+            for connection in each_connection:
+                self.layout.promised = True
+                try:
+                    choice = self._promises.cheapest(connection, self.reserved)
+                    placement, kept[connection.id] = choice
+                    self._accept(placement)
+                except NoRoute as failure:
+                    self._refuse(connection, failure.reason)
         if unkept := [name for name in kept if not kept[name]]:
             self.layout.warnings.append(
                 f"no scheme keeps the promises of {counted(len(unkept), '`auto` connection')}, "

@@ -1,8 +1,8 @@
 """An experiment as tables: for a terminal, as CSV and as JSON."""
 
 import csv
+import io
 from dataclasses import asdict, astuple, fields
-from pathlib import Path
 
 from rich.console import Console
 from rich.table import Table
@@ -50,12 +50,12 @@ def as_document(result: Result, bench: Bench) -> Json:
     }
 
 
-def save_csv(result: Result, path: Path) -> None:
+def as_csv(result: Result) -> bytes:
     """One row for each point, unrounded."""
-    with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file)
-        writer.writerow(["chart", *(field.name for field in fields(Point))])
-        writer.writerows((c.name, *astuple(point)) for c in result.charts for point in c.points)
+    writer = csv.writer(text := io.StringIO())
+    writer.writerow(["chart", *(field.name for field in fields(Point))])
+    writer.writerows((c.name, *astuple(point)) for c in result.charts for point in c.points)
+    return text.getvalue().encode()
 
 
 def figure(value: float | None) -> str:

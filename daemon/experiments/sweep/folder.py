@@ -1,15 +1,17 @@
 """A sweep's folder: a file for each finished run, and the tables and plots made from them."""
 
 import json
-import os
 from pathlib import Path
 
 from gmplsd.daemon.experiments.sweep.results import FIGURES
 from gmplsd.metrics.report.reading import Json
+from gmplsd.topology.claims import fail_at_end
 from gmplsd.topology.errors import InputError
+from gmplsd.topology.outputs import Output, make_folder
 
 VERSION = 1
 
+_RUNS = "gmplsd-runs"
 _OUTPUTS = ("results.csv", "runs.csv", "summary.csv", *(f"{name}.png" for name in FIGURES))
 
 
@@ -19,45 +21,49 @@ class Folder:
     def __init__(self, path: Path, time_limit: float | None) -> None:
         self.path = path
         self._time_limit = time_limit
-        self._runs = path / "gmplsd-runs"
-        if not self._runs.is_dir() and (taken := [n for n in _OUTPUTS if (path / n).exists()]):
+        self._unsaved: dict[str, Json] = {}
+        make_folder(path)
+        self._outputs = {name: Output(path / name) for name in _OUTPUTS}
+        taken = [name for name, output in self._outputs.items() if output.replaces]
+        if taken and not (path / _RUNS).is_dir():
             cause = f"it holds a {taken[0]} that no sweep wrote; give another --out"
             raise InputError(cause, str(path))
-        self._runs.mkdir(parents=True, exist_ok=True)
+        make_folder(path / _RUNS)
 
-    def file_of(self, name: str) -> Path:
-        """Where a run is kept."""
-        return self._runs / f"{name}.json"
+    def file_of(self, name: str) -> str:
+        """Where a run is kept, from the folder; nothing if it could not be written."""
+        return "" if name in self._unsaved else f"{_RUNS}/{name}.json"
 
     def save(self, name: str, report: Json) -> None:
-        """Keep a run's report."""
+        """Keep a run's report: in memory, for this sweep's tables, if it cannot be written."""
         record = {"version": VERSION, "time_limit_seconds": self._time_limit, "report": report}
-        _replace(self.file_of(name), json.dumps(record, allow_nan=False).encode())
+        try:
+            output = Output(self.path / self.file_of(name))
+            output.write(json.dumps(record, allow_nan=False).encode())
+            if output.written:
+                return
+        except InputError as error:
+            fail_at_end(error)
+        self._unsaved[name] = report
 
     def load(self, name: str) -> Json | None:
         """A run's report. None if it is missing, damaged, or cut short by another time limit."""
+        if name in self._unsaved:
+            return self._unsaved[name]
         try:
-            record = json.loads(self.file_of(name).read_bytes())
+            record = json.loads((self.path / self.file_of(name)).read_bytes())
             report: Json = record["report"]
             cut_short = report["sampling"]["stopped"] == "time-limit"
             stale = cut_short and record["time_limit_seconds"] != self._time_limit
             return None if stale or record["version"] != VERSION else report
-        except (FileNotFoundError, ValueError, LookupError, TypeError, RecursionError):
+        except (OSError, ValueError, LookupError, TypeError, RecursionError):
             return None
 
-    def publish(self, outputs: dict[str, bytes]) -> None:
-        """Write the tables and plots, and remove those that an earlier grid left."""
-        for name in _OUTPUTS:
-            if name in outputs:
-                _replace(self.path / name, outputs[name])
+    def publish(self, files: dict[str, bytes]) -> list[str]:
+        """Write these tables and plots, and name those written. An earlier grid's others go."""
+        for name, output in self._outputs.items():
+            if name in files:
+                output.write(files[name])
             else:
-                (self.path / name).unlink(missing_ok=True)
-
-
-def _replace(path: Path, content: bytes) -> None:
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        draft.write_bytes(content)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+                output.remove()
+        return [name for name in files if self._outputs[name].written]

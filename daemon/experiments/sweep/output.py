@@ -5,25 +5,28 @@ from collections.abc import Iterator
 from rich.console import Console
 
 from gmplsd.daemon.experiments.sweep.grid import label
-from gmplsd.daemon.experiments.sweep.plots import plot
 from gmplsd.daemon.experiments.sweep.results import FIGURES, VERDICTS, Results
 from gmplsd.metrics.report import reading
 from gmplsd.metrics.report.reading import UNKNOWN, Json
 from gmplsd.metrics.report.tables import add_row, new_table
 from gmplsd.topology.names import counted
+from gmplsd.topology.progress import phase
 
 VERSION = 1
 MOST_ROWS = 60
 MOST_REMARKS = 10
 
 
-def files_of(results: Results) -> dict[str, bytes]:
+@phase("Making tables and plots")
+def files_of(results: Results, plots: bool = True) -> dict[str, bytes]:
     """Three tables and, if anything varies, a plot of each figure."""
     files = {f"{name}.csv": results.as_csv(name, rows) for name, rows in _tables(results).items()}
     axes = [axis for axis in results.axes if len(axis.values) > 1]
-    for name in FIGURES if axes else ():
+    for name in FIGURES if plots and axes else ():
         rows = [row for row in results.summary if row["figure"] == name]
         if any(map(_shows, rows)):
+            from gmplsd.daemon.experiments.sweep.plots import plot  # loads matplotlib
+
             files[f"{name}.png"] = plot(name, rows, axes)
     return files
 

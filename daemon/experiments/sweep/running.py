@@ -9,6 +9,7 @@ from gmplsd.daemon.experiments.sweep.grid import Grid
 from gmplsd.daemon.experiments.sweep.results import Cell, Results
 from gmplsd.daemon.experiments.sweep.tasks import Options, Outcome, Task, digest_of
 from gmplsd.topology.errors import InputError
+from gmplsd.topology.progress import counting
 
 Runner = Callable[[Iterator[Task]], Generator[Outcome, None, None]]
 
@@ -16,10 +17,11 @@ Runner = Callable[[Iterator[Task]], Generator[Outcome, None, None]]
 def cells_of(grid: Grid, options: Options) -> list[Cell]:
     """Every run of the grid, in order. This checks each point, before anything runs."""
     cells = []
-    for point in grid.points():
-        scenario = grid.scenario(point)
-        digest = digest_of(scenario, options)
-        cells += [Cell(point, seed, f"{digest}-{seed}") for seed in grid.seeds or [scenario.seed]]
+    with counting("Checking the grid", list(grid.points())) as points:
+        for point in points:
+            scenario = grid.scenario(point)
+            digest, seeds = digest_of(scenario, options), grid.seeds or [scenario.seed]
+            cells += [Cell(point, seed, f"{digest}-{seed}") for seed in seeds]
     return cells
 
 
@@ -32,7 +34,8 @@ class Sweep:
         self._cells = cells
         self._folder = folder
         named = {cell.name: cell for cell in cells}
-        self.pending = {name: cell for name, cell in named.items() if folder.load(name) is None}
+        with counting("Looking for finished runs", named) as names:
+            self.pending = {name: named[name] for name in names if folder.load(name) is None}
         self.reused = len(named) - len(self.pending)
         self.errors: dict[str, str] = {}
 
@@ -51,12 +54,12 @@ class Sweep:
     def results(self) -> Results:
         """What the folder holds of the grid."""
         results = Results(self._grid.axes)
-        for cell in self._cells:
-            if report := self._folder.load(cell.name):
-                file = self._folder.file_of(cell.name).relative_to(self._folder.path)
-                results.add(cell, report, file.as_posix())
-            else:
-                results.add_missing(cell, self.errors.get(cell.name))
+        with counting("Collecting the results", self._cells) as cells:
+            for cell in cells:
+                if cell.name not in self.pending and (report := self._folder.load(cell.name)):
+                    results.add(cell, report, self._folder.file_of(cell.name))
+                else:
+                    results.add_missing(cell, self.errors.get(cell.name))
         return results
 
     def _tasks(self, cells: list[Cell]) -> Iterator[Task]:

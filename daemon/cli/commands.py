@@ -1,0 +1,38 @@
+"""The table of subcommands. Each imports what it needs as it runs, so `--help` is quick."""
+
+import importlib
+
+import typer
+
+from gmplsd.daemon.cli.progress import Display
+from gmplsd.topology.claims import guarding_files
+from gmplsd.topology.progress import listening
+
+COMMANDS = (
+    "run", "serve", "predict", "drill", "topology", "route", "size", "plan", "decode", "ctl",
+    "agent", "sweep", "reproduce", "schema",
+)  # fmt: skip
+_LOGGING = ("serve", "agent")  # Their standard error is a structured log.
+
+app = typer.Typer(
+    help="Emulate GMPLS recovery with real RSVP-TE, and measure it beside its prediction.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+
+
+@app.callback()
+def _around_every_command(context: typer.Context) -> None:
+    context.with_resource(guarding_files())
+    if context.invoked_subcommand not in _LOGGING:
+        context.with_resource(listening(Display()))
+
+
+for _name in COMMANDS:
+    _command = importlib.import_module(f"{__package__}.{_name}").command
+    if isinstance(_command, typer.Typer):
+        app.add_typer(_command, name=_name)
+    else:
+        app.command(_name)(_command)

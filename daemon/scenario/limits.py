@@ -1,0 +1,96 @@
+"""Limits on the work that a scenario may ask for. Past them an emulation would not end, or fit."""
+
+import math
+from collections.abc import Sequence
+
+from gmplsd.daemon.scenario.actions import Crash, Impair, Partition
+from gmplsd.daemon.scenario.checking import ValueAtError
+from gmplsd.daemon.scenario.events import Event
+from gmplsd.daemon.scenario.model import Scenario
+from gmplsd.daemon.scenario.root import Root
+from gmplsd.topology.documents import Where
+from gmplsd.topology.failures import Risk
+from gmplsd.topology.timing import Signalling
+
+MAX_FAULTS = 1_000
+"""In force at once, by requests to a daemon."""
+MAX_IMPAIRMENTS = 4
+"""In force at once: each may double every message. A script may add more that copy none."""
+MIN_PERIOD = 100
+"""Nanoseconds. The clock counts whole ones, so shorter waits come out wrong, or never move it."""
+MAX_UNCHECKED_BACKUPS = 64
+"""A count up to this that does not fit is only a refused connection."""
+
+
+def check_limits(root: Root, scenario: Scenario) -> None:
+    """Refuse a scenario, at the place in its document that passes a limit."""
+    _check_failures(root, scenario)
+    for index, flow in enumerate(scenario.services.traffic):
+        what = "requests would arrive every holding / erlangs"
+        _check_period(what, flow.holding / flow.erlangs, "traffic", index)
+    timers, control_faults = scenario.signalling, Impair | Partition | Crash
+    faulty = any(isinstance(action, control_faults) for _, action in scenario.events)
+    if faulty or timers.always_refresh or timers.acknowledge:
+        check_timers(timers)
+    _check_impairments(root.events, scenario)
+    _check_backups(root, scenario)
+
+
+def check_timers(timers: Signalling) -> None:
+    """Refuse timers that cannot run. They run only where the control plane is not perfect."""
+    _check_period("Hellos would go every hello", timers.hello, "signalling", "hello")
+    _check_period("refreshes would go every refresh", timers.refresh, "signalling", "refresh")
+
+
+def _check_period(what: str, period: float, *where: str | int) -> None:
+    if period < MIN_PERIOD:
+        cause = f"{what} = {period:.3g} ns; the clock's limit is {MIN_PERIOD} ns"
+        raise ValueAtError(cause, *where)
+
+
+def _check_failures(root: Root, scenario: Scenario) -> None:
+    network = scenario.network
+    for risk in network.links_of if network.failures.random else ():
+        mttf, mttr = network.rates(risk)
+        terms, period = ("mttf", mttf) if network.failures.repeat else ("mttf + mttr", mttf + mttr)
+        if period < MIN_PERIOD:
+            what = f"the {risk.kind} {risk.id!r} would fail every {terms}"
+            _check_period(what, period, "topology", *_place_of(risk, root))
+
+
+def _place_of(risk: Risk, root: Root) -> Where:
+    """Its entry in `topology`, unless it comes from the source or has a made-up id."""
+    key = f"{risk.kind}s"
+    ids = [entry.id for entry in getattr(root.topology, key)]
+    return (key, ids.index(risk.id)) if risk.id in ids else ()
+
+
+def _check_impairments(events: Sequence[Event], scenario: Scenario) -> None:
+    indices = sorted(range(len(events)), key=lambda index: events[index].at or 0)
+    in_force: list[tuple[float, float]] = []
+    for index, (now, action) in zip(indices, scenario.events, strict=True):
+        if isinstance(action, Impair) and action.duplication:
+            in_force = [(end, copies) for end, copies in in_force if end > now]
+            in_force.append((now + (action.lasting or math.inf), 1 + action.duplication))
+            if math.prod(copies for _, copies in in_force) > 2**MAX_IMPAIRMENTS:
+                cause = (
+                    f"{len(in_force)} impairments would duplicate messages at once, past the "
+                    f"limit of what {MAX_IMPAIRMENTS} can: {2**MAX_IMPAIRMENTS} copies of each. "
+                    "End the earlier ones with `for`"
+                )
+                raise ValueAtError(cause, "events", index)
+
+
+def _check_backups(root: Root, scenario: Scenario) -> None:
+    network = scenario.network
+    # Each backup leaves its node on a channel of its own, and not by the working link.
+    room = network.wavelengths * max(max(map(len, network.links_at.values())) - 1, 0)
+    for key in ("groups", "connections", "demands"):
+        for index, entry in enumerate(getattr(root, key)):
+            count = entry.backups if isinstance(entry.backups, int) else len(entry.backups)
+            if count > max(room, MAX_UNCHECKED_BACKUPS):
+                cause = (
+                    f"{count:,} backups can never fit: beside a working link, no node has more "
+                    f"than {room:,} wavelengths on all its links together"
+                )
+                raise ValueAtError(cause, key, index, "backups")

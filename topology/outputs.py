@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, BinaryIO
 
 from gmplsd.topology.claims import claim_output, fail_at_end
 from gmplsd.topology.errors import InputError
+from gmplsd.topology.progress import phase
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
@@ -65,7 +66,7 @@ class Output:
         sink, draft = _Sink(), None
         file = io.BufferedWriter(sink)
         try:
-            with sink.catching():
+            with sink.catching(), phase(f"Opening {self.path}"):  # A pipe waits for its reader.
                 draft = self._new_draft() if self._is_drafted else None
                 direct = self.path if self._descriptor is None else os.dup(self._descriptor)
                 sink.file = io.FileIO(draft or direct, "w")

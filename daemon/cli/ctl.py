@@ -16,6 +16,7 @@ from gmplsd.daemon.cli.serve import TokenFile
 from gmplsd.daemon.http import DEFAULT_ADDRESS, segment
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.outputs import Output
+from gmplsd.topology.progress import phase
 
 if TYPE_CHECKING:
     from gmplsd.daemon.http.client import Client
@@ -41,7 +42,11 @@ def connect_to(
     from gmplsd.daemon.http.access import read_token
     from gmplsd.daemon.http.client import Client
 
-    context.obj = Client(url, read_token(token_file))
+    class WatchedClient(Client):
+        call = phase("Waiting for the daemon")(Client.call)
+        download = phase("Downloading")(Client.download)
+
+    context.obj = WatchedClient(url, read_token(token_file))
 
 
 def _client(context: typer.Context) -> "Client":

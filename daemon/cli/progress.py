@@ -80,7 +80,8 @@ class Display(Listener):
     def _lasting(self) -> list[Phase]:
         """The outermost phase, and those within it that are not gone in a flicker."""
         first, *inner = self._phases
-        return [first, *(each for each in inner if time.monotonic() - each.started > FRAME_SECONDS)]
+        old = time.monotonic() - FRAME_SECONDS
+        return [first, *(each for each in inner if each.started < old and each.name != first.name)]
 
 
 def _bars(phases: list[Phase]) -> "Table":

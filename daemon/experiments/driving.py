@@ -4,11 +4,13 @@ import time
 from collections.abc import Callable
 
 from gmplsd.daemon.emulation.clock import Clock
+from gmplsd.topology.halting import halting_when
 
 Halt = Callable[[], bool]
 """Asked many times a second whether to stop."""
 
 _ASKING_SECONDS = 0.02  # by real time, since one event may cost a thousand times another
+_LONGEST_EVENT_SECONDS = 0.25
 
 
 def drain(clock: Clock, end: int, halt: Halt) -> bool:
@@ -30,3 +32,24 @@ def advance(clock: Clock, end: int, halt: Halt) -> bool:
         return False
     clock.run_until(end)
     return True
+
+
+def drive(clock: Clock, end: int, halt: Halt) -> bool:
+    """As `advance`, but a long event is dropped half done, so a halted emulation cannot go on.
+
+    One event may route a connection for minutes. It is left at a halting point, of which none is
+    within the meter, so what was measured is whole.
+    """
+    asked = time.monotonic()
+
+    def ask() -> bool:
+        nonlocal asked
+        asked = time.monotonic()
+        return halt()
+
+    def overdue() -> bool:
+        return time.monotonic() > asked + _LONGEST_EVENT_SECONDS and ask()
+
+    with halting_when(overdue):
+        return advance(clock, end, ask)
+    return False

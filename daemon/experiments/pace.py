@@ -22,14 +22,14 @@ from gmplsd.daemon.scenario.actions import (
     Restart,
 )
 from gmplsd.daemon.scenario.model import Scenario
-from gmplsd.metrics.report.reading import duration
 from gmplsd.topology.progress import notice
 from gmplsd.topology.timing import SECOND
+from gmplsd.topology.units import TIME_UNITS
 
 LONG_SECONDS = 60.0
 SAMPLE_SECONDS = 0.15
 
-_REPETITIONS = 20  # of a load, before its pace is trusted
+_REPETITIONS = 10  # of a load, before its pace is trusted
 _MANY_HELLOS = 100_000
 _MOST_FAULTS = 20  # that are looked at for a cause
 
@@ -85,7 +85,7 @@ class Pace:
         seconds = pace * (end * self._turns - self._emulation.now)
         if seconds > LONG_SECONDS:
             self._due = math.inf
-            goal, wall = duration(end * self._pieces / SECOND), _roughly(seconds)
+            goal, wall = _time(end * self._pieces, digits=4), _time(seconds * SECOND)
             text = f"at this pace, reaching {goal} takes about {wall}: {load.cause}. {load.remedy}."
             notice(load.remedy, text)
 
@@ -130,8 +130,8 @@ def _loads(emulation: Emulation) -> Iterator[Load]:
     cycles = (network.rates(risk) for risk in failing_risks(network))
     if rate := sum(1 / (mttf + mttr * (not network.failures.repeat)) for mttf, mttr in cycles):
         cause, remedy = f"a random fault comes every {_time(1 / rate)}", "use --precision or --jobs"
-        if any(isinstance(active.fault, Impair) and active.fault.loss for active in scripted):
-            cause += ", and the impairment's losses then start refreshes"
+        if any(isinstance(active.fault, Impair) for active in scripted):
+            cause += ", and the impairment adds to the messages of each"
             remedy = "end the impairment sooner with `for`"
         yield Load(1 / rate, cause, f"{shorten}, or {remedy}")
 
@@ -150,21 +150,18 @@ def _fault_loads(scenario: Scenario, fault: Fault, since: int, lifetime: int) ->
             end = until(times * (down + up), Repair(risk))
             yield Load(down + up, cause, "Give the flap fewer `times`", end)
         case Crash(node, lasting):
-            cause = f"the crash of {node} at {_time(since)} {again}"
+            cause = f"the crash of {node} at {_time(since, 4)} {again}"
             yield Load(timers.refresh, cause, remedy, until(lasting, Restart(node)), settling)
         case Partition(lasting=lasting):
-            cause = f"the partition at {_time(since)} {again}"
+            cause = f"the partition at {_time(since, 4)} {again}"
             yield Load(timers.refresh, cause, remedy, until(lasting), settling)
         case Impair(loss=loss, lasting=lasting) if loss:
-            cause = f"the impairment at {_time(since)} keeps Hellos and refreshes running"
+            cause = f"the impairment at {_time(since, 4)} keeps Hellos and refreshes running"
             yield Load(min(timers.hello, timers.refresh), cause, remedy, until(lasting), settling)
 
 
-def _time(nanoseconds: float) -> str:
-    return duration(nanoseconds / SECOND)
-
-
-def _roughly(seconds: float) -> str:
-    amount, unit = duration(seconds).split()
-    two_digits = float(f"{float(amount.replace(',', '')):.2g}")
-    return f"{two_digits:,g} {unit}"
+def _time(nanoseconds: float, digits: int = 2) -> str:
+    """Rounded, in the largest unit that it fills."""
+    units = ("y", "d", "h", "min", "s", "ms", "us")
+    unit = next((each for each in units if nanoseconds >= TIME_UNITS[each]), "ns")
+    return f"{float(f'{nanoseconds / TIME_UNITS[unit]:.{digits}g}'):,g} {unit}"

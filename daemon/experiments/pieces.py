@@ -12,7 +12,7 @@ from itertools import islice
 from random import Random
 
 from gmplsd.daemon.emulation import Emulation
-from gmplsd.daemon.experiments.driving import Halt, advance
+from gmplsd.daemon.experiments.driving import Halt, drive
 from gmplsd.daemon.experiments.pace import Pace
 from gmplsd.daemon.experiments.reporting import record_so_far
 from gmplsd.daemon.experiments.sampling.biasing import BiasedFailures
@@ -58,7 +58,7 @@ class Pieces:
                 pace.observe(scenario.duration)
                 return halt()
 
-            advance(emulation.clock, scenario.duration, paced_halt)
+            drive(emulation.clock, scenario.duration, paced_halt)
             return record_so_far(emulation)
         quiet = replace(network, failures=replace(network.failures, random=False))
         emulation = Emulation(replace(scenario, network=quiet), provisioner)

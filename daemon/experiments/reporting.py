@@ -55,13 +55,15 @@ def record_so_far(emulation: "Emulation", connections: bool = True) -> Record:
 
 def record_of(emulation: "Emulation", measurements: Measurements, states: bool = True) -> Record:
     """What has happened in an emulation, with the `states` of the connections measured."""
+    # A run that was halted during its set-up has connections that the meter has yet to meet.
+    names = (*measurements.connections, *static_layout(emulation).placements) if states else ()
     return Record(
         measurements,
         emulation.now,
         emulation.faults.injected,
         emulation.plant.misconnections,
         Counter({kind.name: count for kind, count in emulation.channel.sent.items()}),
-        {name: emulation.state_of(name) for name in measurements.connections if states},
+        {name: emulation.state_of(name) for name in names},
         dict(emulation.meter.class_of),
     )
 

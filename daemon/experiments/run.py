@@ -10,7 +10,7 @@ from itertools import count
 from typing import NamedTuple
 
 from gmplsd.daemon.emulation import Emulation
-from gmplsd.daemon.experiments.driving import advance
+from gmplsd.daemon.experiments.driving import drive
 from gmplsd.daemon.experiments.pace import Pace, arrival_rate, fault_rate
 from gmplsd.daemon.experiments.pieces import LostWorkerError, Pieces
 from gmplsd.daemon.experiments.reporting import record_of, record_so_far, setting_of, static_layout
@@ -84,7 +84,8 @@ class Run:
         self._target = precision
         self._time_limit = time_limit or (TIME_LIMIT if precision else math.inf)
         self._pieces = self._split()
-        self._record = Record()
+        self._outcome: Emulation | Record = Record()
+        self._finished = False
         self._phase = Phase("Emulating")
         self._sampling_since = 0.0
         self._interrupted = False
@@ -115,12 +116,21 @@ class Run:
         self._sampling_since = time.monotonic()
         with phase("Emulating", total=1) as self._phase:
             pieces = self._pieces
-            self._record = self._whole(watch) if pieces is None else self._in_pieces(pieces)
+            self._outcome = self._whole(watch) if pieces is None else self._in_pieces(pieces)
 
     @phase("Reporting")
     def report(self) -> Json:
         """The second half of `execute`."""
-        record = self._record
+        record = self._outcome
+        if isinstance(record, Emulation):
+            self._setting = setting_of(
+                self._scenario, static_layout(record), self._setting.forecast
+            )
+            record = record_so_far(record)
+        if self._finished:
+            record.sampling.stopped = "precision" if self._target else "duration"
+        else:
+            record.sampling.stopped = "interrupted" if self._interrupted else "time-limit"
         record.sampling.target_precision = self._target
         record.notes = [*self.notices, *self._conclude(record)]
         return build_report(self._setting, record, time.monotonic() - self._started)
@@ -155,7 +165,7 @@ class Run:
         self.notices.append(f"The run uses one process: {reason}.")
         return None
 
-    def _whole(self, watch: Callable[[Emulation], None] | None) -> Record:
+    def _whole(self, watch: Callable[[Emulation], None] | None) -> Emulation:
         """One unbroken emulation."""
         emulation = Emulation(self._scenario, self._provisioner)
         if watch:
@@ -167,15 +177,14 @@ class Run:
             self._report_progress(emulation.now, emulation.faults.injected)
             return self._halted()
 
-        finished = False
         for end in self._checkpoints():
-            if not advance(emulation.clock, end, halt):
+            if not drive(emulation.clock, end, halt):
                 break
             glimpse = Measurements.of(emulation.meter, end, only=())
-            if finished := not self._target or self._precise(record_of(emulation, glimpse)):
+            if not self._target or self._precise(record_of(emulation, glimpse, states=False)):
+                self._finished = True
                 break
-        self._setting = setting_of(self._scenario, static_layout(emulation), self._setting.forecast)
-        return self._ended(record_so_far(emulation), finished)
+        return emulation
 
     def _checkpoints(self) -> Iterable[int]:
         """When to see whether the run is over: in emulated time, so that it repeats."""
@@ -194,12 +203,13 @@ class Run:
                 if self._halted():  # so this piece may be a stub, too short for its batches
                     if not total.sampling.pieces:
                         total.merge(record)
-                    return self._ended(total, finished=False)
+                    return total
                 total.merge(record)
                 if self._target and self._precise(total):
                     break
                 self._report_progress(total.emulated, total.faults)
-        return self._ended(total, finished=True)
+        self._finished = True
+        return total
 
     def _records(self, pieces: Pieces) -> Generator[Record, None, None]:
         """The pieces in their order. Losing a worker costs time, and changes no result."""
@@ -236,13 +246,6 @@ class Run:
         detail = f"{duration(emulated / SECOND)}, {counted(faults, 'fault')}"
         self._phase.detail = detail + ("" if known is None else f", ±{percent(known, 2)}")
         self._tell(Progress(self._phase.done, emulated, faults, known))
-
-    def _ended(self, record: Record, finished: bool) -> Record:
-        if finished:
-            record.sampling.stopped = "precision" if self._target else "duration"
-        else:
-            record.sampling.stopped = "interrupted" if self._interrupted else "time-limit"
-        return record
 
     def _conclude(self, record: Record) -> Iterable[str]:
         """Set the precision that was reached, and say how to read the report."""

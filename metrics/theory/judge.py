@@ -9,6 +9,7 @@ from gmplsd.metrics.theory.exposure import Exposure, Setting, expose, resources
 from gmplsd.metrics.theory.phases import phases, round_trip
 from gmplsd.metrics.theory.risks import Risks
 from gmplsd.topology.failures import Attempts
+from gmplsd.topology.halting import halting_point
 from gmplsd.topology.layout import Layout
 from gmplsd.topology.network import Network
 from gmplsd.topology.services import Services
@@ -48,6 +49,7 @@ class Judge:
         }
 
     def _bound(self, setting: Setting, exposure: Exposure, trip: int, staying: int) -> float:
+        halting_point()
         risks, unprotected = self.risks, self.risks.broken(exposure.working)
         if not exposure.backups:
             return unprotected

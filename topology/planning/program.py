@@ -10,6 +10,7 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+from gmplsd.topology.halting import halting_point
 from gmplsd.topology.progress import phase
 
 REPORT_SECONDS = 0.25
@@ -128,6 +129,7 @@ def _run(highs: highspy.Highs, report: Callable[[float, float], None]) -> None:
     try:
         solving = pool.submit(highs.run)
         while not wait([solving], REPORT_SECONDS).done:
+            halting_point()
             report(*bounds)
     finally:
         abandoned = True

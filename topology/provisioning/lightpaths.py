@@ -109,8 +109,8 @@ class Finder:
 
     def _check_disjoint(self, working: Sequence[Route | None], backups: Backups) -> None:
         """Refuse a given working route that shares a risk with a given backup."""
-        for backup in () if isinstance(backups, int) else backups:
-            for route in filter(None, working):
+        for backup in () if isinstance(backups, int) else dict.fromkeys(backups):
+            for route in filter(None, dict.fromkeys(working)):
                 if risks := self.router.shared_risks(route, backup):
                     raise NoRoute(
                         f"the working route [{', '.join(route)}] and the backup "
@@ -157,7 +157,7 @@ class Finder:
 
     def conflicts(self, routes: Sequence[Route]) -> set[str]:
         """The links barred to a route that must be disjoint from all of these."""
-        return {link for route in routes for link in self.router.conflicts(route)}
+        return {link for route in set(routes) for link in self.router.conflicts(route)}
 
 
 def marked(busy: Mapping[str, int], path: Lightpath) -> dict[str, int]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.layout import GroupPlacement, Layout, Lightpath, Placement, Refusal
 from gmplsd.topology.names import counted
-from gmplsd.topology.network import Network
+from gmplsd.topology.network import Network, Route
 from gmplsd.topology.progress import counting, phase
 from gmplsd.topology.provisioning import extra
 from gmplsd.topology.provisioning.lightpaths import Finder
@@ -214,12 +214,17 @@ class Provisioner:
             members, (working, backups) = asked, self._route_group(group, asked)
         except NoRoute as failure:
             members, working, backups = [], [], []
+            reasons: dict[Route | None, str] = {}  # by the route asked for, since the last success
             for member in asked:
-                try:
-                    working, backups = self._route_group(group, [*members, member])
-                    members.append(member)
-                except NoRoute as refusal:
-                    self._refuse(member, refusal.reason)
+                if member.route not in reasons or self.services.routing.assignment == "random":
+                    try:
+                        working, backups = self._route_group(group, [*members, member])
+                        members.append(member)
+                        reasons.clear()
+                        continue
+                    except NoRoute as refusal:
+                        reasons[member.route] = refusal.reason
+                self._refuse(member, reasons[member.route])
             if not members:
                 self.layout.warnings.append(f"group {group.id} was not set up: {failure.reason}")
                 return

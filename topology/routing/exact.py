@@ -10,6 +10,7 @@ from heapq import heappop, heappush
 from math import inf
 from typing import TypeAlias
 
+from gmplsd.topology.halting import halting_point
 from gmplsd.topology.network import Route
 from gmplsd.topology.routing.costs import Prices, RiskCosts
 from gmplsd.topology.routing.graph import Graph
@@ -144,6 +145,7 @@ class ExactSearch:
                 return _unwind(best), False
             if rivals and self._beaten(met, own, rivals):
                 continue
+            halting_point()
             rivals.append((met, own))
             for neighbour, link, link_own, mask, link_km in arcs[node]:
                 if neighbour == previous or link in avoid:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Container, Mapping
 from heapq import heappop, heappush
 from math import inf
 
+from gmplsd.topology.halting import halting_point
 from gmplsd.topology.network import Network, Route
 
 Weights = Callable[[str], float]
@@ -46,6 +47,7 @@ class Graph:
     def _dijkstra(
         self, source: str, target: str | None, weights: Weights, avoid: Container[str]
     ) -> tuple[dict[str, float], Steps]:
+        halting_point()
         settled: dict[str, float] = {}
         seen = {source: 0.0}
         steps: dict[str, tuple[str, str]] = {}

@@ -1,7 +1,8 @@
 """The routes of an M:N group, chosen together so that working routes cannot block the backups."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from itertools import islice
 
 from gmplsd.topology.network import Route
 from gmplsd.topology.routing.disjoint import DisjointSearch, unreachable
@@ -38,8 +39,8 @@ def route_group(
     workers += pool[:split]
     spares += pool[split:]
     for side, size, other in ((spares, len(backups), workers), (workers, len(working), spares)):
-        while len(side) < size:
-            side.append(least_overlap(search, source, target, side, other, avoid))
+        more = least_overlap(search, source, target, side, other, avoid)
+        side += list(islice(more, max(size - len(side), 0)))
     return GroupRoutes(
         _fill(working, workers[given_workers:]), _fill(backups, spares[given_spares:])
     )
@@ -52,19 +53,19 @@ def least_overlap(
     side: Sequence[Route],
     other: Sequence[Route],
     avoid: Collection[str],
-) -> Route:
-    """One more route for `side`, disjoint from all of `other`."""
+) -> Iterator[Route]:
+    """More routes for `side`, each disjoint from all of `other`."""
     conflicts, weights = search.separation.conflicts, search.additive.weights
     overlaps = Counter(link for route in side for link in conflicts([route]))
-    route = search.additive.graph.shortest(
-        source,
-        target,
-        lambda link: weights[link] * (1 + _OVERLAP_PENALTY * overlaps[link]),
-        conflicts(other).union(avoid),
-    )
-    if route is None:
-        raise _blocked(search, source, target, other, avoid)
-    return route
+    barred = conflicts(other).union(avoid)
+
+    def weight(link: str) -> float:
+        return weights[link] * (1 + _OVERLAP_PENALTY * overlaps[link])
+
+    while (route := search.additive.graph.shortest(source, target, weight, barred)) is not None:
+        yield route
+        overlaps.update(conflicts([route]))
+    raise _blocked(search, source, target, other, avoid)
 
 
 def _blocked(

@@ -50,7 +50,7 @@ class OverlapSearch:
         first = self._best(frozenset(), frozenset(avoid))
         if first is None:
             raise unreachable(source, target, avoid)
-        best = first, least_overlap(self._search, source, target, [first], [], avoid)
+        best = first, next(least_overlap(self._search, source, target, [first], [], avoid))
         least = self._risk_of(*best)
         ends = Risk("node", source), Risk("node", target)
         unavoidable = frozenset((*ends, *self._search.cut_risks(source, target, first, avoid)))

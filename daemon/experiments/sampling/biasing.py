@@ -11,7 +11,7 @@ import numpy as np
 
 from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.emulation.metering import patience
-from gmplsd.daemon.experiments.driving import Halt, advance, drain
+from gmplsd.daemon.experiments.driving import Halt, advance, drain, drive
 from gmplsd.daemon.experiments.reporting import record_of
 from gmplsd.daemon.experiments.sampling.chain import FaultChain, failing_risks
 from gmplsd.daemon.experiments.sampling.importance import SAMPLES, Importance
@@ -73,7 +73,7 @@ class BiasedFailures:
     def sample(self, emulation: Emulation, numbers: range, halt: Halt) -> Record:
         """These batches, from an emulation with no random faults. A halt drops the open one."""
         stream, tried = Random(f"{emulation.scenario.seed}/biasing"), set[int]()
-        advance(emulation.clock, _SPAN, halt)
+        drive(emulation.clock, _SPAN, halt)
         batches = WeightedBatches(emulation.meter, emulation.now, _SPAN)
         cycles = _Cycles(emulation, self._chain, batches, stream, halt)
         for number in numbers:

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,6 +12,7 @@ from gmplsd.daemon.cli.options import option
 from gmplsd.daemon.cli.output import AsJson, print_json
 from gmplsd.daemon.cli.predict import Shown, show
 from gmplsd.daemon.cli.serve import TokenFile
+from gmplsd.daemon.cli.signals import until_interrupted
 from gmplsd.daemon.http import DEFAULT_ADDRESS, segment
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.outputs import Output
@@ -111,7 +111,7 @@ def events(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON lines.")] = False,
 ) -> None:
     """Print the latest events."""
-    with suppress(KeyboardInterrupt):
+    with until_interrupted():
         for event in _client(context).events(f"after=-{last}&follow={follow}"):
             print(json.dumps(event) if as_json else printing.event(event), flush=True)
 

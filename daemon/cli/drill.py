@@ -7,7 +7,7 @@ import typer
 
 from gmplsd.daemon.cli.options import option, parse
 from gmplsd.daemon.cli.output import AsJson, console, print_json, printing
-from gmplsd.daemon.cli.signals import INTERRUPTED
+from gmplsd.daemon.cli.signals import INTERRUPTED, until_interrupted
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -50,12 +50,12 @@ def command(
         raise InputError("there is nothing to drill: add `connections` or `demands`", source)
     drill = Drill(scenario, nodes, lost)
     report = DrillReport(drill, depth)
-    try:
+    with until_interrupted():
         for case in drill.cases(depth):
             report.add(case)
-    except KeyboardInterrupt:
-        errors.print("interrupted: this is the report so far")
     document = report.document()
+    if not document["complete"]:
+        errors.print("interrupted: this is the report so far")
     for warning in document["warnings"]:
         errors.print(f"warning: {warning}", soft_wrap=True)
     if as_json:

@@ -6,10 +6,12 @@ import signal
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 INTERRUPTED = 130
 """The exit status after Ctrl-C."""
+
+_AGAIN_SECONDS = 0.75
 
 
 @contextmanager
@@ -20,12 +22,11 @@ def exiting_on_ctrl_c() -> Iterator[None]:
     def interrupt(*_: object) -> None:
         nonlocal pressed
         pressed = True
+        _press_ctrl_c_after(_AGAIN_SECONDS).start()  # A library or a finaliser may swallow it.
         raise KeyboardInterrupt
 
     def on_unraisable(unraisable: "sys.UnraisableHookArgs") -> None:
-        if unraisable.exc_type is KeyboardInterrupt:  # It came in a finaliser, which cannot raise.
-            _press_ctrl_c_after(0.01).start()
-        else:
+        if unraisable.exc_type is not KeyboardInterrupt:
             sys.__unraisablehook__(unraisable)
 
     if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:  # as in a script's background job
@@ -73,6 +74,17 @@ def stopping_on_signals(
         restore()
 
 
+@contextmanager
+def until_interrupted() -> Iterator[None]:
+    """Ctrl-C or SIGTERM ends the block at once, and the command goes on after it."""
+
+    def interrupt() -> None:
+        raise KeyboardInterrupt
+
+    with suppress(KeyboardInterrupt), stopping_on_signals(interrupt):
+        yield
+
+
 def _press_ctrl_c_after(seconds: float) -> threading.Timer:
     def press() -> None:
         if hasattr(signal, "pthread_kill"):  # A real signal also ends a write that is blocked.
@@ -80,4 +92,6 @@ def _press_ctrl_c_after(seconds: float) -> threading.Timer:
         else:
             _thread.interrupt_main()
 
-    return threading.Timer(seconds, press)
+    timer = threading.Timer(seconds, press)
+    timer.daemon = True
+    return timer

@@ -1,7 +1,7 @@
 """`gmplsd sweep`: run a grid of scenario values and seeds, and write tables and plots."""
 
 import os
-from contextlib import closing, suppress
+from contextlib import closing
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -11,7 +11,7 @@ import typer
 from gmplsd.daemon.cli.options import MOST_JOBS, option, parse, parse_precision, parse_seconds
 from gmplsd.daemon.cli.output import AsJson, console, print_json, printing, say
 from gmplsd.daemon.cli.predict import ScenarioFile
-from gmplsd.daemon.cli.signals import INTERRUPTED, stopping_on_signals
+from gmplsd.daemon.cli.signals import INTERRUPTED, until_interrupted
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.names import counted
 from gmplsd.topology.progress import phase
@@ -118,16 +118,11 @@ def _runner(jobs: int | None, scheduler: str | None) -> "Runner":
 
 def _execute(sweep: "Sweep", grid: "Grid", runner: "Runner") -> None:
     """Do the pending runs, until Ctrl-C or SIGTERM."""
-
-    def interrupt() -> None:
-        raise KeyboardInterrupt
-
     total = sweep.reused + len(sweep.pending)
     say(counted(total, "run") + (f", {sweep.reused:,} done before" if sweep.reused else ""))
     has_bar = console(stderr=True).is_interactive
     with (
-        suppress(KeyboardInterrupt),
-        stopping_on_signals(interrupt),
+        until_interrupted(),
         phase("Running", total) as running,
         closing(sweep.execute(runner)) as finished,
     ):

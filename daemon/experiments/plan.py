@@ -42,7 +42,7 @@ def plan(scenario: Scenario, gbps: float = 10.0) -> dict[str, Any]:
         )
         if most > network.wavelengths:
             warnings.append(f"the plan needs {most} wavelengths; fibres have {network.wavelengths}")
-    with phase("Trying every pair of cuts"):
+    with phase("Reporting"):
         return {**describe(made, paths, gbps), "planned_for": basis, "warnings": warnings}
 
 

@@ -5,6 +5,7 @@ Networks": the equations as published, and the exact figures to compare a measur
 """
 
 import math
+from collections import deque
 from collections.abc import Iterator
 from itertools import count, islice
 from typing import NamedTuple
@@ -94,10 +95,14 @@ def waiting_blocking(working: int, backups: int, load: float) -> float:
 
 def erlang_b(servers: int, erlangs: float) -> float:
     """Equation 17. The paper prints the load λ/μ; the one comparable with equation 16 is Nλ/μ."""
-    blocking = 1.0
+    return deque(erlang_b_up_to(servers, erlangs), maxlen=1)[0]
+
+
+def erlang_b_up_to(servers: int, erlangs: float) -> Iterator[float]:
+    """`erlang_b` for each number of servers from none to `servers`."""
+    yield (blocking := 1.0)
     for server in range(1, servers + 1):
-        blocking = erlangs * blocking / (server + erlangs * blocking)
-    return blocking
+        yield (blocking := erlangs * blocking / (server + erlangs * blocking))
 
 
 def request_shares(blocking: float, load: float) -> RequestShares:

@@ -38,6 +38,8 @@ def moves(
             held[backup] += flow * broken / risks.rate(exposure.working) / (1 - broken)
     first = rate
     for left, lightpath in enumerate(exposure.placement.backups):
+        if not held[left]:  # Of hundreds of backups, most are never reached.
+            continue
         notices = notices_by_risk(setting, lightpath.route)
         if exposure.protection is Protection.SHARED:  # It may be preempted, and go on to another.
             ousting = exposure.denials[left] & exposure.preemptors
@@ -57,7 +59,7 @@ def _chances_free(setting: Setting, exposure: Exposure) -> list[float]:
         return [success * risks.whole(each & ~exposure.working) for each in exposure.denials]
     # A group's members hunt for a free backup in order, so the first k are busy by Erlang B.
     load = sum(risks.unavailability[risk] for risk in bits(exposure.rivals))
-    busy = [lee.erlang_b(count, load) for count in range(len(exposure.backups) + 1)]
+    busy = list(lee.erlang_b_up_to(len(exposure.backups), load))
     return [
         success * risks.whole(own & ~exposure.working) * (1 - busy[place + 1] / (busy[place] or 1))
         for place, own in enumerate(exposure.backups)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from gmplsd.topology.network import Route
 from gmplsd.topology.planning.plan import SpanPlan, load, surviving
 from gmplsd.topology.planning.program import Program
+from gmplsd.topology.progress import counting
 
 
 class Loss(NamedTuple):
@@ -23,12 +24,14 @@ def dual_losses(plan: SpanPlan) -> Losses:
     """Equation 11 for every ordered pair of spans."""
     working = plan.problem.working
     losses = {}
-    for first, second in permutations(plan.problem.network.links, 2):
-        held = surviving(plan.flows.get(first, {}), [second])
-        losses[first, second] = Loss(
-            working.get(first, 0) - sum(held.values()),
-            working.get(second, 0) - sum(second_flows(plan, first, second).values()),
-        )
+    pairs = list(permutations(plan.problem.network.links, 2))
+    with counting("Trying every pair of cuts", pairs) as each_pair:
+        for first, second in each_pair:
+            held = surviving(plan.flows.get(first, {}), [second])
+            losses[first, second] = Loss(
+                working.get(first, 0) - sum(held.values()),
+                working.get(second, 0) - sum(second_flows(plan, first, second).values()),
+            )
     return losses
 
 

@@ -14,6 +14,7 @@ from gmplsd.topology.halting import halting_point
 from gmplsd.topology.progress import phase
 
 REPORT_SECONDS = 0.25
+FEW_VARIABLES = 100  # Such programs come in thousands, and a thread would cost more than each.
 
 _Status = highspy.HighsModelStatus
 
@@ -68,16 +69,11 @@ class Program:
         highs = self._load()
         highs.setOptionValue("mip_rel_gap", 0.0)
         highs.setOptionValue("time_limit", max(float(seconds), 0.0))
-        first = self._cost(values)
-        with phase("Solving") as solving:
-
-            def report(best: float, bound: float) -> None:
-                gap = _gap(min(best, first), max(bound, floor))
-                solving.detail = f"within {gap:.2%} of the optimum"
-                if on_gap:
-                    on_gap(gap)
-
-            _run(highs, report)
+        if len(values) <= FEW_VARIABLES:
+            highs.run()
+        else:
+            first = self._cost(values)
+            _watch(highs, lambda best, bound: _gap(min(best, first), max(bound, floor)), on_gap)
         status, info = highs.getModelStatus(), highs.getInfo()
         if status not in (_Status.kOptimal, _Status.kTimeLimit):
             raise RuntimeError(f"HiGHS stopped with: {highs.modelStatusToString(status)}")
@@ -112,8 +108,12 @@ class Program:
         return highs
 
 
-def _run(highs: highspy.Highs, report: Callable[[float, float], None]) -> None:
-    """Solve in a thread, so that this one can report the best cost and bound, and hear Ctrl-C.
+def _watch(
+    highs: highspy.Highs,
+    gap_of: Callable[[float, float], float],
+    on_gap: Callable[[float], None] | None,
+) -> None:
+    """Solve in a thread, so that this one can report the gap and hear Ctrl-C.
 
     HiGHS may not look for an interruption for minutes, so after Ctrl-C nothing waits for it.
     """
@@ -127,10 +127,14 @@ def _run(highs: highspy.Highs, report: Callable[[float, float], None]) -> None:
     highs.cbMipInterrupt.subscribe(check)
     pool = ThreadPoolExecutor(1)
     try:
-        solving = pool.submit(highs.run)
-        while not wait([solving], REPORT_SECONDS).done:
-            halting_point()
-            report(*bounds)
+        with phase("Solving") as solving:
+            running = pool.submit(highs.run)
+            while not wait([running], REPORT_SECONDS).done:
+                halting_point()
+                gap = gap_of(*bounds)
+                solving.detail = f"within {gap:.2%} of the optimum"
+                if on_gap:
+                    on_gap(gap)
     finally:
         abandoned = True
         pool.shutdown(wait=False)

@@ -10,7 +10,7 @@ from math import inf
 
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.network import Route
-from gmplsd.topology.planning.dual import second_flows
+from gmplsd.topology.planning.dual import dual_losses, second_flows
 from gmplsd.topology.planning.plan import (
     Flows,
     SpanPlan,
@@ -169,12 +169,16 @@ def _sfpp(basic: SpanPlan, budget: float, deadline: float, progress: Progress | 
     costs = {column: problem.network.links[span].km for span, column in model.spare.items()}
     model.program.require(costs, high=budget * (1 + ROUNDING))
     start = model.point(basic.flows)
-    shortfalls = {pair: _contend(model, *pair) for pair in permutations(model.flow, 2)}
-    for (first, second), shortfall in shortfalls.items():
+    floor = sum(2 * problem.working[span] * min(map(len, f)) for span, f in model.flow.items())
+    shortfalls = {}
+    for first, second in permutations(model.flow, 2):
+        if time.monotonic() > deadline:  # A large program takes longer to build than is left.
+            lost = sum(map(sum, dual_losses(basic).values()))
+            return replace(basic, method="sfpp", gap=1 - floor / lost, budget=budget)
+        shortfall = shortfalls[first, second] = _contend(model, first, second)
         planned, restored = basic.flows[second], second_flows(basic, first, second)
         for detour, column in shortfall.items():
             start[column] = planned.get(detour, 0) - restored.get(detour, 0)
-    floor = sum(2 * problem.working[span] * min(map(len, f)) for span, f in model.flow.items())
     on_gap = partial(progress, "sfpp") if progress else None
     solution = model.program.solve(deadline - time.monotonic(), start, on_gap, floor)
 

@@ -81,7 +81,8 @@ def test_strict_fails_on_a_missed_promise(command):
     assert invoke(*command, FIVE_NINES).exit_code == 0
     result = invoke(*command, FIVE_NINES, "--strict", "--json")
     assert result.exit_code == 1
-    assert result.stderr == "gmplsd: class gold missed its availability\n"
+    said = [line for line in result.stderr.splitlines() if "(0:00:" not in line]  # not progress
+    assert said == ["gmplsd: class gold missed its availability"]
     assert json.loads(result.stdout)["connections"]["c1"]["promise"] == "missed"
 
 

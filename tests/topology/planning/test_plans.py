@@ -45,6 +45,14 @@ def test_a_plan_cut_short_is_whole_and_its_gap_covers_the_optimum():
     assert any("time limit" in warning for warning in found["warnings"])
 
 
+@pytest.mark.slow
+def test_sfpp_with_no_time_to_build_its_program_gives_the_first_plan():
+    found, first = polska(method="sfpp", time_limit=0), polska(time_limit=0)
+    best = polska(method="sfpp", budget=found["budget"])
+    assert (found["method"], found["spare"]) == ("sfpp", first["spare"])
+    assert found["unrestored"] * (1 - found["gap"]) <= best["unrestored"] + 1e-6
+
+
 def test_a_budget_below_the_least_cost_is_refused():
     with pytest.raises(InputError, match="lowest cost possible is 21,469"):
         polska(method="sfpp", budget=21_468)

@@ -59,11 +59,11 @@ class Output:
 
     @contextmanager
     def open(self) -> Iterator[BinaryIO]:
-        """A stream whose writes never raise: a failure is kept for the end of the command.
+        """A stream whose writes do not raise: a failure is kept for the end of the command.
 
         A file that exists is left as it was if a write fails, or if the block raises.
         """
-        sink, draft = _Sink(), None
+        sink, draft = _Sink(shares_stdout=self._descriptor == 1), None
         file = io.BufferedWriter(sink)
         try:
             with sink.catching(), phase(f"Opening {self.path}"):  # A pipe waits for its reader.
@@ -116,7 +116,8 @@ def make_folder(path: Path) -> None:
 class _Sink(io.RawIOBase):
     """Passes bytes to a file until the first error, which it keeps, and drops the rest."""
 
-    def __init__(self) -> None:
+    def __init__(self, shares_stdout: bool) -> None:
+        self._shares_stdout = shares_stdout
         self.file: io.FileIO | None = None
         self.error: OSError | None = None
 
@@ -126,6 +127,8 @@ class _Sink(io.RawIOBase):
             yield
         except OSError as error:
             self.error = self.error or error
+            if self._shares_stdout and isinstance(error, BrokenPipeError):
+                raise  # Nobody is left to read the report either, as after `| head`.
 
     def writable(self) -> bool:
         return True

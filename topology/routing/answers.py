@@ -46,7 +46,8 @@ class Answerer:
 
     def _fall_back(self, source: str, target: str) -> Found:
         """The most that can be offered where the request cannot be met."""
-        for count in range(self.count - 1, 0, -1):
+        most = min(self.count - 1, len(self.router.network.links_at[source]))
+        for count in range(most, 0, -1):
             try:
                 if count == 1 and self.least_overlap:
                     return self.router.least_overlapping(source, target, self.avoid)

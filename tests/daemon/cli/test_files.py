@@ -204,6 +204,19 @@ def test_standard_output_gets_the_events_then_the_report_then_the_error():
 
 
 @pytest.mark.slow
+def test_a_run_ends_when_the_reader_of_its_standard_output_does():
+    command = [*GMPLSD, *RUN.split(), "--duration", "1e9y", "--events", "/dev/stdout"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        try:
+            assert json.loads(process.stdout.readline())["version"] == 1
+            process.stdout.close()
+            assert process.wait(60) != 0
+            assert b"Traceback" not in process.stderr.read()
+        finally:
+            process.kill()
+
+
+@pytest.mark.slow
 def test_a_redirection_counts_as_an_output():
     assert redirected(f"{RUN} --html log", "log") == 2
     assert "would overwrite standard output" in Path("log").read_text()

@@ -71,7 +71,7 @@ SPUR = {"id": "spur", "a": "B", "b": "C", "km": 1}
 )
 def test_a_fault_that_keeps_the_signalling_going(events, expected, monkeypatch):
     script = [{"at": "1h"} | event for event in events]
-    topology = {"source": str(CASES / "crash-forever.yaml"), "links": [SPUR]}
+    topology = {"source": str(CASES / "crash-forever.yaml"), "nodes": ["C"], "links": [SPUR]}
     scenario = scenario_with(topology=topology, events=script, failures={"random": False})
     notices = estimates(scenario, monkeypatch, 10 * MINUTE, start=70 * MINUTE)
     assert [bool(re.search(expected or "", text)) for text in notices] == [True] * bool(expected)

@@ -6,6 +6,8 @@ from gmplsd.daemon.experiments.drill import Drill
 from gmplsd.daemon.provision import provision
 from gmplsd.daemon.scenario import build_scenario, load_scenario, read_document, restore_scenario
 from gmplsd.topology.errors import InputError
+from gmplsd.topology.routing import Router
+from gmplsd.topology.routing.answers import Answerer
 from tests.support import ROOT
 
 CASES = ROOT / "tests/daemon/cli/cases"
@@ -70,6 +72,11 @@ def test_what_can_run_still_loads(document):
 def test_a_lossy_drill_needs_the_timers():
     with pytest.raises(InputError, match="the clock's limit is 100 ns"):
         Drill(build_scenario(two_links(signalling={"hello": "1ns"})), loss=0.1)
+
+
+def test_a_request_for_countless_routes_gets_those_that_there_are():
+    answerer = Answerer(Router(build_scenario(two_links()).network), count=10**20)
+    assert [len(answer["backups"]) for answer in answerer.answer("A", "B")] == [1]
 
 
 def test_a_group_far_too_large_takes_the_members_that_fit():

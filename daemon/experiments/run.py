@@ -127,10 +127,7 @@ class Run:
                 self._scenario, static_layout(record), self._setting.forecast
             )
             record = record_so_far(record)
-        if self._finished:
-            record.sampling.stopped = "precision" if self._target else "duration"
-        else:
-            record.sampling.stopped = "interrupted" if self._interrupted else "time-limit"
+        record = self._ended(record, self._finished)
         record.sampling.target_precision = self._target
         record.notes = [*self.notices, *self._conclude(record)]
         return build_report(self._setting, record, time.monotonic() - self._started)
@@ -246,6 +243,13 @@ class Run:
         detail = f"{duration(emulated / SECOND)}, {counted(faults, 'fault')}"
         self._phase.detail = detail + ("" if known is None else f", ±{percent(known, 2)}")
         self._tell(Progress(self._phase.done, emulated, faults, known))
+
+    def _ended(self, record: Record, finished: bool) -> Record:
+        if finished:
+            record.sampling.stopped = "precision" if self._target else "duration"
+        else:
+            record.sampling.stopped = "interrupted" if self._interrupted else "time-limit"
+        return record
 
     def _conclude(self, record: Record) -> Iterable[str]:
         """Set the precision that was reached, and say how to read the report."""

@@ -9,6 +9,7 @@ from gmplsd.topology.network import Route
 from gmplsd.topology.timing import MINUTE
 
 DEFAULT_CLASS = "default"
+MAX_CONNECTIONS = 100_000
 WORST_PRIORITY = 7
 
 

@@ -1,7 +1,18 @@
 """What RSVP-TE can signal. Provisioning refuses the rest, so that both answers leave it out."""
 
+from itertools import pairwise
+
+from gmplsd.topology.layout import Lightpath
+from gmplsd.topology.network import Route
+
 MAX_HEADED = 0xBFFF
 """Connections and groups from one node. Each takes a 16-bit ID, and the rest are for backups."""
 
-MAX_ROUTE_LINKS = 1_000
-"""A Path takes up to 40 bytes for each link, and must fit one datagram (RFC 2205 §3.3)."""
+MAX_ROUTE_BYTES = 64_000
+"""Of a Path's route objects. The whole message must fit one datagram (RFC 2205 §3.3)."""
+
+
+def fits_a_path(path: Lightpath, protected: Route = ()) -> bool:
+    """Whether a lightpath can be signalled. A shared backup also lists the route it protects."""
+    conversions = sum(one != other for one, other in pairwise(path.wavelengths))
+    return 12 * (len(path.route) + len(protected)) + 16 * conversions <= MAX_ROUTE_BYTES

@@ -12,7 +12,6 @@ COMMANDS = (
     "run", "serve", "predict", "drill", "topology", "route", "size", "plan", "decode", "ctl",
     "agent", "sweep", "reproduce", "schema",
 )  # fmt: skip
-_LOGGING = ("serve", "agent")  # Their standard error is a structured log.
 
 app = typer.Typer(
     help="Emulate GMPLS recovery with real RSVP-TE, and measure it beside its prediction.",
@@ -26,8 +25,7 @@ app = typer.Typer(
 @app.callback()
 def _around_every_command(context: typer.Context) -> None:
     context.with_resource(guarding_files())
-    if context.invoked_subcommand not in _LOGGING:
-        context.with_resource(listening(Display()))
+    context.with_resource(listening(Display()))
 
 
 for _name in COMMANDS:

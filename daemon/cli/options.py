@@ -5,7 +5,6 @@ from typing import Any, TypeVar
 
 import typer
 
-from gmplsd.daemon.cli.signals import stopping_on_signals as stopping_on_signals
 from gmplsd.topology.errors import InputError
 
 MOST_JOBS = 256

@@ -1,7 +1,7 @@
 """Shows a command's phases on standard error: bars on a terminal, and elsewhere a line at times."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from threading import Event, Thread
 from typing import TYPE_CHECKING
@@ -18,16 +18,20 @@ LINE_SECONDS = 5.0
 
 
 class Display(Listener):
-    """A thread shows the phases under way, so work that cannot count its steps shows its time."""
+    """A thread shows the phases under way, so work that cannot count its steps shows its time.
 
-    def __init__(self) -> None:
+    A command that keeps a `log` gets lines there, and never bars.
+    """
+
+    def __init__(self, log: Callable[[str], object] | None = None) -> None:
+        self._say, self._may_draw = log or say, log is None
         self._phases: list[Phase] = []
         self._topics: set[str] = set()
 
     def notice(self, topic: str, text: str) -> None:
         if topic not in self._topics:
             self._topics.add(topic)
-            say(text)
+            self._say(text)
 
     @contextmanager
     def watching(self, phase: Phase) -> Iterator[None]:
@@ -55,7 +59,8 @@ class Display(Listener):
     def _show(self, ended: Event) -> None:
         if not ended.wait(FRAME_SECONDS):
             with suppress(OSError):  # Progress is not worth an error.
-                (self._draw if console(stderr=True).is_interactive else self._log)(ended)
+                draws = self._may_draw and console(stderr=True).is_interactive
+                (self._draw if draws else self._log)(ended)
 
     def _draw(self, ended: Event) -> None:
         from rich.live import Live
@@ -73,7 +78,7 @@ class Display(Listener):
         wait = started + FIRST_LINE_SECONDS - time.monotonic()
         while not ended.wait(wait):
             steps = (": ".join(filter(None, (each.name, each.detail))) for each in self._lasting())
-            say(f"{'; '.join(steps)} ({_elapsed(self._phases[0])})")
+            self._say(f"{'; '.join(steps)} ({_elapsed(self._phases[0])})")
             # Ever fewer, so that a run of days does not flood its log.
             wait = max(LINE_SECONDS, (time.monotonic() - started) / 10)
 

@@ -8,9 +8,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gmplsd.daemon.cli import demo
-from gmplsd.daemon.cli.options import option, parse, parse_seconds, stopping_on_signals
+from gmplsd.daemon.cli.options import option, parse, parse_seconds
+from gmplsd.daemon.cli.progress import Display
+from gmplsd.daemon.cli.signals import stopping_on_signals
 from gmplsd.daemon.http import DEFAULT_ADDRESS
 from gmplsd.topology.errors import InputError
+from gmplsd.topology.progress import listening
 
 if TYPE_CHECKING:
     from gmplsd.daemon.scenario import Scenario
@@ -69,6 +72,9 @@ def command(
     import asyncio
 
     from gmplsd.daemon.http.access import Access, parse_address, read_token
+    from gmplsd.daemon.http.server import Server
+    from gmplsd.daemon.live.daemon import Options
+    from gmplsd.daemon.live.logs import configure_logs, log_progress
     from gmplsd.daemon.live.pacing import parse_speed
 
     if agents and transport is Transport.MEMORY:
@@ -78,39 +84,32 @@ def command(
     pace = parse("--speed", speed, parse_speed)
     interval = parse("--checkpoint", checkpoint, parse_seconds) or 0.0
 
-    stop = asyncio.Event()
-
-    async def serve() -> None:
-        from gmplsd.daemon.http.server import Server
-        from gmplsd.daemon.live.daemon import Options
-        from gmplsd.daemon.live.logs import configure_logs
-
-        configure_logs("warning" if quiet else "info")
+    configure_logs("warning" if quiet else "info")
+    with listening(Display(log_progress)):
         scenario, usual = _scenario_and_speed(source, state)
         options = Options(pace, usual, paused, state, interval, owns_process=True)
-        server = Server(scenario, access, stop)
+        server = Server(scenario, access, asyncio.Event())
         udp = transport is Transport.UDP
-        await server.run(options, "agents" if agents else "udp" if udp else "memory")
 
-    # The loop gives up the interpreter for each input, and must not wait long for it back.
-    sys.setswitchinterval(_SWITCH_SECONDS)
-    with asyncio.Runner() as runner:
+        # The loop gives up the interpreter for each input, and must not wait long for it back.
+        sys.setswitchinterval(_SWITCH_SECONDS)
+        with asyncio.Runner() as runner:
 
-        def interrupt() -> None:
-            runner.get_loop().call_soon_threadsafe(stop.set)
+            def interrupt() -> None:
+                runner.get_loop().call_soon_threadsafe(server.stop.set)
 
-        with stopping_on_signals(interrupt):
-            runner.run(serve())
+            with stopping_on_signals(interrupt):
+                runner.run(server.run(options, "agents" if agents else "udp" if udp else "memory"))
 
 
 def _scenario_and_speed(source: str | None, state: Path | None) -> tuple["Scenario", float]:
     """What to serve, and how fast unless the user says."""
-    from gmplsd.daemon.scenario import build_scenario, load_scenario
+    from gmplsd.daemon.scenario import load_scenario, restore_scenario
     from gmplsd.daemon.state.store import stored_scenario
 
     if source is not None and not demo.is_named(source):
         return load_scenario(source), 1.0
     live = demo.live_scenario()
     stored = stored_scenario(state) if state and source is None else None
-    scenario = build_scenario(stored) if stored else live
+    scenario = restore_scenario(stored) if stored else live
     return scenario, demo.LIVE_SPEED if scenario.name == live.name else 1.0

@@ -174,6 +174,7 @@ class Emulation:
             now=self.now,
             unsettled=disturbed or (on_way and self.is_recovering()),
             layout=SavedLayout.of(self.layout),
+            assignment_stream=self.provisioner.stream.getstate(),
             epochs=dict(self.agents.epochs),
             controllers=dict(controllers),
             plant=self.plant.save(),
@@ -190,6 +191,7 @@ class Emulation:
 
     def _restore(self, saved: SavedEmulation) -> None:
         self.agents.epochs.update((node, epoch - 1) for node, epoch in saved.epochs.items())
+        self.provisioner.stream.setstate(saved.assignment_stream)
         self.plant.restore(saved.plant)
         self.clock.reschedule(self.plant.reconnect, saved.switching)
         self.channel.restore(saved.channel)

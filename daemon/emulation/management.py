@@ -22,6 +22,7 @@ from gmplsd.protocol.interface.orders import (
     Withdraw,
 )
 from gmplsd.topology.errors import InputError, unknown
+from gmplsd.topology.halting import halting_point
 from gmplsd.topology.layout import Lightpath, Placement
 from gmplsd.topology.provisioning import Provisioner
 from gmplsd.topology.saved import Saved
@@ -82,6 +83,7 @@ class Management:
             extras = self._extras(name, placed.backups)
             self._order(ingress, name, ProvisionGroup(placed, number, extras))
         for placement in self._layout.placements.values():
+            halting_point()
             self._admit(placement, transient=False)
 
     def connect(self, connection: Connection) -> None:

@@ -8,6 +8,7 @@ import multiprocessing
 import os
 import pickle
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -122,7 +123,7 @@ def _serve(pipe: Connection) -> None:
 @contextmanager
 def _deaf_to_ctrl_c() -> Iterator[None]:
     """Workers started meanwhile inherit the mask, so Ctrl-C cannot kill one that is starting."""
-    if not hasattr(signal, "pthread_sigmask"):
+    if sys.platform == "win32" or not hasattr(signal, "pthread_sigmask"):
         yield
         return
     resource_tracker.ensure_running()  # else its own start would unblock Ctrl-C below

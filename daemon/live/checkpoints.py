@@ -14,6 +14,7 @@ from gmplsd.daemon.live.history import SavedHistory
 from gmplsd.daemon.state import records
 from gmplsd.daemon.state.store import Key, StorageError, Store
 from gmplsd.topology.names import counted
+from gmplsd.topology.progress import phase
 from gmplsd.topology.saved import Saved
 from gmplsd.topology.units import format_duration
 
@@ -90,6 +91,7 @@ class Checkpoints:
         self._written: dict[records.Path, object] = {}
         self._clock: StoredClock | None = None
 
+    @phase("Reading the state folder")
     def latest(self) -> Checkpoint | None:
         """The stored checkpoint, if there is one."""
         stored = self._store.records("[")

@@ -32,6 +32,7 @@ from gmplsd.metrics.report.record import Record, Setting
 from gmplsd.protocol.interface.effects import Event
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.layout import Refusal
+from gmplsd.topology.progress import phase
 from gmplsd.topology.timing import SECOND
 
 # In seconds of the wall clock
@@ -349,8 +350,8 @@ class Daemon:
     async def _resume(self) -> None:
         options, clock = self._options, self._checkpoints.clock()
         if self._store.version == 1:
-            _log.info("migrating", state=self._store.name)
-            checkpoint: Checkpoint | None = await migrate(self.scenario, self._store)
+            with phase("Converting the state folder"):
+                checkpoint: Checkpoint | None = await migrate(self.scenario, self._store)
         else:
             checkpoint = await in_background(self._checkpoints.latest)
         if checkpoint:
@@ -391,7 +392,7 @@ class Daemon:
         self._hosted.push_async_callback(experiment.agents.close)
         await experiment.agents.open(experiment.emulation)
         self.history.follow(experiment.emulation)
-        with long_lived() if self._options.owns_process else nullcontext():
+        with phase("Signalling"), long_lived() if self._options.owns_process else nullcontext():
             await (experiment.resume(saved, at) if saved else experiment.set_up())
         experiment.emulation.observers.append(EventLogger())
         self.experiment = experiment

@@ -14,17 +14,17 @@ from gmplsd.daemon.experiments.reporting import static_layout
 from gmplsd.daemon.live.agents import LiveAgents, LiveHosting
 from gmplsd.daemon.live.changes import Change, Data, End, with_default_class
 from gmplsd.daemon.scenario import Scenario, actions, parse_action, parse_connection
+from gmplsd.daemon.scenario.checking import located
+from gmplsd.daemon.scenario.limits import MAX_FAULTS, MAX_IMPAIRMENTS, check_timers
 from gmplsd.protocol.interface.effects import Event, NodeEvent
 from gmplsd.protocol.interface.orders import Command
+from gmplsd.topology.documents import Document
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.layout import Layout, Placement, Refusal
 from gmplsd.topology.provisioning import Provisioner
-from gmplsd.topology.services import Connection
+from gmplsd.topology.services import MAX_CONNECTIONS, Connection
 from gmplsd.topology.timing import SECOND
 
-MAX_FAULTS = 1_000
-MAX_IMPAIRMENTS = 4  # each may double every message
-MAX_CONNECTIONS = 100_000
 SET_UP_TIME = SECOND
 
 _LAYOUT_EVENTS = (NetworkEvent.CONNECTED, NetworkEvent.DISCONNECTED, NodeEvent.REFUSED)
@@ -130,6 +130,9 @@ class Experiment:
                 sum(isinstance(fault, actions.Impair) for fault in faults) >= MAX_IMPAIRMENTS
             ):
                 raise ConflictError(f"{MAX_IMPAIRMENTS} impairments are in force, the limit")
+        if isinstance(change, actions.Impair | actions.Partition | actions.Crash):
+            with located(Document({})):
+                check_timers(emulation.scenario.signalling)
         if isinstance(change, actions.Fault) and len(faults) >= MAX_FAULTS:
             raise ConflictError(f"{MAX_FAULTS:,} faults are in force, the limit")
 

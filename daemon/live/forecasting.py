@@ -13,6 +13,7 @@ from gmplsd.daemon.scenario import Scenario
 from gmplsd.metrics.prediction import Forecast
 from gmplsd.metrics.report.record import Setting
 from gmplsd.topology.layout import Layout
+from gmplsd.topology.progress import phase
 
 MAX_IN_THREAD = 50
 """A larger layout goes to another process, since a busy thread slows the event loop."""
@@ -62,7 +63,8 @@ class Forecaster:
                 if len(layout.placements) <= MAX_IN_THREAD:
                     found = await in_background(forecast, self._scenario, layout)
                 else:
-                    found = await forecast_elsewhere(self._scenario, layout)
+                    with phase("Predicting"):
+                        found = await forecast_elsewhere(self._scenario, layout)
             except Exception:  # the measurements are still worth having
                 _log.exception("prediction_failed")
                 found = Forecast(notes=["The prediction failed; the daemon's log says why."])

@@ -41,6 +41,11 @@ def configure_logs(level: str = "info") -> None:
     logging.getLogger("aiohttp.server").addFilter(_is_our_fault)
 
 
+def log_progress(phases: str) -> None:
+    """Say what is taking long."""
+    _log.info("busy", phases=phases)
+
+
 def _is_our_fault(record: logging.LogRecord) -> bool:
     """A client that does not speak HTTP gets a 400. It must not fill the log with tracebacks."""
     return not (record.exc_info and isinstance(record.exc_info[1], HttpProcessingError))

@@ -5,11 +5,19 @@ from itertools import combinations, cycle
 
 from gmplsd.daemon.scenario import spec
 from gmplsd.daemon.scenario.checking import ValueAtError
-from gmplsd.daemon.scenario.services import MAX_CONNECTIONS, Catalogue, Ends, check_backups
+from gmplsd.daemon.scenario.services import Catalogue, Ends, check_backups
 from gmplsd.daemon.scenario.values import Namer
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.network import Network
-from gmplsd.topology.services import Connection, Group, Policy, Protection, ServiceClass, Traffic
+from gmplsd.topology.services import (
+    MAX_CONNECTIONS,
+    Connection,
+    Group,
+    Policy,
+    Protection,
+    ServiceClass,
+    Traffic,
+)
 
 MAX_PAIRS = 500_000
 

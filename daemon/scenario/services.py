@@ -8,6 +8,7 @@ from gmplsd.topology.errors import InputError
 from gmplsd.topology.network import Network, Route
 from gmplsd.topology.services import (
     DEFAULT_CLASS,
+    MAX_CONNECTIONS,
     Connection,
     Group,
     Policy,
@@ -15,8 +16,6 @@ from gmplsd.topology.services import (
     ServiceClass,
     Services,
 )
-
-MAX_CONNECTIONS = 100_000
 
 Ends = tuple[str, str]
 

@@ -25,7 +25,7 @@ from gmplsd.daemon.scenario.values import (
     shorthand,
 )
 from gmplsd.topology import failures, services
-from gmplsd.topology.services import WORST_PRIORITY, Protection
+from gmplsd.topology.services import MAX_CONNECTIONS, WORST_PRIORITY, Protection
 
 
 def _like(model: type, field: str) -> Any:
@@ -263,7 +263,7 @@ class Batch(Policy):
 class Demand(Batch):
     """Many connections at once. With `protection: m:n`, each pair's connections form a group."""
 
-    count: _Count = 1
+    count: Annotated[int, integer(1, MAX_CONNECTIONS)] = 1
     capacity: Annotated[float, number(1e-9, 10**18)] | None = None
     backups: _Count = 1
 

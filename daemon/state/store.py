@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from gmplsd.topology.errors import InputError
+from gmplsd.topology.outputs import make_folder
 
 FORMAT_VERSION = 2
 FILE_NAME = "gmplsd.sqlite"
@@ -180,7 +181,10 @@ def stored_scenario(folder: Path) -> dict[str, Any] | None:
 
 def _create(path: Path, scenario: dict[str, Any]) -> None:
     """Make the file under another name, so that one with the real name is always whole."""
-    path.parent.mkdir(parents=True, exist_ok=True)
+    make_folder(path.parent)
+    with suppress(FileNotFoundError):
+        path.stat()  # It raises if links form a loop.
+    path = Path(os.path.realpath(path))
     draft = path.with_suffix(f".{os.getpid()}.new")
     draft.unlink(missing_ok=True)
     try:

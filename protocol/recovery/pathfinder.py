@@ -7,7 +7,7 @@ from gmplsd.protocol.signalling.signaller import Signaller
 from gmplsd.topology.layout import Lightpath
 from gmplsd.topology.network import Route
 from gmplsd.topology.routing.wavelengths import Assigner
-from gmplsd.topology.signalling_limits import MAX_ROUTE_LINKS
+from gmplsd.topology.signalling_limits import fits_a_path
 
 
 class Pathfinder:
@@ -57,10 +57,11 @@ class Pathfinder:
     def _first(self, routes: Iterable[Route], retry: bool) -> Lightpath | None:
         """Rivals that have collided pick at random, or they would collide again."""
         assigner = self._scatterer if retry else self._assigner
-        for route in (route for route in routes if len(route) <= MAX_ROUTE_LINKS):
+        for route in routes:
             everywhere = self._routing.assignment == "most-used"
             busy = self._busy(self._context.domain.network.links if everywhere else route)
-            if wavelengths := assigner.assign(route, busy):
+            wavelengths = assigner.assign(route, busy)
+            if wavelengths and fits_a_path(Lightpath(route, wavelengths)):
                 return Lightpath(route, wavelengths)
         return None
 
@@ -74,7 +75,7 @@ class Pathfinder:
         for wavelength in range(domain.network.wavelengths):
             taken = {link for link, mask in busy.items() if mask >> wavelength & 1}
             route = domain.router.cheapest(self._context.node, target, avoid=barred | taken)
-            if route and len(route) <= MAX_ROUTE_LINKS:
+            if route and fits_a_path(Lightpath(route, ())):
                 return Lightpath(route, (wavelength,) * len(route))
         return None
 

@@ -1,6 +1,8 @@
 """Identifiers that run out, and lists that are too long for one message."""
 
 from collections import Counter
+from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -8,7 +10,10 @@ from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.scenario import actions, build_scenario
 from gmplsd.protocol.codec import MessageType, decode, objects
 from gmplsd.protocol.recovery import detours
+from gmplsd.topology.provisioning import provisioner
+from gmplsd.topology.services import Protection
 from gmplsd.topology.timing import MINUTE, SECOND
+from tests.support import gmplsd_json
 
 ETHERNET_PAYLOAD = 1500 - 20  # less the IP header
 
@@ -64,6 +69,54 @@ def test_message_identifiers_wrap():
         assert emulation.state_of("c0") == state
     numbers = {mark.number for data in sent if (mark := decode(data).get(objects.MessageId))}
     assert {2**32 - 1, 1} <= numbers
+
+
+@pytest.mark.parametrize("protection", ["none", "1:1", "shared", "auto", "m:n", "span"])
+def test_connections_past_the_last_tunnel_id_are_refused(monkeypatch, protection):
+    monkeypatch.setattr(provisioner, "MAX_HEADED", 4)
+    demands = [{"pairs": [["A", "B"]], "count": 6, "protection": protection}]
+    emulation = parallel(0, demands=demands, classes={"default": {"availability": 0.99}})
+    layout = emulation.layout
+    assert len(layout.placements) + len(layout.groups) == 4
+    assert all("the limit" in refusal.reason for refusal in layout.refused.values())
+    name, placement = next(iter(layout.placements.items()))
+    emulation.run_until(SECOND)
+    emulation.apply(actions.Disconnect(name))
+    for name in ("last", "one too many"):
+        late = replace(placement.connection, id=name, protection=Protection.NONE, group=None)
+        emulation.apply(actions.Connect(late))
+    assert ("last" in layout.placements, "one too many" in layout.refused) == (True, True)
+
+
+@pytest.mark.slow
+def test_the_49152nd_connection_from_one_node_is_refused():
+    links = [{"id": f"l{n}", "a": "A", "b": "B", "km": 10} for n in range(12)]
+    connections = [{"id": f"c{n}", "route": [f"l{n % 12}"]} for n in range(49_152)]
+    topology = {"wavelengths": 4096, "links": links}
+    emulation = parallel(0, topology=topology, connections=connections)
+    emulation.run_until(SECOND)
+    assert (len(emulation.plant.lit), list(emulation.layout.refused)) == (49_151, ["c49151"])
+
+
+def test_a_route_too_long_for_a_path_is_refused():
+    links = [{"a": f"n{n}", "b": f"n{n + 1}", "km": 1} for n in range(5_334)]
+    emulation = parallel(
+        0,
+        topology={"links": links},
+        connections=[{"id": "c", "from": "n0", "to": "n5334"}],
+        traffic=[{"pairs": [["n0", "n5334"]], "erlangs": 1, "holding": "20s"}],
+    )
+    emulation.run_until(MINUTE)
+    assert "5,334 links is too long" in emulation.layout.refused["c"].reason
+    counters = emulation.meter.class_counters(MINUTE)["default"]
+    assert counters.refused == counters.offered > 0
+
+
+@pytest.mark.slow
+def test_sixteen_thousand_paths_to_one_neighbour_are_refreshed():
+    report = gmplsd_json("run", Path(__file__).parent / "long-srefresh.yaml")
+    assert report["messages_by_type"]["Srefresh"] >= 2 * 47
+    assert report["classes"]["default"]["down_seconds"] == 0
 
 
 @pytest.mark.parametrize("protection", ["reroute", "span"])

@@ -4,11 +4,13 @@ from collections import Counter
 from collections.abc import Iterable
 
 from gmplsd.topology.errors import InputError
+from gmplsd.topology.layout import Lightpath
 from gmplsd.topology.network import Link, Network, Route
 from gmplsd.topology.planning.plan import SpanProblem
 from gmplsd.topology.progress import counting
 from gmplsd.topology.routing import Router
 from gmplsd.topology.services import Routing
+from gmplsd.topology.signalling_limits import fits_a_path
 
 MOST_ROUTES = 2_000  # for one span
 
@@ -43,4 +45,4 @@ def _detours(router: Router, link: Link, routes: int | None) -> list[Route]:
             f"span {link.id} has more than {MOST_ROUTES:,} detours, too many to plan with; "
             "make fewer routes eligible, such as 10"
         )
-    return found
+    return [route for route in found if fits_a_path(Lightpath(route, ()))]

@@ -30,10 +30,10 @@ class NoWavelength(NoRoute):
 class Finder:
     """Finds lightpaths around the wavelengths that are `busy`, or raises NoRoute."""
 
-    def __init__(self, network: Network, routing: Routing, seed: int) -> None:
+    def __init__(self, network: Network, routing: Routing, stream: Random) -> None:
         self.network = network
         self.router = Router(network, routing)
-        self.assigner = Assigner(network, routing.assignment, Random(f"{seed}/wavelengths"))
+        self.assigner = Assigner(network, routing.assignment, stream)
         self._by_weight = OpenRouteSearch(network, self.router.weights)
 
     def single(self, connection: Connection, busy: Busy, avoid: Collection[str] = ()) -> Lightpath:

@@ -1,8 +1,10 @@
 """Accepts or refuses each request, and keeps the layout and its reservations in step."""
 
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from random import Random
 from typing import TYPE_CHECKING
 
 from gmplsd.topology.errors import InputError
@@ -18,6 +20,7 @@ from gmplsd.topology.provisioning.spectrum import Spectrum
 from gmplsd.topology.routing import GroupRoutes, NoRoute
 from gmplsd.topology.routing.wavelengths import Busy
 from gmplsd.topology.services import Connection, Group, Protection, Services
+from gmplsd.topology.signalling_limits import MAX_HEADED, fits_a_path
 
 if TYPE_CHECKING:
     from gmplsd.topology.planning.plan import SpanPlan
@@ -47,7 +50,10 @@ class Provisioner:
         self.services = services
         self.layout = Layout()
         self.span_plan: SpanPlan | None = None
+        self.stream = Random(f"{seed}/wavelengths")
+        """The draws of `assignment: random`."""
         self._seed = seed
+        self._headed: Counter[str] = Counter()
         self._judge = judge
         self._spectrum = Spectrum(network, services.routing)
         if layout is not None:
@@ -104,6 +110,7 @@ class Provisioner:
         if placement is None:
             return
         self._spectrum.release(placement)
+        self._headed[placement.connection.source] -= _takes_number(placement.connection)
         if placement.connection.protection is Protection.ONE_FOR_ONE:
             for rider in extra.riders(self.layout):
                 if rider.working in placement.backups:
@@ -112,7 +119,7 @@ class Provisioner:
 
     @cached_property
     def _finder(self) -> Finder:
-        return Finder(self.network, self.services.routing, self._seed)
+        return Finder(self.network, self.services.routing, self.stream)
 
     @cached_property
     def _sharing(self) -> Sharing:
@@ -122,7 +129,8 @@ class Provisioner:
     def _promises(self) -> Promises:
         if self._judge is None:
             raise InputError("`protection: auto` needs a Provisioner with a judge")
-        by_hops = Finder(self.network, replace(self.services.routing, algorithm="hops"), self._seed)
+        fewest_hops = replace(self.services.routing, algorithm="hops")
+        by_hops = Finder(self.network, fewest_hops, Random(f"{self._seed}/wavelengths"))
         finders, preemption = (self._finder, by_hops), self.services.preemption
         return Promises(
             self._judge, self.layout, self._spectrum, finders, self._sharing, preemption
@@ -141,6 +149,7 @@ class Provisioner:
 
     def _request(self, connection: Connection, busy: Busy) -> Placement | Refusal:
         try:
+            self._require_numbers(connection.source, _takes_number(connection))
             return self._accept(self._find(connection, busy))
         except NoRoute as failure:
             return self._refuse(connection, failure.reason)
@@ -192,6 +201,7 @@ class Provisioner:
             for connection in each_connection:
                 self.layout.promised = True
                 try:
+                    self._require_numbers(connection.source, 1)
                     choice = self._promises.cheapest(connection, self.reserved)
                     placement, kept[connection.id] = choice
                     self._accept(placement)
@@ -237,7 +247,15 @@ class Provisioner:
     ) -> tuple[list[Lightpath], list[Lightpath]]:
         # A group with no members yet must leave a way open for the first.
         routes = [member.route for member in members] or [None]
-        return self._finder.joint(group.source, group.target, routes, group.backups, self.reserved)
+        self._require_numbers(group.source, 1 + len(members))
+        ends = group.source, group.target
+        working, backups = self._finder.joint(*ends, routes, group.backups, self.reserved)
+        _require_short((*working, *backups))
+        return working, backups
+
+    def _require_numbers(self, node: str, count: int) -> None:
+        if self._headed[node] + count > MAX_HEADED:
+            raise NoRoute(f"{node} heads {MAX_HEADED:,} connections and groups, the limit")
 
     def _plan_spans(self, asked: Sequence[Connection], progress: "Progress | None") -> None:
         placed = [
@@ -266,13 +284,18 @@ class Provisioner:
         return self.layout.placements.get(name) or self.layout.refused.get(name)
 
     def _accept(self, placement: Placement) -> Placement:
+        shared = placement.connection.protection is Protection.SHARED
+        _require_short([placement.working])
+        _require_short(placement.backups, placement.working.route if shared else ())
         self._spectrum.reserve(placement)
+        self._headed[placement.connection.source] += _takes_number(placement.connection)
         self.layout.placements[placement.connection.id] = placement
         return placement
 
     def _accept_group(self, placement: GroupPlacement) -> None:
         for backup in placement.backups:
             self._spectrum.take(backup.channels)
+        self._headed[placement.group.source] += 1
         self.layout.groups[placement.group.id] = placement
 
     def _accept_spare(self, link: str, pool: tuple[int, ...]) -> None:
@@ -282,3 +305,14 @@ class Provisioner:
     def _refuse(self, connection: Connection, reason: str) -> Refusal:
         refusal = self.layout.refused[connection.id] = Refusal(connection, reason)
         return refusal
+
+
+def _takes_number(connection: Connection) -> bool:
+    """Extra traffic rides its host's LSP."""
+    return connection.protection is not Protection.EXTRA
+
+
+def _require_short(paths: Iterable[Lightpath], protected: Route = ()) -> None:
+    for path in paths:
+        if not fits_a_path(path, protected):
+            raise NoRoute(f"a route of {len(path.route):,} links is too long for one Path message")

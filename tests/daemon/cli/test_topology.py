@@ -27,7 +27,8 @@ def table(tmp_path):
 
 def test_a_published_network():
     found = json.loads(topology("sndlib/nobel-us", "--json"))
-    assert found.items() >= {"nodes": 14, "links": 21, "km": 22838.4, "warnings": []}.items()
+    assert found.items() >= {"nodes": 14, "links": 21, "warnings": []}.items()
+    assert found["km"] in (22838.3, 22838.4)  # It is 22,838.35, and Python 3.12 sums more exactly.
 
 
 def test_weak_points_and_assumptions(table):

@@ -9,6 +9,7 @@ from random import Random
 import pytest
 
 from gmplsd.daemon.state.store import FILE_NAME, StorageError, Store
+from gmplsd.topology.errors import InputError
 from tests.support import ROOT
 
 SCENARIO = {"seed": 1, "topology": "a"}
@@ -80,8 +81,21 @@ def test_a_damaged_file(file, damage):
     assert_refused(file, "damaged")
 
 
+@pytest.mark.parametrize("link", ["state", f"state/{FILE_NAME}"])
+def test_a_symbolic_link_is_written_through_and_a_loop_is_named(tmp_path, link):
+    (path := tmp_path / link).parent.mkdir(exist_ok=True)
+    path.symlink_to(path)
+    with pytest.raises(InputError, match="symbolic links"):
+        Store(tmp_path / "state", SCENARIO)
+    path.unlink()
+    path.symlink_to(tmp_path / "elsewhere")
+    Store(tmp_path / "state", SCENARIO).close()
+    assert path.is_symlink()
+    assert (tmp_path / "elsewhere").exists()
+
+
 def test_a_file_in_place_of_the_folder(file):
-    with pytest.raises(StorageError, match="cannot use it"):
+    with pytest.raises(InputError, match="File exists"):
         Store(file, SCENARIO)
 
 

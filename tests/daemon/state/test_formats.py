@@ -1,4 +1,4 @@
-"""Folders of format 1 that the last release itself opened wrongly, or left without a checkpoint."""
+"""Stored folders of each format. Those of format 1 are ones that it served badly."""
 
 import json
 import shutil
@@ -12,7 +12,7 @@ from gmplsd.daemon.state.store import FORMAT_VERSION, Store, stored_scenario
 from tests.daemon.serving import api_of
 from tests.support import ROOT
 
-FOLDERS = Path(__file__).parent / "format1"
+HERE = Path(__file__).parent
 
 
 def opened(source, tmp_path):
@@ -22,12 +22,15 @@ def opened(source, tmp_path):
     return api_of(build_scenario(stored_scenario(folder)), state=folder)
 
 
-@pytest.mark.parametrize("name", ["manual", "killed", "no-checkpoint"])
-async def test_a_folder_opens_with_what_its_daemon_last_said(tmp_path, name):
-    said = json.loads((FOLDERS / name / "said.json").read_text())
-    for _ in ("migrated", "opened again"):
-        async with opened(FOLDERS / name, tmp_path) as api:
+@pytest.mark.parametrize("source", sorted(HERE.glob("format*/*")), ids=lambda path: path.name)
+async def test_a_folder_opens_with_what_its_daemon_last_said(tmp_path, source):
+    said = json.loads((source / "said.json").read_text())
+    for again in (False, True):
+        async with opened(source, tmp_path) as api:
             assert {path: await api.get(path) for path in said} == said
+            if again:
+                await api.step("2h")
+                assert await api.metric("gmpls_misconnections_total") == 0
     with closing(Store(tmp_path / "state", None)) as store:
         assert (store.version, store.get("checkpoint")) == (FORMAT_VERSION, None)
 
@@ -35,7 +38,7 @@ async def test_a_folder_opens_with_what_its_daemon_last_said(tmp_path, name):
 @pytest.mark.parametrize(
     ("source", "grows"),
     [
-        (FOLDERS / "killed", lambda report: report["classes"]["default"]["setup_requests"]),
+        (HERE / "format1/killed", lambda report: report["classes"]["default"]["setup_requests"]),
         (ROOT / "tests/released/f75dfc5/state-old", lambda report: report["faults"]),
     ],
     ids=["traffic", "failures"],

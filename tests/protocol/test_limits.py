@@ -94,8 +94,9 @@ def test_the_49152nd_connection_from_one_node_is_refused():
     connections = [{"id": f"c{n}", "route": [f"l{n % 12}"]} for n in range(49_152)]
     topology = {"wavelengths": 4096, "links": links}
     emulation = parallel(0, topology=topology, connections=connections)
-    emulation.run_until(SECOND)
-    assert (len(emulation.plant.lit), list(emulation.layout.refused)) == (49_151, ["c49151"])
+    emulation.step()  # Every connection gets its tunnel ID.
+    assert len(emulation.management.ledgers["A"].orders) == 49_151
+    assert list(emulation.layout.refused) == ["c49151"]
 
 
 def test_a_route_too_long_for_a_path_is_refused():

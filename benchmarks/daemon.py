@@ -2,6 +2,7 @@
 
 import os
 import sys
+import tempfile
 import time
 from collections import Counter
 from random import Random
@@ -89,8 +90,22 @@ def await_predictions(daemon: Watched) -> tuple[float, float]:
 
 
 def main() -> None:
+    with tempfile.TemporaryDirectory() as state:
+        serve(state)
+        start = time.perf_counter()
+        with daemon_of(scenario(), "--paused", state=state) as daemon:
+            print(f"restart: {time.perf_counter() - start:.0f} s, {daemon.peak_megabytes():.0f} MB")
+            times = []
+            for link in list(load_network(NETWORK).links)[:CUTS]:
+                start = time.perf_counter()
+                daemon.post("faults", {"cut": f"link:{link}"})
+                times.append(time.perf_counter() - start)
+            print(f"a cut is stored and acknowledged in {median(times) * 1e3:.0f} ms")
+
+
+def serve(state: str) -> None:
     start = time.perf_counter()
-    with daemon_of(scenario()) as daemon:
+    with daemon_of(scenario(), state=state) as daemon:
         connections = daemon.get("connections")["connections"]
         lit = sum(one["state"] == "working" for one in connections)
         print(

@@ -51,13 +51,13 @@ def _megabytes(pid: int, field: str) -> float:
 
 
 @contextmanager
-def daemon_of(scenario: dict[str, Any], *flags: str) -> Iterator[Watched]:
+def daemon_of(scenario: dict[str, Any], *flags: str, state: str = "") -> Iterator[Watched]:
     """Serve a scenario on loopback, with a state folder, and require a clean stop."""
     with tempfile.TemporaryDirectory() as name:
         file, log = Path(name, "scenario.json"), Path(name, "log")
         file.write_text(json.dumps(scenario))
         command = [sys.executable, "-m", "gmplsd.daemon.cli", "serve", str(file), *flags]
-        command += ["--listen=127.0.0.1:0", f"--state={name}/state"]
+        command += ["--listen=127.0.0.1:0", f"--state={state or name}/state"]
         with log.open("w") as errors:
             process = subprocess.Popen(
                 command, stderr=errors, env=os.environ | {"GMPLSD_TOKEN": ""}

@@ -243,6 +243,16 @@ async def test_another_release_changes_no_history(tmp_path, monkeypatch):
         assert any("9.9 from " in note for note in (await api.get("report"))["notes"])
 
 
+async def test_times_too_large_for_a_float_or_64_bits_come_back_whole(tmp_path):
+    async with api_of(example(), state=tmp_path) as api:
+        await api.step("1e9y")
+        await api.fault(cut="w1", for_="1s", then="5ms")
+    async with api_of(example(), state=tmp_path) as api:
+        await api.step("1s")
+        down = (await api.get("report"))["connections"]["c1"]["down_seconds"]
+    assert down == 0.0082
+
+
 async def test_a_restart_emulates_nothing(tmp_path, monkeypatch):
     scenario = load_scenario(CASES / "slow-restart.yaml")
     async with api_of(scenario, state=tmp_path) as api:

@@ -15,7 +15,7 @@ from gmplsd.protocol.codec import MessageType
 from gmplsd.protocol.interface.domain import Domain
 from gmplsd.protocol.interface.effects import Send
 from gmplsd.protocol.interface.inputs import ChannelState, Receive
-from gmplsd.topology.saved import Saved, StreamState
+from gmplsd.topology.saved import Saved, restore_stream, save_stream
 
 Tap = Callable[[int, str, str, bytes], None]
 """Takes the time, the sender, the receiver and the bytes of a message as it is sent."""
@@ -31,7 +31,7 @@ class SavedChannel(Saved):
     lost: int
     faults: dict[int, Impair | Partition]
     state: ChannelState
-    stream: StreamState
+    stream: bytes
     refresh_until: int
     calming: list[tuple[int, int]]
 
@@ -103,7 +103,7 @@ class ControlChannel:
             self.lost,
             dict(self.faults),
             self.state,
-            self._stream.getstate(),
+            save_stream(self._stream),
             self._refresh_until,
             agenda[self._calm],
         )
@@ -112,7 +112,7 @@ class ControlChannel:
         """Go on from a saved state. The controllers are not told."""
         self.sent = Counter({MessageType[kind]: count for kind, count in saved.sent.items()})
         self.lost, self.faults, self.state = saved.lost, dict(saved.faults), saved.state
-        self._stream.setstate(saved.stream)
+        restore_stream(self._stream, saved.stream)
         self._refresh_until = saved.refresh_until
         self._clock.reschedule(self._calm, saved.calming)
 

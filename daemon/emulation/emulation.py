@@ -26,6 +26,7 @@ from gmplsd.protocol.interface.state import ControllerState
 from gmplsd.protocol.interface.view import TeView
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.provisioning import Provisioner
+from gmplsd.topology.saved import restore_stream, save_stream
 
 State = Literal["working", "backup", "down", "refused"]
 Hosting = Callable[[Domain, TeView, Clock, Perform], Agents]
@@ -174,7 +175,7 @@ class Emulation:
             now=self.now,
             unsettled=disturbed or (on_way and self.is_recovering()),
             layout=SavedLayout.of(self.layout),
-            assignment_stream=self.provisioner.stream.getstate(),
+            assignment_stream=save_stream(self.provisioner.stream),
             epochs=dict(self.agents.epochs),
             controllers=dict(controllers),
             plant=self.plant.save(),
@@ -191,7 +192,7 @@ class Emulation:
 
     def _restore(self, saved: SavedEmulation) -> None:
         self.agents.epochs.update((node, epoch - 1) for node, epoch in saved.epochs.items())
-        self.provisioner.stream.setstate(saved.assignment_stream)
+        restore_stream(self.provisioner.stream, saved.assignment_stream)
         self.plant.restore(saved.plant)
         self.clock.reschedule(self.plant.reconnect, saved.switching)
         self.channel.restore(saved.channel)

@@ -8,15 +8,15 @@ from gmplsd.daemon.emulation.faults import Faults
 from gmplsd.daemon.scenario.actions import Cut
 from gmplsd.topology.failures import NEVER, Risk
 from gmplsd.topology.network import Network
-from gmplsd.topology.saved import Saved, StreamState
+from gmplsd.topology.saved import Saved, restore_stream, save_stream
 
 
 @dataclass(frozen=True)
 class SavedProcess(Saved):
     """Where a risk is in its sequence of failures. `fault` is the id of its latest."""
 
-    stream: StreamState
-    repeat_stream: StreamState | None
+    stream: bytes
+    repeat_stream: bytes | None
     fault: int
     failures: list[tuple[int, int]]
     repeats: list[tuple[int, int, int, int]]
@@ -42,14 +42,14 @@ class FailureProcess:
 
     def save(self, agenda: Agenda) -> SavedProcess:
         """Its state."""
-        streams = self._stream.getstate(), self._repeats.getstate() if self._repeats else None
+        streams = save_stream(self._stream), save_stream(self._repeats) if self._repeats else None
         return SavedProcess(*streams, self._fault, agenda[self._fail], agenda[self._repeat])
 
     def restore(self, saved: SavedProcess) -> None:
         """Go on from a saved state. The faults have been restored."""
-        self._stream.setstate(saved.stream)
+        restore_stream(self._stream, saved.stream)
         if self._repeats and saved.repeat_stream:
-            self._repeats.setstate(saved.repeat_stream)
+            restore_stream(self._repeats, saved.repeat_stream)
         self._fault = saved.fault
         if active := self._faults.active.get(saved.fault):
             active.on_end = self.await_failure

@@ -25,7 +25,17 @@ class Fibre(NamedTuple):
 
 
 class _Switch:
-    __slots__ = ("across", "arriving", "broken", "hearing", "leaving", "node", "sinks", "source")
+    __slots__ = (
+        "across",
+        "arriving",
+        "broken",
+        "hearing",
+        "leaving",
+        "node",
+        "saved",
+        "sinks",
+        "source",
+    )
 
     def __init__(self, node: str) -> None:
         self.node = node
@@ -36,6 +46,12 @@ class _Switch:
         self.leaving: dict[str, dict[ChannelPort, _Signal]] = {}
         self.hearing: set[str] = set()
         self.broken: Counter[str] = Counter()
+        self.saved: SavedSwitch | None = None
+        """What `save` gave, until the switch or a fibre from it changes."""
+
+    def save(self) -> "SavedSwitch":
+        self.saved = self.saved or SavedSwitch(list(self.source.items()), dict(self.broken))
+        return self.saved
 
 
 _Ray = tuple[_Switch, Port, _Signal | None]
@@ -126,6 +142,7 @@ class Plant:
     def reconnect(self, node: str, old: CrossConnect | None, new: CrossConnect | None) -> None:
         """Replace one cross-connect by another, in one step."""
         switch = self._switches[node]
+        switch.saved = None
         before, after = old.feeds() if old else {}, new.feeds() if new else {}
         touched: dict[str, None] = {}
         for output, source in before.items():
@@ -155,7 +172,7 @@ class Plant:
         touched: dict[str, None] = {}
         for fibre in fibres:
             switch = self._switches[fibre.sender]
-            was_broken = fibre.link in switch.broken
+            was_broken, switch.saved = fibre.link in switch.broken, None
             switch.broken[fibre.link] += faults
             broken = switch.broken[fibre.link] > 0
             if not broken:
@@ -171,10 +188,7 @@ class Plant:
 
     def save(self) -> SavedPlant:
         """Its state."""
-        switches = {
-            node: SavedSwitch(list(switch.source.items()), dict(switch.broken))
-            for node, switch in self._switches.items()
-        }
+        switches = {node: switch.save() for node, switch in self._switches.items()}
         return SavedPlant(switches, self.misconnections, self.collisions)
 
     def restore(self, saved: SavedPlant) -> None:

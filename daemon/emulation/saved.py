@@ -15,7 +15,7 @@ from gmplsd.metrics.measurement.meter import SavedMeter
 from gmplsd.protocol.interface.crossconnect import CrossConnect
 from gmplsd.protocol.interface.state import ControllerState
 from gmplsd.topology.layout import GroupPlacement, Layout, Placement, Refusal
-from gmplsd.topology.saved import Saved, StreamState
+from gmplsd.topology.saved import Saved
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class SavedEmulation(Saved):
     unsettled: bool
     """Whether a recovery may hang on what is not saved: a message on its way, or a stale LSP."""
     layout: SavedLayout
-    assignment_stream: StreamState
+    assignment_stream: bytes
     epochs: dict[str, int]
     controllers: dict[str, ControllerState | None]
     """Those that are running. One that is still recovering from a crash has no state."""

@@ -5,7 +5,7 @@ from random import Random
 
 from gmplsd.daemon.emulation.clock import Agenda, Clock
 from gmplsd.daemon.emulation.management import Management
-from gmplsd.topology.saved import Saved, StreamState
+from gmplsd.topology.saved import Saved, restore_stream, save_stream
 from gmplsd.topology.services import Connection, Traffic
 
 
@@ -13,7 +13,7 @@ from gmplsd.topology.services import Connection, Traffic
 class SavedSource(Saved):
     """Where a traffic source is in its sequence of requests."""
 
-    stream: StreamState
+    stream: bytes
     serial: int
     arrivals: list[tuple[int, int]]
 
@@ -38,11 +38,11 @@ class TrafficSource:
 
     def save(self, agenda: Agenda) -> SavedSource:
         """Its state."""
-        return SavedSource(self._stream.getstate(), self._serial, agenda[self._arrive])
+        return SavedSource(save_stream(self._stream), self._serial, agenda[self._arrive])
 
     def restore(self, saved: SavedSource) -> None:
         """Go on from a saved state."""
-        self._stream.setstate(saved.stream)
+        restore_stream(self._stream, saved.stream)
         self._serial = saved.serial
         self._clock.reschedule(self._arrive, saved.arrivals)
 

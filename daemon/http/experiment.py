@@ -76,7 +76,8 @@ def _report(setting: Setting, record: Record, wall_seconds: float) -> bytes:
 async def read_clock(server: "Server", request: web.Request) -> web.Response:
     """Emulated time, and its pace."""
     daemon = server.daemon
-    if not (clock := daemon.clock())["stepping"]:  # Clients poll a long step, and would slow it.
+    clock = daemon.clock()
+    if clock["paused"] and not clock["stepping"]:  # Clients poll a moving clock, and would slow it.
         await daemon.try_to_save()
     return web.json_response(clock)
 

@@ -2,8 +2,10 @@
 
 import asyncio
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from importlib.metadata import version
+from itertools import chain
 from typing import NamedTuple
 
 import structlog
@@ -88,7 +90,7 @@ class Checkpoints:
         self.error: str | None = None
         """Why the latest write failed, if it did."""
         self._store = store
-        self._written: dict[records.Path, object] = {}
+        self._written = records.NOTHING
         self._clock: StoredClock | None = None
 
     @phase("Reading the state folder")
@@ -137,11 +139,10 @@ class Checkpoints:
         rows.update(
             (number, json.dumps(e).encode() if e else None) for number, e in journal.items()
         )
-        written, forget = self._written, tuple[str, ...]()
-        if reset:
-            written, forget = {}, ("documents", "journal")
-        elif checkpoint:
-            written, forget = records.split(checkpoint), () if self._written else ("documents",)
-            rows.update(records.differences(self._written, written).items())
-        self._store.write(rows, forget=forget)
-        self._written = written
+        changed: Iterable[tuple[Key, bytes | None]] = ()
+        forget = ("documents", "journal") if reset else tuple[str, ...]()
+        if checkpoint:
+            changed = records.differences(self._written, checkpoint)
+            forget = ("documents",) if self._written is records.NOTHING else ()
+        self._store.write(chain(rows.items(), changed), forget=forget)
+        self._written = records.NOTHING if reset else checkpoint or self._written

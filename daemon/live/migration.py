@@ -24,6 +24,7 @@ from gmplsd.daemon.live.threads import in_background
 from gmplsd.daemon.provision import provision, resume
 from gmplsd.daemon.scenario import Scenario, actions
 from gmplsd.daemon.state.store import Store
+from gmplsd.metrics.measurement.account import pack_marks
 from gmplsd.metrics.measurement.counters import Counters
 from gmplsd.metrics.measurement.meter import SavedAccounts
 from gmplsd.protocol.codec import MessageType
@@ -229,7 +230,7 @@ class _Migration:
 def _accounts(old: Data, emulated: SavedAccounts) -> SavedAccounts:
     """The stored accounts, and the emulated ones of deleted connections, which were not stored."""
     counters = {name: Counters(**account["counters"]) for name, account in old.items()}
-    marks = {name: account["marks"] for name, account in old.items()}
+    marks = {name: pack_marks(account["marks"]) for name, account in old.items()}
     return SavedAccounts(emulated.counters | counters, emulated.marks | marks)
 
 

@@ -19,37 +19,48 @@ Path = tuple[str | int, ...]
 
 _State = TypeVar("_State", bound=Saved)
 
+NOTHING = object()
+"""The state before the first save."""
+
 _PIECE = 256  # items
 _CONFIG = ConfigDict(extra="forbid", val_json_bytes="hex")
 
 
-def split(state: Saved) -> dict[Path, object]:
-    """The value of each record."""
-    return dict(_records(state, ()))
-
-
-def _records(value: object, path: Path) -> Iterator[tuple[Path, object]]:
-    if isinstance(value, Saved):
-        for name, field in vars(value).items():
-            yield from _records(field, (*path, name))
-    elif not isinstance(value, dict) or not value:
-        yield path, value
-    elif isinstance(next(iter(value.values())), Saved):
-        for key, item in value.items():
-            yield from _records(item, (*path, key))
-    else:
-        items = iter(value.items())
-        for place in range(0, len(value), _PIECE):
-            yield (*path, place), dict(islice(items, _PIECE))
-
-
-def differences(old: Mapping[Path, object], new: Mapping[Path, object]) -> dict[str, bytes | None]:
+def differences(old: object, new: object, path: Path = ()) -> Iterator[tuple[str, bytes | None]]:
     """The JSON of each record that has changed, by name; None for one that is gone."""
-    changed: dict[str, bytes | None] = {json.dumps(path): None for path in old.keys() - new.keys()}
-    for path, value in new.items():
-        if path not in old or old[path] != value:
-            changed[json.dumps(path)] = to_json(value, bytes_mode="hex")
-    return changed
+    if old is new:
+        return
+    before, after = _parts(old), _parts(new)
+    if before is None and after is None:
+        if old != new:
+            yield json.dumps(path), None if new is NOTHING else to_json(new, bytes_mode="hex")
+        return
+    if before is None:  # It has been one record, or none.
+        yield from differences(old, NOTHING, path)
+    if after is None:
+        yield from differences(NOTHING, new, path)
+    before, after = before or {}, after or {}
+    for key in before | after:
+        yield from differences(before.get(key, NOTHING), after.get(key, NOTHING), (*path, key))
+
+
+class _Piece(dict[Any, Any]):
+    """Some items of a long dictionary. Unlike other dictionaries, their order counts."""
+
+    def __ne__(self, other: object) -> bool:
+        return not isinstance(other, dict) or super().__ne__(other) or list(self) != list(other)
+
+
+def _parts(value: object) -> dict[Any, Any] | None:
+    """What a value is split into; None if it is one record."""
+    if isinstance(value, Saved):
+        return vars(value)
+    if not isinstance(value, dict) or not value or isinstance(value, _Piece):
+        return None
+    if isinstance(next(iter(value.values())), Saved):
+        return value
+    items = iter(value.items())
+    return {place: _Piece(islice(items, _PIECE)) for place in range(0, len(value), _PIECE)}
 
 
 def join(kind: type[_State], records: Mapping[str, bytes]) -> _State:
@@ -68,7 +79,7 @@ def join(kind: type[_State], records: Mapping[str, bytes]) -> _State:
 
 
 def _build(kind: Any, tree: dict[Any, Any] | bytes) -> Any:
-    """Undo `_records`."""
+    """Undo `_parts`."""
     if isinstance(tree, bytes):
         return _adapter(kind).validate_json(b"[%s]" % tree)[0]
     if get_origin(kind) is not dict:

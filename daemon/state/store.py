@@ -5,7 +5,7 @@ import os
 import sqlite3
 import threading
 import zlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
 from hashlib import blake2b
 from pathlib import Path
@@ -67,7 +67,9 @@ class Store:
         with self._turn:
             self._database.close()
 
-    def write(self, rows: Mapping[Key, bytes | None], *, forget: tuple[str, ...] = ()) -> None:
+    def write(
+        self, rows: Iterable[tuple[Key, bytes | None]], *, forget: tuple[str, ...] = ()
+    ) -> None:
         """Keep all of these JSON texts or none; None deletes a row.
 
         First it can `forget` the `journal`, and all `documents` but the scenario.
@@ -79,7 +81,7 @@ class Store:
                     keys = database.execute(f"SELECT {_key_of(table)} FROM {table}").fetchall()
                     gone = (key for (key,) in keys if key not in ("scenario", _CHECKSUM))
                     checksum += sum(_put(database, key, None) for key in gone)
-                for key, text in rows.items():
+                for key, text in rows:
                     checksum += _put(database, key, text and zlib.compress(text, 1))
                 _put(database, _CHECKSUM, _seal(checksum))
                 if self.version != FORMAT_VERSION:

@@ -1,6 +1,8 @@
 """The running counters of one class or connection, and their history in batches."""
 
+import sys
 from array import array
+from collections.abc import Iterable
 
 from gmplsd.metrics.measurement.counters import CONNECTION_COLUMNS, Counters
 
@@ -50,6 +52,21 @@ class Account:
         for end in range(factor * columns, len(marks) + 1, factor * columns):
             self.marks += marks[end - columns : end]
 
-    def restore(self, now: int, counters: Counters, marks: list[float]) -> None:
+    def restore(self, now: int, counters: Counters, marks: bytes) -> None:
         """Count on from these counters and this history."""
-        self.counters, self.marks, self.since = counters.copy(), array("d", marks), now
+        self.counters, self.marks, self.since = (
+            counters.copy(),
+            _little_endian(array("d", marks)),
+            now,
+        )
+
+
+def pack_marks(marks: Iterable[float]) -> bytes:
+    """Marks as they are saved."""
+    return _little_endian(array("d", marks)).tobytes()
+
+
+def _little_endian(marks: "array[float]") -> "array[float]":
+    if sys.byteorder == "big":
+        marks.byteswap()
+    return marks

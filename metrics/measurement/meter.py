@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
-from gmplsd.metrics.measurement.account import Account
+from gmplsd.metrics.measurement.account import Account, pack_marks
 from gmplsd.metrics.measurement.counters import CLASS_COLUMNS, CONNECTION_COLUMNS, Counters
 from gmplsd.topology.saved import Saved
 from gmplsd.topology.services import ServiceClass
@@ -18,7 +18,8 @@ class SavedAccounts(Saved):
     """Accounts by name. Their marks are apart, since they are many and seldom change."""
 
     counters: dict[str, Counters]
-    marks: dict[str, list[float]]
+    marks: dict[str, bytes]
+    """As `pack_marks` gives them."""
 
 
 @dataclass(frozen=True)
@@ -280,7 +281,7 @@ class Meter:
 def _save_accounts(now: int, accounts: Mapping[str, Account]) -> SavedAccounts:
     return SavedAccounts(
         {name: account.read(now) for name, account in accounts.items()},
-        {name: account.marks.tolist() for name, account in accounts.items()},
+        {name: pack_marks(account.marks) for name, account in accounts.items()},
     )
 
 

@@ -5,7 +5,7 @@ LSPs are in it only by their keys. The rest is learnt again from the switches an
 
 from dataclasses import dataclass
 
-from gmplsd.topology.saved import Saved, StreamState
+from gmplsd.topology.saved import Saved
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,7 +29,7 @@ class BackOff:
 
 @dataclass(frozen=True, slots=True)
 class HeadState:
-    """A head end that is not simply on its working path. `due` is when its timer expires."""
+    """A head end with a past that still matters. `due` is when its timer expires."""
 
     phase: str
     broken: bool
@@ -47,7 +47,7 @@ class HeadState:
 class ControllerState(Saved):
     """One controller."""
 
-    stream: StreamState
+    stream: bytes
     lsps: tuple[bytes, ...]
     """Oldest first, since age breaks ties."""
     failed_links: tuple[str, ...]

@@ -160,7 +160,7 @@ class Head:
 
     def save(self) -> HeadState | None:
         """All that is not on the switch or in the note; None if there is nothing to say."""
-        if self.phase is Phase.HOME and not self.broken:
+        if self.phase is Phase.HOME and not self.broken and self._choices[-1].planned:
             return None
         backups = self.backups
         return HeadState(

@@ -147,6 +147,14 @@ class Ingress:
         """The backups whose tail end has yet to confirm what it carries."""
         return frozenset(one.lsp.key for one in self._group_backups() if not one.confirmed)
 
+    def mark_yielding(self, saved: ControllerState) -> None:
+        """Let the shared mesh know again which holders could do without their backups."""
+        for name, head in saved.heads.items():
+            if name in self._meshes and Phase[head.phase] is Phase.RESTORING:
+                for backup in self._meshes[name].backups:
+                    if not backup.lsp.protection.secondary:
+                        backup.mark(yielding=True)
+
     def restore(self, saved: ControllerState) -> None:
         """Go on from a saved state."""
         watchers = (self._heads[name].backups[-1] for name in saved.watching if name in self._heads)

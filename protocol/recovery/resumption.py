@@ -12,12 +12,13 @@ from gmplsd.protocol.interface.state import ControllerState
 from gmplsd.protocol.recovery.ingress import Ingress
 from gmplsd.protocol.signalling.lsp import Lsp
 from gmplsd.protocol.signalling.signaller import Signaller
+from gmplsd.topology.saved import restore_stream, save_stream
 
 
 def save(signaller: Signaller, ingress: Ingress) -> ControllerState:
     """What a controller needs to go on as it would have."""
     return ControllerState(
-        stream=signaller.context.stream.getstate(),
+        stream=save_stream(signaller.context.stream),
         lsps=tuple(signaller.table),
         failed_links=tuple(sorted(signaller.reports.failed)),
         holding_off=signaller.reports.holding_off(),
@@ -59,12 +60,13 @@ class Resumption:
         if state:
             signaller.table.reorder(state.lsps)
             signaller.arbiter.restore(signaller.table, state.barred)
+            self._ingress.mark_yielding(state)
             # The rest takes emulated time, like any other signalling.
             self._context.after(1, partial(self._take_over, state))
 
     def _take_over(self, state: ControllerState) -> None:
         signaller = self._signaller
-        self._context.stream.setstate(state.stream)
+        restore_stream(self._context.stream, state.stream)
         # A report that was still on its way is sent again, and takes its time.
         for key, lsp in signaller.table.items():
             if lsp.faults or key in state.faults:

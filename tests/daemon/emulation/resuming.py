@@ -25,7 +25,7 @@ def saved(emulation):
 def restored(emulation):
     """Another emulation, which knows only what a state folder would."""
     state = saved(emulation)
-    loaded = records.join(SavedEmulation, records.differences({}, records.split(state)))
+    loaded = records.join(SavedEmulation, dict(records.differences(records.NOTHING, state)))
     assert loaded == state
     scenario = emulation.scenario
     other = Emulation(scenario, resume(scenario, loaded.layout.layout()), saved=loaded)

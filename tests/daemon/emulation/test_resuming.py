@@ -6,7 +6,23 @@ from gmplsd.protocol.recovery.head import Head
 from gmplsd.protocol.signalling.switch import Switch
 from tests.daemon.emulation.resuming import check, check_future
 
-ONCE_FAILED = [416, 571, 882, 1053, 1311, 1724, 2383, 2506, 2938, 3017, 4074]
+ONCE_FAILED = [
+    416,
+    571,
+    882,
+    1053,
+    1311,
+    1630,
+    1724,
+    2383,
+    2506,
+    2938,
+    3017,
+    4074,
+    8349,
+    8469,
+    8776,
+]
 
 
 @pytest.mark.parametrize("seeds", [range(40), ONCE_FAILED], ids=["random", "once failed"])

@@ -20,7 +20,7 @@ def file(tmp_path):
     with closing(Store(tmp_path, SCENARIO)) as store:
         for number in (1, 2, 3):
             text = json.dumps({"event": f"change {number}" * 50}).encode()
-            store.write({number: text, f"[{number}]": text, "[0]": text})
+            store.write({number: text, f"[{number}]": text, "[0]": text}.items())
     return tmp_path / FILE_NAME
 
 

@@ -1,3 +1,5 @@
+import signal
+
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
 
@@ -13,3 +15,9 @@ settings.load_profile("seeded")
 # Hypothesis also draws on the literals in whichever of our modules are loaded, so a test's cases
 # would depend on the tests that ran before it. There is no setting for this.
 providers._get_local_constants = lambda: providers._local_constants
+
+
+def pytest_sessionstart():
+    """A background job starts deaf to Ctrl-C, and the commands under test would inherit that."""
+    if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:
+        signal.signal(signal.SIGINT, signal.default_int_handler)

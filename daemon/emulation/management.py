@@ -25,6 +25,7 @@ from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.halting import halting_point
 from gmplsd.topology.layout import Lightpath, Placement
 from gmplsd.topology.provisioning import Provisioner
+from gmplsd.topology.provisioning.extra import riders
 from gmplsd.topology.saved import Saved
 from gmplsd.topology.services import Connection, Protection
 
@@ -60,9 +61,8 @@ class Management:
         self._offers: dict[str, tuple[Connection, int]] = {}
         # Extra traffic is set up only at the start.
         self._extra_traffic: dict[str | None, list[Placement]] = {}
-        for one in self._layout.placements.values():
-            if one.connection.protection is Protection.EXTRA:
-                self._extra_traffic.setdefault(one.connection.group, []).append(one)
+        for one in riders(self._layout):
+            self._extra_traffic.setdefault(one.connection.group, []).append(one)
         excuses = Excuses(emulation.plant, provisioner, self.placements, self.ledgers)
         self.metering = Metering(
             emulation.scenario, self._clock, emulation.log, emulation.plant, self._meter, excuses
@@ -195,12 +195,12 @@ class Management:
         return [node for node, _ in self._guards(placement)] or [placement.connection.source]
 
     def _riders(self, carrier: str) -> list[Placement]:
-        placements, riders = self._layout.placements, self._extra_traffic.get(carrier, ())
-        return [one for one in riders if placements.get(one.connection.id) is one]
+        placements, carried = self._layout.placements, self._extra_traffic.get(carrier, ())
+        return [one for one in carried if placements.get(one.connection.id) is one]
 
     def _extras(self, carrier: str, backups: Iterable[Lightpath]) -> tuple[str | None, ...]:
-        riders = {rider.working: rider.connection.id for rider in self._riders(carrier)}
-        return tuple(riders.get(backup) for backup in backups)
+        names = {rider.working: rider.connection.id for rider in self._riders(carrier)}
+        return tuple(names.get(backup) for backup in backups)
 
     def _strike_out_extra(self, extra: Connection) -> None:
         orders = self.ledgers[extra.source].orders

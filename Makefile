@@ -8,7 +8,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no
 	--constraint constraints.txt --editable
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-slow lint bench schema
+.PHONY: demo test test-slow lint bench schema fingerprints
 
 demo: .venv/with-runtime
 	$(BIN)/gmplsd run demo
@@ -33,6 +33,9 @@ bench: .venv/with-bench
 
 schema: .venv/with-runtime
 	$(BIN)/gmplsd schema > docs/scenario.schema.json
+
+fingerprints: .venv/with-test
+	$(BIN)/python -m tests.fingerprints
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or \

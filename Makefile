@@ -2,13 +2,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PACKAGES := daemon metrics protocol topology
-LINKS := $(PACKAGES:%=build/src/gmplsd/%)
 # Compiling every library takes longer than fetching it; Python keeps what it compiles on import.
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile \
 	--constraint constraints.txt --editable
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-slow lint bench schema fingerprints
+.PHONY: demo test test-slow lint links bench schema fingerprints
 
 demo: .venv/with-runtime
 	$(BIN)/gmplsd run demo
@@ -20,12 +19,12 @@ test: .venv/with-test
 test-slow: .venv/with-test
 	$(BIN)/pytest -n auto --dist loadfile -m slow
 
-lint: .venv/with-dev $(LINKS)
+lint: .venv/with-dev links
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
 	$(BIN)/mypy --strict --platform win32 --cache-dir .mypy_cache/win32
-	$(BIN)/lint-imports
+	PYTHONPATH=build/src $(BIN)/lint-imports
 
 # `make bench ONLY="NAME..."` runs only those files of benchmarks/.
 bench: .venv/with-bench
@@ -52,7 +51,7 @@ $(BIN)/pip:
 	@$(INSTALL) ".[$*]"
 	@touch $@
 
-# mypy and editors cannot follow setuptools' mapping of these folders into the package gmplsd.
-build/src/gmplsd/%:
-	mkdir -p $(@D)
-	ln -s ../../../$* $@
+# mypy, import-linter and editors cannot follow setuptools' mapping of folders into one package.
+links:
+	@rm -rf build/src && mkdir -p build/src/gmplsd
+	@ln -s $(addprefix ../../../,$(PACKAGES) $(wildcard api/*.py) api/py.typed) build/src/gmplsd

@@ -2,29 +2,15 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from enum import StrEnum
 from typing import Literal
 
 from gmplsd.topology.network import Route
+from gmplsd.topology.schemes import TRAITS, Protection, Traits, default_scheme
 from gmplsd.topology.timing import MINUTE
 
 DEFAULT_CLASS = "default"
 MAX_CONNECTIONS = 100_000
 WORST_PRIORITY = 7
-
-
-class Protection(StrEnum):
-    """How a connection survives a failure."""
-
-    NONE = "none"
-    ONE_PLUS_ONE = "1+1"
-    ONE_FOR_ONE = "1:1"
-    GROUP = "m:n"
-    SHARED = "shared"
-    REROUTE = "reroute"
-    SPAN = "span"
-    AUTO = "auto"
-    EXTRA = "extra"  # rides an idle backup, and is dropped when that is needed
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,22 +52,23 @@ class Connection:
     source: str
     target: str
     service: ServiceClass = field(default_factory=ServiceClass)
-    protection: Protection = Protection.NONE
+    protection: Protection = field(default_factory=default_scheme)
     group: str | None = None  # for extra traffic: the group or 1:1 connection that it rides
     route: Route | None = None
     backups: int | tuple[Route, ...] = 1
     policy: Policy = field(default_factory=Policy)
 
     @property
-    def protected(self) -> bool:
-        """Whether anything but a repair can bring its light back."""
-        return self.protection not in (Protection.NONE, Protection.EXTRA)
+    def traits(self) -> Traits:
+        """The traits of its scheme."""
+        return TRAITS[self.protection]
 
     @property
     def reroutes(self) -> bool:
         """Whether it may be given any route that is left."""
-        falls_back = self.policy.blocked == "reroute" and self.protection is not Protection.SPAN
-        return self.protection is Protection.REROUTE or (falls_back and self.protected)
+        traits = self.traits
+        falls_back = self.policy.blocked == "reroute" and traits.protected and not traits.by_span
+        return traits.reroutes or falls_back
 
 
 @dataclass(frozen=True, slots=True)
@@ -112,7 +99,7 @@ class Traffic:
     classes: tuple[ServiceClass, ...]  # each arrival draws one, all equally likely
     erlangs: float
     holding: int
-    protection: Protection = Protection.NONE
+    protection: Protection = field(default_factory=default_scheme)
     policy: Policy = field(default_factory=Policy)
 
 

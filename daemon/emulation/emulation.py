@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, Literal
 
+from gmplsd.daemon.analysis.provision import provision
 from gmplsd.daemon.emulation.agents import Agents, Perform
 from gmplsd.daemon.emulation.channel import ControlChannel
 from gmplsd.daemon.emulation.clock import Clock
@@ -14,7 +15,6 @@ from gmplsd.daemon.emulation.management import Management
 from gmplsd.daemon.emulation.plant import Plant
 from gmplsd.daemon.emulation.saved import SavedEmulation, SavedLayout
 from gmplsd.daemon.emulation.traffic import TrafficSource
-from gmplsd.daemon.provision import provision
 from gmplsd.daemon.scenario import actions
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.metrics.measurement.meter import Meter
@@ -164,7 +164,7 @@ class Emulation:
     def is_recovering(self) -> bool:
         """Whether a protected connection is dark with no excuse."""
         placements = self.management.placements
-        return any(placements[name].connection.protected for name in self.meter.unexcused)
+        return any(placements[name].connection.traits.protected for name in self.meter.unexcused)
 
     def save(self, controllers: Mapping[str, ControllerState | None]) -> SavedEmulation:
         """Every part's state, once an instant is over. The agents give the `controllers`."""

@@ -12,7 +12,8 @@ from gmplsd.protocol.interface.crossconnect import ChannelPort
 from gmplsd.topology.layout import Lightpath, Placement
 from gmplsd.topology.provisioning import Provisioner
 from gmplsd.topology.routing.wavelengths import free_lightpath
-from gmplsd.topology.services import Connection, Protection
+from gmplsd.topology.schemes import Protection
+from gmplsd.topology.services import Connection
 
 Channels = tuple[ChannelPort, ...]
 
@@ -70,7 +71,7 @@ class Excuses:
         It is `waiting` if it has been excused up to now.
         """
         connection = placement.connection
-        if not connection.protected or self._plant.whole(placement.working.route):
+        if not connection.traits.protected or self._plant.whole(placement.working.route):
             return ()
         if self._locked_out(placement):
             return None

@@ -27,7 +27,8 @@ from gmplsd.topology.layout import Lightpath, Placement
 from gmplsd.topology.provisioning import Provisioner
 from gmplsd.topology.provisioning.extra import riders
 from gmplsd.topology.saved import Saved
-from gmplsd.topology.services import Connection, Protection
+from gmplsd.topology.schemes import Protection
+from gmplsd.topology.services import Connection
 
 if TYPE_CHECKING:
     from gmplsd.daemon.emulation.emulation import Emulation
@@ -219,7 +220,7 @@ class Management:
             heads = [self._layout.groups[name].group.source]
         elif name not in self.placements:
             raise InputError(unknown("connection or group in service", name, self.placements))
-        elif not self.placements[name].connection.protected:
+        elif not self.placements[name].connection.traits.protected:
             raise InputError(f"{name!r} has no backup to command")
         else:
             heads = self._heads(self.placements[name])

@@ -17,7 +17,7 @@ from gmplsd.protocol.interface.crossconnect import ChannelPort
 from gmplsd.protocol.interface.effects import Event, NodeEvent
 from gmplsd.topology.layout import Placement
 from gmplsd.topology.saved import Saved
-from gmplsd.topology.services import Protection
+from gmplsd.topology.schemes import Protection
 from gmplsd.topology.timing import MINUTE, SECOND
 
 
@@ -98,7 +98,7 @@ class Metering:
         connection = placement.connection
         self._placements[connection.id] = placement
         self._has_spans |= connection.protection is Protection.SPAN
-        for link in placement.working.route if connection.protected else ():
+        for link in placement.working.route if connection.traits.protected else ():
             self._protected_over[link][connection.id] = placement
         self.reconsider()
 
@@ -215,7 +215,7 @@ class Metering:
 
     def _follow(self, placement: Placement) -> bool:
         """Whether a connection has moved onto or off spare channels."""
-        if not placement.connection.protected:
+        if not placement.connection.traits.protected:
             return False
         before, now = self._excuses.follow(placement)
         if self._open and before != now:
@@ -259,7 +259,10 @@ class Metering:
                 waiting = interruption.usable is None
                 interruption.usable = self._excuses.usable(interruption.placement, waiting)
                 self._meter.recovering(clock.now, name, interruption.usable is not None)
-                if interruption.usable is None or not interruption.placement.connection.protected:
+                if (
+                    interruption.usable is None
+                    or not interruption.placement.connection.traits.protected
+                ):
                     self._fail(name, interruption, "no_backup")
             if clock.now >= interruption.deadline:
                 self._fail(name, interruption, "exhausted")

@@ -5,8 +5,8 @@ from dataclasses import replace
 from itertools import chain, permutations
 from typing import NamedTuple, TypeVar
 
+from gmplsd.daemon.analysis.provision import provision
 from gmplsd.daemon.emulation.emulation import Emulation
-from gmplsd.daemon.provision import provision
 from gmplsd.daemon.scenario.actions import Cut, Impair, Repair
 from gmplsd.daemon.scenario.limits import check_timers
 from gmplsd.daemon.scenario.model import Scenario

@@ -8,7 +8,7 @@ from typing import Any
 from gmplsd.daemon.experiments.drill import Case, Drill
 from gmplsd.metrics.measurement.standings import allowance
 from gmplsd.topology.failures import Risk
-from gmplsd.topology.services import Protection
+from gmplsd.topology.schemes import Protection
 from gmplsd.topology.timing import MILLISECOND, SECOND
 
 FORMAT_VERSION = 1
@@ -126,7 +126,7 @@ class DrillReport:
 
     def _check_survival(self, case: Case, cut: str, affected: set[str]) -> None:
         for name in (*case.down, *case.disrupted):
-            if name in affected and self._connections[name].protected:
+            if name in affected and self._connections[name].traits.protected:
                 self._missed.setdefault((name, "protection"), f"disrupted by {cut} alone")
 
     def _check_recoveries(self, case: Case, cut: list[str]) -> None:

@@ -11,13 +11,13 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from random import Random
 
+from gmplsd.daemon.analysis.provision import resume
 from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.experiments.driving import Halt, drive
 from gmplsd.daemon.experiments.pace import Pace
 from gmplsd.daemon.experiments.reporting import record_so_far
 from gmplsd.daemon.experiments.sampling.biasing import BiasedFailures
 from gmplsd.daemon.experiments.workers import Worker, collect
-from gmplsd.daemon.provision import resume
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.metrics.report.record import Record
 from gmplsd.topology.layout import Layout

@@ -5,7 +5,7 @@ from contextlib import suppress
 from itertools import combinations
 from typing import Any
 
-from gmplsd.daemon.provision import provision
+from gmplsd.daemon.analysis.provision import provision
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.topology.layout import Layout
 from gmplsd.topology.network import Route
@@ -15,7 +15,7 @@ from gmplsd.topology.planning.solve import plan_spans
 from gmplsd.topology.progress import counting, phase
 from gmplsd.topology.provisioning.spans import plan_warnings
 from gmplsd.topology.routing import NoRoute, Router
-from gmplsd.topology.services import Protection
+from gmplsd.topology.schemes import Protection
 
 
 def plan(scenario: Scenario, gbps: float = 10.0) -> dict[str, Any]:

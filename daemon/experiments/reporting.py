@@ -4,8 +4,8 @@ from collections import Counter
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from gmplsd.daemon.forecast import forecast
-from gmplsd.daemon.provision import provision
+from gmplsd.daemon.analysis.forecast import forecast
+from gmplsd.daemon.analysis.provision import provision
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.metrics.measurement.measurements import Measurements
 from gmplsd.metrics.measurement.scales import Scales

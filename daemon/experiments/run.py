@@ -9,14 +9,14 @@ from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
+from gmplsd.daemon.analysis.forecast import forecast
+from gmplsd.daemon.analysis.provision import provision
 from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.experiments.driving import drive
 from gmplsd.daemon.experiments.pace import Pace, arrival_rate, fault_rate
 from gmplsd.daemon.experiments.pieces import LostWorkerError, Pieces
 from gmplsd.daemon.experiments.reporting import record_of, record_so_far, setting_of, static_layout
 from gmplsd.daemon.experiments.sampling import biasing
-from gmplsd.daemon.forecast import forecast
-from gmplsd.daemon.provision import provision
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.metrics.measurement.measurements import Measurements
 from gmplsd.metrics.report.document import build_report

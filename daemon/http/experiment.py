@@ -12,9 +12,9 @@ from gmplsd.daemon.http.guard import RequestError
 from gmplsd.daemon.http.pieces import json_pieces
 from gmplsd.daemon.http.table import Table
 from gmplsd.daemon.live.history import Sent
+from gmplsd.daemon.live.monitoring import read_metrics
 from gmplsd.daemon.live.pacing import ClockReading
 from gmplsd.daemon.live.threads import in_background
-from gmplsd.daemon.monitoring import read_metrics
 from gmplsd.daemon.scenario.checking import located
 from gmplsd.metrics.exporter import CONTENT_TYPE, Pace, expose
 from gmplsd.metrics.report.document import build_report

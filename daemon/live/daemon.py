@@ -10,6 +10,7 @@ from typing import Literal
 
 import structlog
 
+from gmplsd.daemon.analysis.provision import provision, resume
 from gmplsd.daemon.emulation.faults import ActiveFault
 from gmplsd.daemon.emulation.saved import SavedEmulation
 from gmplsd.daemon.experiments.reporting import record_so_far
@@ -25,7 +26,6 @@ from gmplsd.daemon.live.logs import EventLogger
 from gmplsd.daemon.live.migration import migrate
 from gmplsd.daemon.live.pacing import ClockReading, Pacing
 from gmplsd.daemon.live.threads import in_background
-from gmplsd.daemon.provision import provision, resume
 from gmplsd.daemon.scenario import Scenario, actions, dump_scenario
 from gmplsd.daemon.state.store import StorageError, Store
 from gmplsd.metrics.report.record import Record, Setting

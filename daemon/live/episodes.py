@@ -136,7 +136,7 @@ def _bursts(
             last = item.at if earlier is bursts[-1] else last
             continue
         is_new = not bursts or item.at - last > silence or _starts_another(item, bursts[-1])
-        recovering = dark and connection.protected and not blocked
+        recovering = dark and connection.traits.protected and not blocked
         if is_new and not recovering:
             bursts.append(Episode(name, item.at))
         last = item.at

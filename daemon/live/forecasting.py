@@ -5,8 +5,8 @@ from contextlib import suppress
 
 import structlog
 
+from gmplsd.daemon.analysis.forecast import forecast
 from gmplsd.daemon.experiments.reporting import setting_of
-from gmplsd.daemon.forecast import forecast
 from gmplsd.daemon.live.predictor import forecast_elsewhere
 from gmplsd.daemon.live.threads import in_background
 from gmplsd.daemon.scenario import Scenario

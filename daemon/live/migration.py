@@ -12,6 +12,7 @@ from dataclasses import replace
 
 from pydantic import TypeAdapter
 
+from gmplsd.daemon.analysis.provision import provision, resume
 from gmplsd.daemon.emulation.failures import failure_processes
 from gmplsd.daemon.emulation.traffic import TrafficSource
 from gmplsd.daemon.experiments.reporting import static_layout
@@ -21,7 +22,6 @@ from gmplsd.daemon.live.checkpoints import Checkpoint, Provenance
 from gmplsd.daemon.live.experiment import SET_UP_TIME, Experiment
 from gmplsd.daemon.live.history import History
 from gmplsd.daemon.live.threads import in_background
-from gmplsd.daemon.provision import provision, resume
 from gmplsd.daemon.scenario import Scenario, actions
 from gmplsd.daemon.state.store import Store
 from gmplsd.metrics.measurement.account import pack_marks

@@ -8,7 +8,7 @@ import os
 import pickle
 import sys
 
-from gmplsd.daemon.forecast import forecast
+from gmplsd.daemon.analysis.forecast import forecast
 from gmplsd.daemon.scenario import Scenario
 from gmplsd.metrics.prediction import Forecast
 from gmplsd.topology.layout import Layout

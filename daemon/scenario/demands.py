@@ -9,12 +9,12 @@ from gmplsd.daemon.scenario.services import Catalogue, Ends, check_backups
 from gmplsd.daemon.scenario.values import Namer
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.network import Network
+from gmplsd.topology.schemes import Protection
 from gmplsd.topology.services import (
     MAX_CONNECTIONS,
     Connection,
     Group,
     Policy,
-    Protection,
     ServiceClass,
     Traffic,
 )

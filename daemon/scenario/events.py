@@ -36,7 +36,7 @@ from gmplsd.daemon.scenario.values import (
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.failures import Risk
 from gmplsd.topology.geography import great_circle_km, km_from_line
-from gmplsd.topology.services import Protection
+from gmplsd.topology.schemes import Protection
 from gmplsd.topology.timing import SECOND
 
 MAX_CONTROL_DELAY = 30 * SECOND

@@ -23,7 +23,8 @@ from gmplsd.topology.formats import OwnFormatError, load_network
 from gmplsd.topology.formats.columns import Columns
 from gmplsd.topology.network import Network
 from gmplsd.topology.progress import phase
-from gmplsd.topology.services import Connection, Protection, ServiceClass, Services
+from gmplsd.topology.schemes import Protection
+from gmplsd.topology.services import Connection, ServiceClass, Services
 from gmplsd.topology.text import check_encoding, read_text
 
 MAX_SOURCE_DEPTH = 4

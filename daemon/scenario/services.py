@@ -6,13 +6,13 @@ from gmplsd.daemon.scenario import spec
 from gmplsd.daemon.scenario.checking import ValueAtError, at, look_up
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.network import Network, Route
+from gmplsd.topology.schemes import Protection
 from gmplsd.topology.services import (
     DEFAULT_CLASS,
     MAX_CONNECTIONS,
     Connection,
     Group,
     Policy,
-    Protection,
     ServiceClass,
     Services,
 )

@@ -25,7 +25,8 @@ from gmplsd.daemon.scenario.values import (
     shorthand,
 )
 from gmplsd.topology import failures, services
-from gmplsd.topology.services import MAX_CONNECTIONS, WORST_PRIORITY, Protection
+from gmplsd.topology.schemes import Protection
+from gmplsd.topology.services import MAX_CONNECTIONS, WORST_PRIORITY
 
 
 def _like(model: type, field: str) -> Any:

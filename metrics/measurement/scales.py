@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from gmplsd.topology.failures import NEVER, Attempts, Distribution
 from gmplsd.topology.layout import Layout, Placement
 from gmplsd.topology.network import Network
-from gmplsd.topology.services import Protection, Services
+from gmplsd.topology.schemes import Protection
+from gmplsd.topology.services import Services
 
 _OWN_BACKUPS = (Protection.ONE_PLUS_ONE, Protection.ONE_FOR_ONE, Protection.GROUP)
 

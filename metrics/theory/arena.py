@@ -20,7 +20,7 @@ from gmplsd.metrics.theory.rerouting import Cuts
 from gmplsd.metrics.theory.risks import bits, union
 from gmplsd.metrics.theory.rules import Rules
 from gmplsd.metrics.theory.span_rules import SpanRules, with_lingering
-from gmplsd.topology.services import Protection
+from gmplsd.topology.schemes import Protection
 
 _HASTY_REPAIRS = 0.05  # past this share of recoveries overtaken by events, switching is not instant
 

@@ -13,7 +13,8 @@ from gmplsd.metrics.theory.risks import Risks, transpose, union
 from gmplsd.topology.failures import Attempts
 from gmplsd.topology.layout import Layout, Lightpath, Placement
 from gmplsd.topology.network import Network
-from gmplsd.topology.services import Policy, Protection
+from gmplsd.topology.schemes import Protection
+from gmplsd.topology.services import Policy
 from gmplsd.topology.timing import Timing
 
 

@@ -10,7 +10,7 @@ from gmplsd.metrics.theory.exposure import Exposure, Outages, Setting
 from gmplsd.metrics.theory.moves import moves
 from gmplsd.metrics.theory.phases import Phases
 from gmplsd.metrics.theory.risks import union
-from gmplsd.topology.services import Protection
+from gmplsd.topology.schemes import Protection
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,7 +10,7 @@ from gmplsd.metrics.theory.phases import Phases, notices_by_risk, repair_notices
 from gmplsd.metrics.theory.risks import Risks, bits
 from gmplsd.topology.layout import Placement
 from gmplsd.topology.network import Route
-from gmplsd.topology.services import Protection
+from gmplsd.topology.schemes import Protection
 
 
 class Moves(NamedTuple):
@@ -80,7 +80,7 @@ def is_sure_to_be_late(setting: Setting, placement: Placement, limit: int) -> bo
     connection, risks = placement.connection, setting.risks
     working = risks.on(placement.working.route)
     waits_too_long = any(risks.repaired_within(1 << risk, limit) < 1 for risk in bits(working))
-    if not connection.protected:
+    if not connection.traits.protected:
         return waits_too_long
     if connection.policy.blocked == "clear":
         return False  # A higher layer ends the darkness of whoever gives up.

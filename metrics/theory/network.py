@@ -19,7 +19,8 @@ from gmplsd.topology.failures import Attempts
 from gmplsd.topology.layout import Layout
 from gmplsd.topology.network import Network
 from gmplsd.topology.progress import counting
-from gmplsd.topology.services import Protection, Services
+from gmplsd.topology.schemes import Protection
+from gmplsd.topology.services import Services
 from gmplsd.topology.timing import Timing
 
 STEPS = 40_000

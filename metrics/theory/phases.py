@@ -8,7 +8,7 @@ from gmplsd.metrics.theory.exposure import Exposure, Setting
 from gmplsd.metrics.theory.risks import bits
 from gmplsd.topology.layout import Placement
 from gmplsd.topology.network import Network, Route
-from gmplsd.topology.services import Protection
+from gmplsd.topology.schemes import Protection
 from gmplsd.topology.timing import Timing
 
 _HOP_BY_HOP = (Protection.SHARED, Protection.REROUTE, Protection.SPAN)

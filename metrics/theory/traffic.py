@@ -8,7 +8,8 @@ import networkx as nx
 from gmplsd.metrics.theory.estimate import Estimate, weighted_mean
 from gmplsd.metrics.theory.exposure import Setting
 from gmplsd.metrics.theory.lee import erlang_b
-from gmplsd.topology.services import Protection, Services
+from gmplsd.topology.schemes import Protection
+from gmplsd.topology.services import Services
 
 
 def setup_blocking(setting: Setting, services: Services) -> dict[str, Estimate]:

@@ -8,7 +8,8 @@ from gmplsd.protocol.codec.routes import InterfaceHop, PrimaryPathRoute
 from gmplsd.protocol.interface.domain import Domain
 from gmplsd.protocol.interface.orders import MAX_NUMBER, Provision
 from gmplsd.protocol.recovery.circuit import Blueprint
-from gmplsd.topology.services import WORST_PRIORITY, Protection
+from gmplsd.topology.schemes import Protection
+from gmplsd.topology.services import WORST_PRIORITY
 
 FIRST_BACKUP = MAX_NUMBER + 1
 

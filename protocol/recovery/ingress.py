@@ -25,7 +25,7 @@ from gmplsd.protocol.recovery.requests import Call
 from gmplsd.protocol.signalling.lsp import Lsp
 from gmplsd.protocol.signalling.signaller import Signaller
 from gmplsd.topology.layout import Lightpath
-from gmplsd.topology.services import Protection
+from gmplsd.topology.schemes import Protection
 
 
 class _Guard:

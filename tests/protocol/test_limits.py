@@ -11,7 +11,7 @@ from gmplsd.daemon.scenario import actions, build_scenario
 from gmplsd.protocol.codec import MessageType, decode, objects
 from gmplsd.protocol.recovery import detours
 from gmplsd.topology.provisioning import provisioner
-from gmplsd.topology.services import Protection
+from gmplsd.topology.schemes import Protection
 from gmplsd.topology.timing import MINUTE, SECOND
 from tests.support import gmplsd_json
 

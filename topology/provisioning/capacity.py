@@ -4,7 +4,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from gmplsd.topology.layout import Layout
-from gmplsd.topology.services import Protection
+from gmplsd.topology.schemes import Protection
 
 
 class Capacity(NamedTuple):

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from gmplsd.topology.layout import Layout, Lightpath, Placement
 from gmplsd.topology.routing import NoRoute
-from gmplsd.topology.services import Connection, Group, Protection
+from gmplsd.topology.schemes import Protection
+from gmplsd.topology.services import Connection, Group
 
 
 def ride(connection: Connection, layout: Layout) -> Placement:

@@ -18,7 +18,8 @@ from gmplsd.topology.provisioning.sharing import Sharing
 from gmplsd.topology.provisioning.spectrum import Channel, Spectrum
 from gmplsd.topology.routing import GroupRoutes, NoRoute
 from gmplsd.topology.routing.wavelengths import Busy
-from gmplsd.topology.services import Connection, Protection
+from gmplsd.topology.schemes import Protection
+from gmplsd.topology.services import Connection
 from gmplsd.topology.timing import MILLISECOND
 
 MOST_BACKUPS = 3
@@ -39,18 +40,18 @@ def in_time(judge: Judge, placement: Placement) -> bool:
     """Whether a placement keeps its class's recovery limit. With no protection it cannot."""
     connection = placement.connection
     limit = connection.service.recovery_limit
-    return limit is None or (connection.protected and judge.recovery(placement) <= limit)
+    return limit is None or (connection.traits.protected and judge.recovery(placement) <= limit)
 
 
 def limit_warnings(judge: Judge, placements: Iterable[Placement]) -> Iterator[str]:
     """Say which placements cannot keep their class's recovery limit, and why."""
     slow = [placement for placement in placements if not in_time(judge, placement)]
-    if bare := [each.connection for each in slow if not each.connection.protected]:
+    if bare := [each.connection for each in slow if not each.connection.traits.protected]:
         yield (
             f"a recovery limit is promised to {counted(len(bare), 'connection')} with no "
             f"protection, such as {bare[0].id}; any failure misses it"
         )
-    if protected := [each for each in slow if each.connection.protected]:
+    if protected := [each for each in slow if each.connection.traits.protected]:
         slowest = max(protected, key=judge.recovery)
         yield (
             f"a recovery can outlast the limit of {counted(len(protected), 'connection')}, such "

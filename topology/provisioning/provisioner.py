@@ -19,7 +19,8 @@ from gmplsd.topology.provisioning.sharing import Sharing
 from gmplsd.topology.provisioning.spectrum import Spectrum
 from gmplsd.topology.routing import GroupRoutes, NoRoute
 from gmplsd.topology.routing.wavelengths import Busy
-from gmplsd.topology.services import Connection, Group, Protection, Services
+from gmplsd.topology.schemes import Protection
+from gmplsd.topology.services import Connection, Group, Services
 from gmplsd.topology.signalling_limits import MAX_HEADED, fits_a_path
 
 if TYPE_CHECKING:

@@ -10,7 +10,8 @@ from gmplsd.topology.provisioning.lightpaths import Finder, NoWavelength, marked
 from gmplsd.topology.provisioning.search import OpenRouteSearch
 from gmplsd.topology.routing import GroupRoutes
 from gmplsd.topology.routing.wavelengths import Busy
-from gmplsd.topology.services import Connection, Protection
+from gmplsd.topology.schemes import Protection
+from gmplsd.topology.services import Connection
 
 # Lengths here are in mean links. A backup goes CHANNEL_PRICE out of its way to save one channel,
 # but is never longer than STRETCH times the best backup, plus one.

@@ -10,7 +10,8 @@ from gmplsd.topology.failures import Risk
 from gmplsd.topology.layout import Lightpath, Placement
 from gmplsd.topology.network import Network, Route
 from gmplsd.topology.routing.separation import Separation
-from gmplsd.topology.services import Protection, Routing
+from gmplsd.topology.schemes import Protection
+from gmplsd.topology.services import Routing
 
 Channel = tuple[str, int]
 """A link, and a wavelength on it."""

@@ -10,7 +10,8 @@ from gmplsd.daemon.experiments.papers.tables import measured
 from gmplsd.daemon.scenario import Scenario
 from gmplsd.metrics.report.reading import Json, percent
 from gmplsd.topology.network import Network
-from gmplsd.topology.services import Protection, Routing, ServiceClass
+from gmplsd.topology.schemes import Protection
+from gmplsd.topology.services import Routing, ServiceClass
 
 PAPER = (
     "Fawaz, Martignon, Chen and Pujolle, "

@@ -9,7 +9,8 @@ from gmplsd.daemon.scenario import Scenario
 from gmplsd.topology.failures import Failures
 from gmplsd.topology.formats import load_network
 from gmplsd.topology.network import Link, Network, Node, Srlg
-from gmplsd.topology.services import Connection, Group, Policy, Protection, ServiceClass, Services
+from gmplsd.topology.schemes import Protection
+from gmplsd.topology.services import Connection, Group, Policy, ServiceClass, Services
 
 AT_ONCE = Policy(wait_to_restore=0)  # in every paper, a repaired path is back in use at once
 PLENTY = 400  # wavelengths: no paper's fibres run out

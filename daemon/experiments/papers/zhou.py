@@ -12,7 +12,8 @@ from gmplsd.daemon.experiments.papers.tables import figure
 from gmplsd.daemon.experiments.plan import plan
 from gmplsd.daemon.scenario import Scenario
 from gmplsd.metrics.report.reading import UNKNOWN, Json, percent
-from gmplsd.topology.services import Protection, Routing, ServiceClass, SpanPlanning
+from gmplsd.topology.schemes import Protection
+from gmplsd.topology.services import Routing, ServiceClass, SpanPlanning
 from gmplsd.topology.timing import MINUTE
 
 PAPER = "Zhou and Held, Optimization of path availability of span-restorable optical networks"

@@ -10,15 +10,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from heapq import nlargest
 from typing import NamedTuple
 
+from gmplsd.daemon.analysis.provision import resume
 from gmplsd.daemon.experiments.sampling.chain import FaultChain, RiskSet
 from gmplsd.daemon.experiments.sampling.separations import (
     separating_faults,
     spectrum_may_run_short,
 )
-from gmplsd.daemon.provision import resume
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.topology.layout import Layout, Placement
-from gmplsd.topology.services import Protection
+from gmplsd.topology.schemes import Protection
 
 Pattern = frozenset[tuple[RiskSet, int]]
 """Sets of risks with none in common, and how many of each are down."""

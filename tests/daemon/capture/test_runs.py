@@ -12,7 +12,7 @@ from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.experiments.recording import record_messages
 from gmplsd.daemon.scenario import build_scenario
 from gmplsd.protocol.codec import MessageType
-from gmplsd.topology.services import Protection
+from gmplsd.topology.schemes import Protection
 from tests.daemon.capture.judge import tshark
 
 # Gold works over B, silver over D, and their backups meet over E or F.

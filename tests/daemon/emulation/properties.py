@@ -11,7 +11,7 @@ import networkx as nx
 from gmplsd.daemon.emulation.emulation import Emulation
 from gmplsd.daemon.scenario import build_scenario
 from gmplsd.protocol.interface.orders import Withdraw
-from gmplsd.topology.services import Protection
+from gmplsd.topology.schemes import Protection
 from tests.daemon.emulation.chaos import random_document
 
 MOST_STEPS = 300_000

@@ -7,10 +7,10 @@ import sys
 import traceback
 from random import Random
 
+from gmplsd.daemon.analysis.provision import resume
 from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.emulation.relearning import relearn
 from gmplsd.daemon.emulation.saved import SavedEmulation
-from gmplsd.daemon.provision import resume
 from gmplsd.daemon.scenario import build_scenario
 from gmplsd.daemon.state import records
 from gmplsd.protocol.interface.inputs import Receive

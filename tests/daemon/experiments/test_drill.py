@@ -5,9 +5,9 @@ from itertools import permutations
 
 import pytest
 
+from gmplsd.daemon.analysis.provision import provision
 from gmplsd.daemon.experiments.drill import Drill
 from gmplsd.daemon.experiments.drill_report import DrillReport
-from gmplsd.daemon.provision import provision
 from gmplsd.daemon.scenario import build_scenario, load_scenario
 from tests.support import SCENARIOS
 

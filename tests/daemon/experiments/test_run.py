@@ -5,10 +5,10 @@ import multiprocessing
 
 import pytest
 
+from gmplsd.daemon.analysis.forecast import forecast
 from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.experiments.reporting import predict, report_on
 from gmplsd.daemon.experiments.run import Run, run
-from gmplsd.daemon.forecast import forecast
 from gmplsd.daemon.scenario import build_scenario, load_scenario
 from gmplsd.metrics.report.reading import failures
 from tests.daemon.experiments.scenarios import (

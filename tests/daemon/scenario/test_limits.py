@@ -2,8 +2,8 @@
 
 import pytest
 
+from gmplsd.daemon.analysis.provision import provision
 from gmplsd.daemon.experiments.drill import Drill
-from gmplsd.daemon.provision import provision
 from gmplsd.daemon.scenario import build_scenario, load_scenario, read_document, restore_scenario
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.routing import Router

@@ -18,7 +18,8 @@ from gmplsd.daemon.scenario import (
 from gmplsd.topology.documents import format_yaml, parse_document
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.failures import NEVER, Attempts, Distribution, Failures, Risk
-from gmplsd.topology.services import Policy, Protection, Routing, ServiceClass, SpanPlanning
+from gmplsd.topology.schemes import Protection
+from gmplsd.topology.services import Policy, Routing, ServiceClass, SpanPlanning
 from gmplsd.topology.timing import HOUR, MILLISECOND, MINUTE, SECOND, YEAR, Signalling, Timing
 from tests.support import SCENARIOS
 

@@ -10,10 +10,10 @@ from unittest.mock import patch
 
 import pytest
 
+from gmplsd.daemon.analysis.provision import provision
 from gmplsd.daemon.emulation.clock import Clock
 from gmplsd.daemon.http.client import ApiError
 from gmplsd.daemon.live import checkpoints
-from gmplsd.daemon.provision import provision
 from gmplsd.daemon.scenario import load_scenario
 from gmplsd.daemon.state.store import FILE_NAME, StorageError, Store
 from gmplsd.topology.timing import Timing

@@ -6,10 +6,10 @@ import re
 import pytest
 from rich.console import Console
 
+from gmplsd.daemon.analysis.forecast import forecast
 from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.experiments.reporting import predict, report_on
 from gmplsd.daemon.experiments.run import run
-from gmplsd.daemon.forecast import forecast
 from gmplsd.daemon.scenario import build_scenario
 from gmplsd.metrics.report import reading
 from gmplsd.metrics.report.tables import print_report

@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from gmplsd.daemon.provision import provision
+from gmplsd.daemon.analysis.provision import provision
 from gmplsd.daemon.scenario import build_scenario
 from gmplsd.metrics.theory import predict
 from gmplsd.metrics.theory.judge import Judge

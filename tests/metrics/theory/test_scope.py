@@ -3,8 +3,8 @@
 import pytest
 from pytest import approx
 
-from gmplsd.daemon.forecast import forecast
-from gmplsd.daemon.provision import provision
+from gmplsd.daemon.analysis.forecast import forecast
+from gmplsd.daemon.analysis.provision import provision
 from gmplsd.daemon.scenario import build_scenario
 from tests.daemon.experiments.scenarios import group_document
 from tests.metrics.theory.brute import INSTANT

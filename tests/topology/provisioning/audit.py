@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from itertools import combinations, product
 
-from gmplsd.topology.services import Protection
+from gmplsd.topology.schemes import Protection
 from tests.topology.routing.brute import counted
 
 

@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import pytest
 
+from gmplsd.daemon.analysis.forecast import forecast
+from gmplsd.daemon.analysis.provision import provision
 from gmplsd.daemon.experiments.papers.networks import all_pairs, graded_network
-from gmplsd.daemon.forecast import forecast
-from gmplsd.daemon.provision import provision
 from gmplsd.daemon.scenario import Scenario
 from gmplsd.topology.provisioning.capacity import capacity
-from gmplsd.topology.services import Protection, Routing, ServiceClass
+from gmplsd.topology.schemes import Protection
+from gmplsd.topology.services import Routing, ServiceClass
 from tests.topology.provisioning.audit import audit
 
 CLASSES = ServiceClass("gold", 0, 0.9999), ServiceClass("silver", 3, 0.999)

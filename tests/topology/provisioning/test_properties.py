@@ -6,13 +6,13 @@ from random import Random
 
 import pytest
 
-from gmplsd.daemon.provision import TheoryJudge, provision, resume
+from gmplsd.daemon.analysis.provision import TheoryJudge, provision, resume
 from gmplsd.daemon.scenario import Scenario
 from gmplsd.topology.layout import Layout
+from gmplsd.topology.schemes import Protection
 from gmplsd.topology.services import (
     Connection,
     Group,
-    Protection,
     Routing,
     ServiceClass,
     Services,

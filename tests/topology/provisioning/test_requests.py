@@ -2,11 +2,12 @@
 
 import pytest
 
-from gmplsd.daemon.provision import provision
+from gmplsd.daemon.analysis.provision import provision
 from gmplsd.daemon.scenario import build_scenario, load_scenario
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.provisioning.capacity import capacity
-from gmplsd.topology.services import Connection, Protection
+from gmplsd.topology.schemes import Protection
+from gmplsd.topology.services import Connection
 from tests.support import ROOT, SCENARIOS
 from tests.topology.provisioning.audit import audit
 

@@ -6,7 +6,7 @@ from gmplsd.metrics.prediction import Forecast
 from gmplsd.metrics.theory import predict
 from gmplsd.topology.layout import Layout, Placement
 from gmplsd.topology.progress import phase
-from gmplsd.topology.services import Protection
+from gmplsd.topology.schemes import Protection
 
 _CHOOSES_LATE = (Protection.SHARED, Protection.SPAN)
 

@@ -1,0 +1,1 @@
+"""gmplsd: a GMPLS control-plane emulator. docs/python.md describes this package."""

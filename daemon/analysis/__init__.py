@@ -1,0 +1,1 @@
+"""What follows from a scenario without emulating it: its layout, and its predictions."""

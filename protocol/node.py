@@ -5,9 +5,9 @@ from typing import Any
 
 from gmplsd.protocol.codec import DecodeError, Message, MessageType, decode
 from gmplsd.protocol.codec import objects as rsvp
-from gmplsd.protocol.interface import inputs, orders
+from gmplsd.protocol.interface import events, inputs, orders
 from gmplsd.protocol.interface.domain import Domain
-from gmplsd.protocol.interface.effects import Effect, NodeEvent
+from gmplsd.protocol.interface.effects import Effect
 from gmplsd.protocol.interface.state import ControllerState
 from gmplsd.protocol.interface.view import TeView
 from gmplsd.protocol.recovery import resumption, tail
@@ -101,7 +101,7 @@ class Node:
                 raise DecodeError(f"we do not take {message.type.name} messages")
             self._courier.deliver(received.source, message, obey)
         except DecodeError as error:
-            self._context.emit(NodeEvent.BAD_MESSAGE, received.source, cause=str(error))
+            self._context.emit(events.BadMessage(received.source, cause=str(error)))
 
     def _on_notify(self, source: str, notify: Message) -> None:
         signaller = self._signaller

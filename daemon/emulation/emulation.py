@@ -1,13 +1,14 @@
 """One scenario, running."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from gmplsd.daemon.analysis.provision import provision
+from gmplsd.daemon.emulation import events
 from gmplsd.daemon.emulation.agents import Agents, Perform
 from gmplsd.daemon.emulation.channel import ControlChannel
 from gmplsd.daemon.emulation.clock import Clock
-from gmplsd.daemon.emulation.events import EventLog, NetworkEvent
+from gmplsd.daemon.emulation.events import EventLog
 from gmplsd.daemon.emulation.failures import failure_processes
 from gmplsd.daemon.emulation.faults import Faults
 from gmplsd.daemon.emulation.flooding import Flooding
@@ -20,6 +21,7 @@ from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.metrics.measurement.meter import Meter
 from gmplsd.protocol.interface import effects
 from gmplsd.protocol.interface.domain import Domain
+from gmplsd.protocol.interface.events import NodeEvent
 from gmplsd.protocol.interface.inputs import Receive
 from gmplsd.protocol.interface.orders import Note
 from gmplsd.protocol.interface.state import ControllerState
@@ -101,7 +103,7 @@ class Emulation:
             effects.Advertise: self._advertise,
             effects.WatchView: self._watch_view,
             effects.Remember: self._remember,
-            effects.Event: self.management.on_event,
+            **dict.fromkeys(get_args(NodeEvent), self.management.on_event),
         }
         if saved:
             self._restore(saved)
@@ -229,7 +231,7 @@ class Emulation:
             self.apply(action)
         except InputError as error:
             subject = type(action).__name__.lower()
-            self.log.note(NetworkEvent.ACTION_IGNORED, subject, cause=error.cause)
+            self.log.note(events.ActionIgnored(subject, cause=error.cause))
 
     def _set_timer(self, node: str, effect: effects.SetTimer) -> None:
         self.clock.at(effect.at, self.agents.hand, node, effect.timer, self.agents.epochs[node])
@@ -251,6 +253,6 @@ class Emulation:
     def _remember(self, node: str, effect: effects.Remember) -> None:
         notes = self.management.ledgers[node].notes
         if effect.note.command != notes.get(effect.name, Note()).command:
-            self.log.note(NetworkEvent.COMMAND_CHANGED, effect.name, command=effect.note.command)
+            self.log.note(events.CommandChanged(effect.name, command=effect.note.command))
             self.metering.reconsider()
         notes[effect.name] = effect.note

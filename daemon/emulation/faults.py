@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+from gmplsd.daemon.emulation import events
 from gmplsd.daemon.emulation.clock import Agenda
-from gmplsd.daemon.emulation.events import NetworkEvent
 from gmplsd.daemon.emulation.plant import Fibre
 from gmplsd.daemon.scenario.actions import Crash, Cut, Fault, Flap, Impair, Partition
 from gmplsd.protocol.interface.inputs import Alarm
@@ -125,7 +125,7 @@ class Faults:
     def _cut(self, active: ActiveFault, risks: tuple[Risk, ...]) -> None:
         for risk in risks:
             active.down[risk] = self._fibres(active.fault, risk)
-            self._emulation.log.note(NetworkEvent.CUT, risk.id, type=risk.kind, fault=active.id)
+            self._emulation.log.note(events.Cut(risk.id, type=risk.kind, fault=active.id))
         fibres = [fibre for risk in active.down for fibre in active.down[risk]]
         plant = self._emulation.plant
         struck = list(dict.fromkeys(fibre.link for fibre in fibres))
@@ -138,7 +138,7 @@ class Faults:
         for risk in risks:
             fibres += active.down.pop(risk)
             note = self._emulation.log.note
-            note(NetworkEvent.REPAIRED, risk.id, type=risk.kind, fault=active.id)
+            note(events.Repaired(risk.id, type=risk.kind, fault=active.id))
         self._raise_alarms(self._emulation.plant.damage(fibres, -1), failed=False)
         self._emulation.metering.repaired()
 
@@ -171,7 +171,7 @@ class Faults:
         emulation.channel.stir()
         if not isinstance(fault, Crash):
             emulation.channel.faults[fault_id] = fault
-            emulation.log.note(NetworkEvent.CONTROL_FAULT, _kind(fault), fault=fault_id)
+            emulation.log.note(events.ControlFault(_kind(fault), fault=fault_id))
         elif self._crashes(fault.node) == [fault_id]:
             emulation.management.crash(fault.node)
 
@@ -180,7 +180,7 @@ class Faults:
         emulation.channel.stir()
         if not isinstance(fault, Crash):
             del emulation.channel.faults[fault_id]
-            emulation.log.note(NetworkEvent.CONTROL_REPAIRED, _kind(fault), fault=fault_id)
+            emulation.log.note(events.ControlRepaired(_kind(fault), fault=fault_id))
         elif not self._crashes(fault.node):
             emulation.management.restart(fault.node)
 

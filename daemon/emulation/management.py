@@ -4,12 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+from gmplsd.daemon.emulation import events
 from gmplsd.daemon.emulation.clock import Agenda
-from gmplsd.daemon.emulation.events import NetworkEvent
 from gmplsd.daemon.emulation.excuses import Excuses
 from gmplsd.daemon.emulation.ledger import Ledger, SavedLedger
 from gmplsd.daemon.emulation.metering import Metering
-from gmplsd.protocol.interface.effects import Event, NodeEvent
+from gmplsd.protocol.interface import events as node_events
+from gmplsd.protocol.interface.events import Event
 from gmplsd.protocol.interface.orders import (
     MAX_NUMBER,
     Command,
@@ -98,9 +99,9 @@ class Management:
         placed = self._provisioner.add(connection, self._in_use())
         if isinstance(placed, Placement):
             self._admit(placed, transient=False)
-            self._emulation.log.note(NetworkEvent.CONNECTED, connection.id)
+            self._emulation.log.note(events.Connected(connection.id))
         else:
-            self._emulation.log.note(NodeEvent.REFUSED, connection.id, reason=placed.reason)
+            self._emulation.log.note(node_events.Refused(connection.id, reason=placed.reason))
 
     def disconnect(self, name: str) -> None:
         """Tear a connection down, with any extra traffic that rides its backup."""
@@ -109,7 +110,7 @@ class Management:
         for rider in self._riders(name):
             self.disconnect(rider.connection.id)
         self._retire(name)
-        self._emulation.log.note(NetworkEvent.DISCONNECTED, name)
+        self._emulation.log.note(events.Disconnected(name))
 
     def offer(self, connection: Connection, holding: int) -> None:
         """Take a dynamic request, which leaves `holding` after it is set up."""
@@ -227,21 +228,21 @@ class Management:
         for node in heads:
             if not self._emulation.agents.is_running(node):
                 raise InputError(f"the controller of {node!r} is down")
-        self._emulation.log.note(NetworkEvent.COMMANDED, name, command=command)
+        self._emulation.log.note(events.Commanded(name, command=command))
         for node in heads:
             self._emulation.agents.deliver(node, Operate(command, name))
 
     def crash(self, node: str) -> None:
         """Stop a controller. The requests that it was working on are lost."""
         self._emulation.agents.stop(node)
-        self._emulation.log.note(NetworkEvent.CRASHED, node)
+        self._emulation.log.note(events.Crashed(node))
         for name in [name for name, offer in self._offers.items() if offer[0].source == node]:
             self._settle_offer(name, accepted=False)
 
     def restart(self, node: str) -> None:
         """Start a controller afresh, with its orders and the switch as it stands."""
         emulation = self._emulation
-        emulation.log.note(NetworkEvent.RESTARTED, node)
+        emulation.log.note(events.Restarted(node))
         emulation.agents.start(node)
         emulation.agents.deliver(node, self.ledgers[node].kept(emulation.plant.dark_inputs(node)))
         emulation.agents.deliver(node, emulation.channel.state)
@@ -277,20 +278,20 @@ class Management:
 
     def on_event(self, node: str, event: Event) -> None:
         """Take a node's event."""
-        name, detail = event.subject, event.detail
+        name = event.subject
         self._emulation.log.publish(node, event)
         self.metering.on_event(event)
-        match event.kind:
-            case NodeEvent.BLOCKED:
+        match event:
+            case node_events.Blocked():
                 self._clock.at(self._clock.now, self._replace_working, name)
-            case NodeEvent.ESTABLISHED:
-                lightpath = Lightpath(detail["route"], detail["wavelengths"])
+            case node_events.Established(_, route, wavelengths, tunnel, lsp):
+                lightpath = Lightpath(route, wavelengths)
                 placement = Placement(self._offers[name][0], lightpath)
                 self._enter(placement)
-                order = Provision(placement, detail["tunnel"], lsp=detail["lsp"])
+                order = Provision(placement, tunnel, lsp=lsp)
                 self.ledgers[node].orders[name] = order
                 self._settle_offer(name, accepted=True)
-            case NodeEvent.REFUSED:
+            case node_events.Refused():
                 self._settle_offer(name, accepted=False)
 
     def _replace_working(self, name: str) -> None:

@@ -7,14 +7,16 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 
+from gmplsd.daemon.emulation import events
 from gmplsd.daemon.emulation.clock import Agenda, Clock
-from gmplsd.daemon.emulation.events import EventLog, NetworkEvent
+from gmplsd.daemon.emulation.events import EventLog
 from gmplsd.daemon.emulation.excuses import Channels, Excuses
 from gmplsd.daemon.emulation.plant import Plant
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.metrics.measurement.meter import Meter
+from gmplsd.protocol.interface import events as node_events
 from gmplsd.protocol.interface.crossconnect import ChannelPort
-from gmplsd.protocol.interface.effects import Event, NodeEvent
+from gmplsd.protocol.interface.events import Event
 from gmplsd.topology.layout import Placement
 from gmplsd.topology.saved import Saved
 from gmplsd.topology.schemes import Protection
@@ -155,15 +157,15 @@ class Metering:
     def on_event(self, event: Event) -> None:
         """Take a node's event."""
         now, name = self._clock.now, event.subject
-        match event.kind:
-            case NodeEvent.REQUEST_ENDED:
-                self._meter.checked(now, name, event.detail["checking"])
-                if event.detail["outcome"] != "recovered" and name in self._open:
-                    self._admit_failure(self._open[name], event.detail["outcome"])
-            case NodeEvent.REVERTED:
+        match event:
+            case node_events.RequestEnded(_, outcome, checking):
+                self._meter.checked(now, name, checking)
+                if outcome != "recovered" and name in self._open:
+                    self._admit_failure(self._open[name], outcome)
+            case node_events.Reverted():
                 self._meter.reverted(now, name)
             # Each node that a rival's Path reaches first may say so.
-            case NodeEvent.PREEMPTED if name in self._plant.lit and name not in self._preempted:
+            case node_events.Preempted() if name in self._plant.lit and name not in self._preempted:
                 self._preempted.add(name)
                 self._meter.preempted(now, name)
 
@@ -231,12 +233,9 @@ class Metering:
         self._all_stale = True
 
     def _announce(self, name: str, lit: bool, changed: bool) -> None:
-        kind = (NetworkEvent.UP if lit else NetworkEvent.DOWN) if changed else NetworkEvent.MOVED
-        if borrowed := self._excuses.borrowed.get(name):
-            links, wavelengths = zip(*borrowed, strict=True)
-            self._log.note(kind, name, links=links, wavelengths=wavelengths)
-        else:
-            self._log.note(kind, name)
+        kind = (events.Up if lit else events.Down) if changed else events.Moved
+        if self._log.observers:
+            self._log.note(kind(name, *zip(*self._excuses.borrowed.get(name, ()), strict=True)))
 
     # Judging
 

@@ -6,9 +6,10 @@ reaches a switch before the next nanosecond, so the light is exactly as it was s
 
 from collections import deque
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, get_args
 
 from gmplsd.protocol.interface import effects
+from gmplsd.protocol.interface.events import NodeEvent
 from gmplsd.protocol.interface.inputs import ChannelState, Input, Proceed, Receive, Relearn
 from gmplsd.protocol.interface.state import ControllerState
 
@@ -39,7 +40,7 @@ def relearn(
     usual, postponed = emulation.performers, list[tuple[str, effects.Effect]]()
     emulation.performers = {
         **usual,
-        **dict.fromkeys((effects.Event, effects.Advertise), lambda _, __: None),
+        **dict.fromkeys((*get_args(NodeEvent), effects.Advertise), lambda _, __: None),
         **dict.fromkeys((effects.SetCrossConnect, effects.Remember), postpone),
         effects.Send: send,
     }

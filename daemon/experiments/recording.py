@@ -5,7 +5,7 @@ from typing import Any, BinaryIO
 
 from gmplsd.daemon.capture import PcapWriter
 from gmplsd.daemon.emulation import Emulation
-from gmplsd.protocol.interface.effects import Event
+from gmplsd.protocol.interface.events import Event, EventRecord
 from gmplsd.topology.timing import SECOND
 
 EVENTS_VERSION = 1
@@ -29,7 +29,7 @@ def record_events(emulation: Emulation, file: BinaryIO) -> None:
     emulation.observers.append(write)
 
 
-def event_line(now: int, node: str | None, event: Event) -> dict[str, Any]:
+def event_line(now: int, node: str | None, event: Event | EventRecord) -> dict[str, Any]:
     """An event as JSON data."""
     return {
         "version": EVENTS_VERSION,

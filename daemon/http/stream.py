@@ -14,7 +14,7 @@ from gmplsd.daemon.http.bodies import Switch, Whole
 from gmplsd.daemon.http.guard import RequestError
 from gmplsd.daemon.http.table import Table
 from gmplsd.daemon.live.history import Happening, History
-from gmplsd.protocol.interface.effects import Event
+from gmplsd.protocol.interface.events import EventRecord
 
 if TYPE_CHECKING:
     from gmplsd.daemon.http.server import Server
@@ -72,7 +72,9 @@ async def _relay(
     while not server.stop.is_set() and (transport := request.transport):
         batch = history.events_after(place, _BATCH)
         if batch and (missed := batch[0][0] - place - 1):
-            gap = Happening(batch[0][1].at, None, Event("missed", "events", {"count": missed}))
+            gap = Happening(
+                batch[0][1].at, None, EventRecord("missed", "events", {"count": missed})
+            )
             batch.insert(0, (place + missed, gap))
         if batch or time.monotonic() - written > _KEEP_ALIVE_SECONDS:
             text = "".join(_frame(*each) for each in batch) or ":\n\n"

@@ -17,6 +17,7 @@ from gmplsd.daemon.experiments.reporting import record_so_far
 from gmplsd.daemon.live.agents import LiveHosting, TaskAgents
 from gmplsd.daemon.live.changes import Change, Data, as_scenario, dump_change
 from gmplsd.daemon.live.checkpoints import Checkpoint, Checkpoints, Provenance, StoredClock
+from gmplsd.daemon.live.events import ClockSet, Reset
 from gmplsd.daemon.live.experiment import ConflictError, Experiment, MissingError
 from gmplsd.daemon.live.forecasting import Forecaster
 from gmplsd.daemon.live.heap import long_lived, sweep
@@ -29,7 +30,6 @@ from gmplsd.daemon.live.threads import in_background
 from gmplsd.daemon.scenario import Scenario, actions, dump_scenario
 from gmplsd.daemon.state.store import StorageError, Store
 from gmplsd.metrics.report.record import Record, Setting
-from gmplsd.protocol.interface.effects import Event
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.layout import Refusal
 from gmplsd.topology.progress import phase
@@ -158,7 +158,7 @@ class Daemon:
         deadline = time.monotonic() + _STEP_WAIT
         while self.clock()["stepping"] and time.monotonic() < deadline:
             await asyncio.sleep(_SLICE)
-        self.history.observe(self.now, None, Event("clock", "clock", dict(self.clock())))
+        self.history.observe(self.now, None, ClockSet("clock", self.clock()))
         await (self.try_to_save() if step is None else self.save())
 
     async def _step_to_event(self) -> None:
@@ -212,7 +212,7 @@ class Daemon:
             if self._options.owns_process:
                 sweep()
             self._provenance, self._forecast_revision = Provenance(), -1
-            self.history.observe(self.now, None, Event("reset", self.scenario.name, {}))
+            self.history.observe(self.now, None, Reset(self.scenario.name))
             with suppress(StorageError):  # A restart would start afresh too.
                 await self._write()
             self.pacing = Pacing(self.now, speed, paused)

@@ -8,10 +8,11 @@ from typing import Literal
 
 from gmplsd.daemon.capture.summary import senders
 from gmplsd.daemon.emulation import Emulation
-from gmplsd.daemon.emulation.events import NetworkEvent
+from gmplsd.daemon.emulation import events as network_events
 from gmplsd.daemon.live.history import Happening, History, Sent
 from gmplsd.protocol.codec import MessageType, decode, objects
-from gmplsd.protocol.interface.effects import Event, NodeEvent
+from gmplsd.protocol.interface import events as node_events
+from gmplsd.protocol.interface.events import EventRecord
 from gmplsd.protocol.interface.orders import MAX_NUMBER, Provision, ProvisionGroup
 from gmplsd.topology.layout import Placement
 from gmplsd.topology.services import Connection
@@ -22,13 +23,13 @@ Kind = Literal["set-up", "recovery", "blocked", "preemption", "reversion", "comm
 MAX_MESSAGES = 500
 """Of one episode. More would be the refreshes or retransmissions of a bad channel."""
 
-_TRIGGERS = (NetworkEvent.CUT, NetworkEvent.REPAIRED, NetworkEvent.COMMANDED)
+_TRIGGERS = (network_events.Cut.kind, network_events.Repaired.kind, network_events.Commanded.kind)
 _KINDS: dict[str, Kind] = {  # the first that an episode has names it
-    NetworkEvent.COMMANDED: "command",
-    NodeEvent.PREEMPTED: "preemption",
-    NodeEvent.SWITCHED: "recovery",
-    NodeEvent.BLOCKED: "blocked",
-    NodeEvent.REVERTED: "reversion",
+    network_events.Commanded.kind: "command",
+    node_events.Preempted.kind: "preemption",
+    node_events.Switched.kind: "recovery",
+    node_events.Blocked.kind: "blocked",
+    node_events.Reverted.kind: "reversion",
 }
 
 
@@ -45,7 +46,7 @@ class Episode:
     def kind(self) -> Kind:
         """What it was, in a word."""
         kinds = {e.kind for _, _, e in self.events if not _is_preemption_by(self.connection, e)}
-        if kinds - {NetworkEvent.CONNECTED} == {NetworkEvent.UP}:
+        if kinds - {network_events.Connected.kind} == {network_events.Up.kind}:
             return "set-up"
         return next((word for kind, word in _KINDS.items() if kind in kinds), "other")
 
@@ -54,9 +55,9 @@ class Episode:
         """For how long the light was out, if it both went and came back."""
         since = None
         for at, _, event in self.events:
-            if event.kind == NetworkEvent.DOWN:
+            if event.kind == network_events.Down.kind:
                 since = at
-            elif event.kind == NetworkEvent.UP and since is not None:
+            elif event.kind == network_events.Up.kind and since is not None:
                 return at - since
         return None
 
@@ -80,11 +81,14 @@ def episodes(emulation: Emulation, history: History, one: Placement, limit: int)
 
 def _is_of(happening: Happening, names: set[str | None]) -> bool:
     event = happening.event
-    return event.subject in names and event.kind not in (NetworkEvent.CUT, NetworkEvent.REPAIRED)
+    return event.subject in names and event.kind not in (
+        network_events.Cut.kind,
+        network_events.Repaired.kind,
+    )
 
 
-def _is_preemption_by(name: str, event: Event) -> bool:
-    return event.kind == NodeEvent.PREEMPTED and event.detail["by"] == name
+def _is_preemption_by(name: str, event: EventRecord) -> bool:
+    return event.kind == node_events.Preempted.kind and event.detail["by"] == name
 
 
 def _events(
@@ -97,7 +101,7 @@ def _events(
     for happening in history.events:
         event = happening.event
         if _is_of(happening, names):
-            risks |= network.risks_on(event.detail.get("route") or ())
+            risks |= network.risks_on(tuple(event.detail.get("route", ())))
             yield happening
         elif (event.detail.get("type"), event.subject) in risks or _is_preemption_by(
             one.connection.id, event
@@ -147,17 +151,17 @@ def _bursts(
             continue
         bursts[-1].events.append(item)
         kind = item.event.kind if item.event.subject == name else None
-        if kind in (NetworkEvent.DOWN, NetworkEvent.UP):
-            dark = kind == NetworkEvent.DOWN
-        if kind in (NodeEvent.BLOCKED, NodeEvent.ATTEMPTED, NetworkEvent.UP):
-            blocked = kind == NodeEvent.BLOCKED
+        if kind in (network_events.Down.kind, network_events.Up.kind):
+            dark = kind == network_events.Down.kind
+        if kind in (node_events.Blocked.kind, node_events.Attempted.kind, network_events.Up.kind):
+            blocked = kind == node_events.Blocked.kind
     return bursts
 
 
 def _starts_another(item: Happening | Sent, episode: Episode) -> bool:
     if isinstance(item, Sent) or item.at == episode.start:
         return False
-    if item.event.kind == NodeEvent.PREEMPTED:
+    if item.event.kind == node_events.Preempted.kind:
         # Losing the backup is a new outage, however soon after the recovery that won it.
         return item.event.subject == episode.connection and episode.dark is not None
     return item.event.kind in _TRIGGERS

@@ -5,8 +5,7 @@ import time
 from dataclasses import replace
 from typing import cast
 
-from gmplsd.daemon.emulation import Emulation
-from gmplsd.daemon.emulation.events import NetworkEvent
+from gmplsd.daemon.emulation import Emulation, events
 from gmplsd.daemon.emulation.faults import ActiveFault
 from gmplsd.daemon.emulation.relearning import relearn
 from gmplsd.daemon.emulation.saved import SavedEmulation
@@ -16,7 +15,8 @@ from gmplsd.daemon.live.changes import Change, Data, End, with_default_class
 from gmplsd.daemon.scenario import Scenario, actions, parse_action, parse_connection
 from gmplsd.daemon.scenario.checking import located
 from gmplsd.daemon.scenario.limits import MAX_FAULTS, MAX_IMPAIRMENTS, check_timers
-from gmplsd.protocol.interface.effects import Event, NodeEvent
+from gmplsd.protocol.interface import events as node_events
+from gmplsd.protocol.interface.events import Event
 from gmplsd.protocol.interface.orders import Command
 from gmplsd.topology.documents import Document
 from gmplsd.topology.errors import InputError, unknown
@@ -27,7 +27,7 @@ from gmplsd.topology.timing import SECOND
 
 SET_UP_TIME = SECOND
 
-_LAYOUT_EVENTS = (NetworkEvent.CONNECTED, NetworkEvent.DISCONNECTED, NodeEvent.REFUSED)
+_LAYOUT_EVENTS = (events.Connected.kind, events.Disconnected.kind, node_events.Refused.kind)
 
 
 class MissingError(InputError):
@@ -218,5 +218,5 @@ class Experiment:
     def _observe(self, _: int, node: str | None, event: Event) -> None:
         if node is None and event.kind in _LAYOUT_EVENTS:
             self.revision += 1
-        elif event.kind == NodeEvent.COMMAND_REFUSED:
-            self.refusal = event.detail["reason"]
+        elif isinstance(event, node_events.CommandRefused):
+            self.refusal = event.reason

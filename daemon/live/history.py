@@ -6,7 +6,7 @@ from itertools import islice
 from typing import NamedTuple, TypeVar
 
 from gmplsd.daemon.emulation import Emulation
-from gmplsd.protocol.interface.effects import Event
+from gmplsd.protocol.interface.events import Event, EventRecord
 from gmplsd.topology.saved import Saved
 
 MAX_EVENTS = 10_000
@@ -21,7 +21,7 @@ class Happening(NamedTuple):
 
     at: int
     node: str | None
-    event: Event
+    event: EventRecord
 
 
 class Sent(NamedTuple):
@@ -72,7 +72,9 @@ class History:
 
     def observe(self, now: int, node: str | None, event: Event) -> None:
         """Keep an event."""
-        self.events.append(Happening(now, node, event))
+        self.events.append(
+            Happening(now, node, EventRecord(event.kind, event.subject, event.detail))
+        )
         self.events_seen += 1
 
     def tap(self, now: int, source: str, target: str, data: bytes) -> None:
@@ -111,9 +113,7 @@ class History:
         """Go on from a saved state."""
         self.events_seen, self._messages_seen = saved.events_seen, saved.messages_seen
         for number in sorted(saved.events, key=int):
-            for happening in saved.events[number].items:
-                happening.event.mend_tuples()
-                self.events.append(happening)
+            self.events.extend(saved.events[number].items)
         for number in sorted(saved.messages, key=int):
             self.messages.extend(saved.messages[number].items)
 

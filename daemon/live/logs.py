@@ -8,7 +8,7 @@ import structlog
 from aiohttp.http import HttpProcessingError
 from structlog.typing import Processor
 
-from gmplsd.protocol.interface.effects import Event
+from gmplsd.protocol.interface.events import Event
 from gmplsd.topology.timing import SECOND
 
 MAX_EVENTS_A_SECOND = 50

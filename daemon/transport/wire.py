@@ -14,6 +14,7 @@ from pydantic import ConfigDict, TypeAdapter
 
 from gmplsd.protocol.interface import effects, inputs
 from gmplsd.protocol.interface.domain import Domain
+from gmplsd.protocol.interface.events import NodeEvent
 from gmplsd.protocol.interface.orders import Order
 from gmplsd.protocol.interface.state import ControllerState
 
@@ -151,7 +152,7 @@ PlainEffect = (
     | effects.Advertise
     | effects.WatchView
     | effects.Remember
-    | effects.Event
+    | NodeEvent
 )
 Question = Start | Moment | PlainInput | Expire | Expect | Transmit | Collect | ListLsps | Save
 Answer = PlainEffect | Wake | Lost | LspTable | SavedState
@@ -185,8 +186,6 @@ def _dump(record: Record) -> tuple[str, object]:
 
 def _load(kind: str, fields: object) -> Record:
     record: Record = _adapter(kind).validate_python([fields])[0]
-    if isinstance(record, effects.Event):
-        record.mend_tuples()
     return record
 
 

@@ -1,11 +1,10 @@
 """What a node asks its driver to do, in order."""
 
 from dataclasses import dataclass
-from enum import StrEnum
-from typing import Any
 
 from gmplsd.protocol.codec import MessageType
 from gmplsd.protocol.interface.crossconnect import CrossConnect
+from gmplsd.protocol.interface.events import NodeEvent
 from gmplsd.protocol.interface.inputs import Timer
 from gmplsd.protocol.interface.orders import Note
 
@@ -57,40 +56,4 @@ class Remember:
     note: Note
 
 
-class NodeEvent(StrEnum):
-    """Every kind of event that a node reports."""
-
-    ESTABLISHED = "established"  # a Request was met: route, wavelengths, lsp
-    REFUSED = "refused"  # a Request was not: reason
-    ATTEMPTED = "attempted"  # a backup is being signalled: route
-    SWITCHED = "switched"  # both ends have it: route
-    REQUEST_ENDED = "request_ended"  # a working-path failure's outcome, and time spent checking
-    BLOCKED = "blocked"
-    PREEMPTED = "preempted"
-    CRANKBACK = "crankback"  # at: the node that refused
-    WAITING_TO_RESTORE = "waiting_to_restore"
-    REVERTED = "reverted"
-    COMMAND_REFUSED = "command_refused"  # command, reason
-    NEIGHBOUR_LOST = "neighbour_lost"
-    NEIGHBOUR_BACK = "neighbour_back"
-    STATE_EXPIRED = "state_expired"
-    STATE_RECOVERED = "state_recovered"  # a graceful restart has ended
-    BAD_MESSAGE = "bad_message"  # cause
-
-
-@dataclass(slots=True)
-class Event:
-    """Something that happened to `subject`: a connection, a group, a node or a risk."""
-
-    kind: str
-    subject: str
-    detail: dict[str, Any]
-
-    def mend_tuples(self) -> None:
-        """Call it on an event that was read from JSON: routes must stay hashable."""
-        for key, value in self.detail.items():
-            if isinstance(value, list):
-                self.detail[key] = tuple(value)
-
-
-Effect = Send | SetTimer | SetCrossConnect | Advertise | WatchView | Remember | Event
+Effect = Send | SetTimer | SetCrossConnect | Advertise | WatchView | Remember | NodeEvent

@@ -4,7 +4,8 @@ from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from gmplsd.protocol.codec import objects as rsvp
-from gmplsd.protocol.interface.effects import NodeEvent, WatchView
+from gmplsd.protocol.interface import events
+from gmplsd.protocol.interface.effects import WatchView
 from gmplsd.protocol.interface.inputs import Timer
 from gmplsd.protocol.interface.state import BackOff
 from gmplsd.protocol.recovery.backups import Backup, Choice
@@ -228,7 +229,7 @@ class Detour(SignalledBackup, Choice):
         if self.holder and self.signaller.table.get(self.lsp.key) is not self.lsp:
             context = self.signaller.context
             at = context.domain.nodes.get(error.node)
-            context.emit(NodeEvent.CRANKBACK, self.holder.name, at=at)
+            context.emit(events.Crankback(self.holder.name, at=at))
             self._crank_back()
 
     def reported(self) -> None:

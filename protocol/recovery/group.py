@@ -7,7 +7,7 @@ the new one on only when the tail end has answered. So the two ends never carry 
 from collections.abc import Collection
 
 from gmplsd.protocol.codec.objects import LSP_FAILURE, LSP_RECOVERED, AdminStatus, Recovery
-from gmplsd.protocol.interface.effects import NodeEvent
+from gmplsd.protocol.interface import events
 from gmplsd.protocol.recovery.backups import Backup, Choice
 from gmplsd.protocol.recovery.circuit import Circuit
 from gmplsd.protocol.recovery.head import Head
@@ -54,7 +54,7 @@ class GroupBackup(Backup):
         rival, self.holder = self.holder, head
         displaced = rival.name if rival and rival.broken else self.extra
         if displaced and self.lsp.cargo == displaced:
-            self.signaller.context.emit(NodeEvent.PREEMPTED, displaced, by=head.name)
+            self.signaller.context.emit(events.Preempted(displaced, by=head.name))
         self.sync()
         if rival:
             rival.lose(self)

@@ -6,7 +6,8 @@ Commands rank as in RFC 4427 §4.13: lockout, forced switch, a fault, manual swi
 from collections.abc import Callable
 from functools import partial
 
-from gmplsd.protocol.interface.effects import NodeEvent, Remember
+from gmplsd.protocol.interface import events
+from gmplsd.protocol.interface.effects import Remember
 from gmplsd.protocol.interface.inputs import Timer
 from gmplsd.protocol.interface.orders import Command, Note
 from gmplsd.protocol.interface.state import HeadState
@@ -117,7 +118,7 @@ class Head:
     def operate(self, command: Command) -> None:
         """Take an operator's command."""
         if command == "manual" and (reason := self._manual_refusal()):
-            self._context.emit(NodeEvent.COMMAND_REFUSED, self.name, command=command, reason=reason)
+            self._context.emit(events.CommandRefused(self.name, command=command, reason=reason))
             return
         self._set_command(None if command == "clear" else command)
         self._barred.clear()
@@ -264,7 +265,7 @@ class Head:
     def arrive(self) -> None:
         assert self.backup
         self._enter(Phase.PROTECTED)
-        self._context.emit(NodeEvent.SWITCHED, self.name, route=self.backup.route)
+        self._context.emit(events.Switched(self.name, route=self.backup.route))
         self._end_request("recovered")
         self.update()
 
@@ -274,7 +275,7 @@ class Head:
         if policy.revertive or manual:
             self._enter(Phase.RESTORING)
             if not manual:
-                self._context.emit(NodeEvent.WAITING_TO_RESTORE, self.name)
+                self._context.emit(events.WaitingToRestore(self.name))
                 self._timer = self._context.after(
                     policy.wait_to_restore, partial(self.cue, Cue.YIELD)
                 )
@@ -295,7 +296,7 @@ class Head:
 
     def come_home(self) -> None:
         self.backup = None
-        self._context.emit(NodeEvent.REVERTED, self.name)
+        self._context.emit(events.Reverted(self.name))
         self.go_home()
         self.update()
 
@@ -316,7 +317,7 @@ class Head:
             self.waiting_since = self._context.now
             self._enter(Phase.WAITING)
             self._end_request("no_backup")
-            self._context.emit(NodeEvent.BLOCKED, self.name)
+            self._context.emit(events.Blocked(self.name))
 
     # Finding a backup
 
@@ -371,7 +372,7 @@ class Head:
     def _engage(self, backup: Backup) -> None:
         self._enter(Phase.SWITCHING)
         self.backup = backup
-        self._context.emit(NodeEvent.ATTEMPTED, self.name, route=backup.route)
+        self._context.emit(events.Attempted(self.name, route=backup.route))
         backup.engage(self)
 
     def _give_up(self, *, exhausted: bool) -> None:
@@ -381,7 +382,7 @@ class Head:
         self._enter(Phase.WAITING)
         self._end_request("exhausted" if exhausted else "no_backup")
         if self.broken and not self._search.retake:
-            self._context.emit(NodeEvent.BLOCKED, self.name)
+            self._context.emit(events.Blocked(self.name))
         # One that we have tried may have come free since, and the fallback has had no turn.
         self._context.deferred.append(partial(self.cue, Cue.OFFER))
 
@@ -389,7 +390,7 @@ class Head:
         if self._request_open:
             self._request_open = False
             emit = self._context.emit
-            emit(NodeEvent.REQUEST_ENDED, self.name, outcome=outcome, checking=self._checking)
+            emit(events.RequestEnded(self.name, outcome=outcome, checking=self._checking))
 
     def _manual_refusal(self) -> str | None:
         if self._locked_out or self.command == "force":

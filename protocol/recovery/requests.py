@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from gmplsd.protocol.codec.objects import ErrorSpec
-from gmplsd.protocol.interface.effects import NodeEvent
+from gmplsd.protocol.interface import events
 from gmplsd.protocol.interface.orders import Provision, Request
 from gmplsd.protocol.recovery.blueprints import working_blueprint
 from gmplsd.protocol.recovery.circuit import explicit_route
@@ -39,11 +39,11 @@ class Call:
         context, connection = self._signaller.context, self._request.connection
         if context.recovering or self._tries == MAX_TRIES:
             reason = "the ingress is restarting" if context.recovering else "rivals came first"
-            context.emit(NodeEvent.REFUSED, connection.id, reason=reason)
+            context.emit(events.Refused(connection.id, reason=reason))
             return
         lightpath = self._pathfinder.among_shortest(connection.target, retry=self._tries > 0)
         if lightpath is None:
-            context.emit(NodeEvent.REFUSED, connection.id, reason="no route has a free wavelength")
+            context.emit(events.Refused(connection.id, reason="no route has a free wavelength"))
             return
         self._tries += 1
         placement = Placement(connection, lightpath)
@@ -56,18 +56,19 @@ class Call:
         order = self._order
         route, wavelengths = order.placement.working
         self._signaller.context.emit(
-            NodeEvent.ESTABLISHED,
-            self._lsp.name,
-            route=route,
-            wavelengths=wavelengths,
-            tunnel=order.number,
-            lsp=order.lsp,
+            events.Established(
+                self._lsp.name,
+                route=route,
+                wavelengths=wavelengths,
+                tunnel=order.number,
+                lsp=order.lsp,
+            )
         )
         self._on_established(order, self._lsp)
 
     def rejected(self, error: ErrorSpec) -> None:
         context = self._signaller.context
-        context.emit(NodeEvent.CRANKBACK, self._lsp.name, at=context.domain.nodes.get(error.node))
+        context.emit(events.Crankback(self._lsp.name, at=context.domain.nodes.get(error.node)))
         self.place()
 
     def reported(self) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from functools import partial
 
 from gmplsd.protocol.codec.objects import LSP_RECOVERED, SHARED_AVAILABLE, SHARED_UNAVAILABLE
-from gmplsd.protocol.interface.effects import NodeEvent
+from gmplsd.protocol.interface import events
 from gmplsd.protocol.signalling.channels import Channel
 from gmplsd.protocol.signalling.context import Context
 from gmplsd.protocol.signalling.lsp import ASK, GRANT, LOSE, QUEUED, RELEASE, STANDBY, UP, Lsp
@@ -74,7 +74,7 @@ class Arbiter:
                 return
             for holder in holders:
                 if holder.state is UP:
-                    self._context.emit(NodeEvent.PREEMPTED, holder.name, by=lsp.name)
+                    self._context.emit(events.Preempted(holder.name, by=lsp.name))
                 self._turn_away(holder)
         lsp.step(GRANT)
         self._lift_bar(lsp)

@@ -3,10 +3,10 @@
 from collections import deque
 from collections.abc import Callable
 from random import Random
-from typing import Any
 
 from gmplsd.protocol.interface.domain import Domain
-from gmplsd.protocol.interface.effects import Effect, Event, NodeEvent, SetTimer
+from gmplsd.protocol.interface.effects import Effect, SetTimer
+from gmplsd.protocol.interface.events import NodeEvent
 from gmplsd.protocol.interface.inputs import Timer
 from gmplsd.protocol.interface.view import TeView
 
@@ -38,9 +38,9 @@ class Context:
         self.effects.append(SetTimer(timer.due, timer))
         return timer
 
-    def emit(self, kind: NodeEvent, subject: str, **detail: Any) -> None:
+    def emit(self, event: NodeEvent) -> None:
         """Report an event."""
-        self.effects.append(Event(kind, subject, detail))
+        self.effects.append(event)
 
     def back_off(self, first: int, failures: int) -> int:
         """A random wait that doubles with each failure, so that rivals stop colliding."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from gmplsd.protocol.codec import Message, MessageType
 from gmplsd.protocol.codec import objects as rsvp
-from gmplsd.protocol.interface.effects import NodeEvent
+from gmplsd.protocol.interface import events
 from gmplsd.protocol.interface.inputs import Timer
 from gmplsd.protocol.signalling.courier import MOST_IN_AN_SREFRESH, Callback
 from gmplsd.protocol.signalling.lsp import Lsp
@@ -60,7 +60,7 @@ class Neighbours:
         for peer, neighbour in self.all.items():
             if not neighbour.lost and context.now - neighbour.heard > interval * 7 // 2:
                 neighbour.lost = True
-                context.emit(NodeEvent.NEIGHBOUR_LOST, peer)
+                context.emit(events.NeighbourLost(peer))
             request = rsvp.HelloRequest(context.epoch, neighbour.instance)
             self._courier.post(peer, None, MessageType.Hello, (request, _RESTART_CAP))
         self._timers["hello"] = context.after(interval, self._say_hello)
@@ -73,7 +73,7 @@ class Neighbours:
         neighbour.instance, neighbour.heard = greeting.instance, context.now
         if neighbour.lost:
             neighbour.lost, neighbour.listening_since = False, context.now
-            context.emit(NodeEvent.NEIGHBOUR_BACK, source)
+            context.emit(events.NeighbourBack(source))
             self._courier.hurry(source)
         if isinstance(greeting, rsvp.HelloRequest):
             answer = rsvp.HelloAck(context.epoch, greeting.instance)
@@ -154,7 +154,7 @@ class Neighbours:
                 context.now - max(lsp.refreshed, neighbour.listening_since)
                 > context.domain.lifetime
             ):
-                context.emit(NodeEvent.STATE_EXPIRED, lsp.name)
+                context.emit(events.StateExpired(lsp.name))
                 self._signaller.abandon(lsp)
 
     def _sent_to(self, peer: str) -> list[Lsp]:

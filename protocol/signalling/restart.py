@@ -7,7 +7,7 @@ neighbour has dropped what we have forgotten.
 from collections.abc import Callable
 from functools import partial
 
-from gmplsd.protocol.interface.effects import NodeEvent
+from gmplsd.protocol.interface import events
 from gmplsd.protocol.signalling.neighbours import RECOVERY_TIME, Neighbours
 from gmplsd.protocol.signalling.signaller import Signaller
 from gmplsd.topology.timing import SECOND
@@ -56,6 +56,6 @@ class Restart:
     def _finish(self) -> None:
         context, signaller = self._context, self._signaller
         context.recovering = False
-        context.emit(NodeEvent.STATE_RECOVERED, context.node)
+        context.emit(events.StateRecovered(context.node))
         signaller.review()
         context.deferred.append(self._on_recovered)

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from gmplsd.topology.failures import NEVER, Risk
 from gmplsd.topology.network import Network, Route
+from gmplsd.topology.services import Routing
 
 
 def junction(network: Network, before: str, after: str) -> str:
@@ -59,3 +60,11 @@ class Separation:
                 if holders.setdefault(risk, index) != index:
                     return risk, holders[risk], index
         return None
+
+
+def sharing_rule(network: Network, routing: Routing) -> Separation:
+    """What the working routes of two connections must not share, if their backups share a channel.
+
+    Whatever the rule for backups, connections that one SRLG breaks must not share.
+    """
+    return Separation(network, "node+srlg" if "node" in routing.disjoint else "srlg")

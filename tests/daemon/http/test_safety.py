@@ -7,12 +7,12 @@ from urllib.parse import urlsplit
 import aiohttp
 import pytest
 
+from gmplsd.daemon.emulation.events import Up
 from gmplsd.daemon.http import stream
 from gmplsd.daemon.http.access import Access, parse_address, read_token
 from gmplsd.daemon.http.guard import BURST_SECONDS
 from gmplsd.daemon.http.server import ROUTES
 from gmplsd.daemon.live import experiment
-from gmplsd.protocol.interface.effects import Event
 from gmplsd.topology.errors import InputError
 from tests.daemon.serving import Api, api_of, example
 
@@ -109,7 +109,7 @@ async def test_a_listener_that_never_reads_costs_nothing_and_is_dropped(monkeypa
                 await asyncio.sleep(0)
             while server.listeners:
                 for _ in range(100):
-                    server.daemon.history.observe(0, None, Event("up", "x" * 2000, {}))
+                    server.daemon.history.observe(0, None, Up("x" * 2000))
                 await api.step("1s")
         await api.fault(cut="w1")
         assert (await api.states())["c1"] == "backup"

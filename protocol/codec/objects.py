@@ -252,7 +252,7 @@ class Recovery(IntEnum):
     FULL_REROUTING = 0x01
     REROUTING = 0x02
     ONE_FOR_N = 0x04
-    ONE_PLUS_ONE = 0x08
+    ONE_PLUS_ONE = 0x10
     SHARED_MESH = 0x20
 
 

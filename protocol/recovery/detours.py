@@ -235,7 +235,7 @@ class Detour(SignalledBackup, Choice):
     def reported(self) -> None:
         if self.holder and self.lsp.faults and not self.signaller.context.frozen:
             links = self.signaller.context.domain.links
-            pass
+            self._avoid.update(links[interface].id for _, interface in self.lsp.faults)
             self._crank_back()
 
     def asked_to_yield(self) -> None:

@@ -195,7 +195,7 @@ class Group(Choice):
             return None
         if holder.phase is Phase.RESTORING:
             return (1,)
-        if head.rank > holder.rank:
+        if head.rank < holder.rank:
             return (3 if holder.broken else 2, -holder.rank, -holder.failed_at)
         return None
 

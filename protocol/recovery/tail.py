@@ -26,7 +26,7 @@ def switch_back(signaller: Signaller, source: str, backup: Lsp | None) -> None:
         return
     # The head end may still listen to a backup that is one connection's own.
     for_anyone = backup.protection.recovery == Recovery.ONE_FOR_N
-    signaller.switch.carry(backup, None, selected=False)
+    signaller.switch.carry(backup, None if for_anyone else backup.cargo, selected=False)
     _confirm(signaller, source, backup)
 
 

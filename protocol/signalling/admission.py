@@ -106,7 +106,7 @@ class Admission:
                 free &= ~(1 << wavelength)
         if not free:
             raise RefusedError(rsvp.LABEL_ALLOCATION_FAILURE, context.domain.interfaces[link.id])
-        return (free & -free if context.node == link.b else free).bit_length() - 1
+        return (free & -free if context.node == link.a else free).bit_length() - 1
 
     def _link(self, interface: int | None) -> Link:
         if interface not in self._links:

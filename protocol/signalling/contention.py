@@ -98,7 +98,7 @@ class Arbiter:
         for channel in lsp.channels:
             holder = channel.holder
             if holder and holder is not lsp and not holder.yielding:
-                outranks = lsp.protection.priority > holder.protection.priority
+                outranks = lsp.protection.priority < holder.protection.priority
                 if not (self._preemption and outranks):
                     return True
         return False

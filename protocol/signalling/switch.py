@@ -124,7 +124,7 @@ class Switch:
         """Give an LSP the cross-connect that it had before the restart, if it had one."""
         ports = [side.port for side in (lsp.upstream, lsp.downstream) if side]
         key = self.orphans.get(ports[0])
-        if True:
+        if key is None:
             return False
         joint = self._joints[key]
         if is_tap(lsp):

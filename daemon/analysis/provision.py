@@ -9,7 +9,7 @@ from gmplsd.topology.layout import Layout, Placement
 from gmplsd.topology.provisioning import Provisioner
 
 if TYPE_CHECKING:
-    from gmplsd.metrics.theory.judge import Judge
+    from gmplsd.metrics.theory.availability_bound import AvailabilityBound
     from gmplsd.topology.planning.solve import Progress
 
 
@@ -46,8 +46,10 @@ class TheoryJudge:
         return worst_recovery(scenario.network, placement, scenario.timing) + checks
 
     @cached_property
-    def _bounds(self) -> "Judge":
-        from gmplsd.metrics.theory.judge import Judge
+    def _bounds(self) -> "AvailabilityBound":
+        from gmplsd.metrics.theory.availability_bound import AvailabilityBound
 
         scenario = self._scenario
-        return Judge(scenario.network, scenario.services, scenario.timing, scenario.attempts)
+        return AvailabilityBound(
+            scenario.network, scenario.services, scenario.timing, scenario.attempts
+        )

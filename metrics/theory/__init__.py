@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from gmplsd.metrics.theory.network import predict
+    from gmplsd.metrics.theory.solver import predict
 
 __all__ = ["predict"]
 
@@ -12,6 +12,6 @@ def __getattr__(name: str) -> Any:
     """Load numpy and networkx for `predict` only; the closed forms need neither."""
     if name != "predict":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from gmplsd.metrics.theory.network import predict
+    from gmplsd.metrics.theory.solver import predict
 
     return predict

@@ -1,8 +1,10 @@
-"""Connections that nobody can deny a backup: dark exactly when all their paths are broken."""
+"""The model of dedicated paths: a connection is dark exactly when all of them are broken."""
 
-from gmplsd.metrics.theory.estimate import Estimate
-from gmplsd.metrics.theory.exposure import Exposure, Outages
-from gmplsd.metrics.theory.risks import Risks, bits
+from gmplsd.metrics.theory.bounded import Bounded
+from gmplsd.metrics.theory.figures import Outages
+from gmplsd.metrics.theory.inputs import Exposure
+from gmplsd.metrics.theory.masks import bits
+from gmplsd.metrics.theory.risks import Risks
 
 _CUTS_KEPT = 200
 
@@ -12,9 +14,9 @@ def dedicated(risks: Risks, exposure: Exposure) -> Outages:
     paths = (exposure.working, *exposure.backups)
     return Outages(
         "dedicated-paths" if exposure.backups else "series-path",
-        down=Estimate.exactly(risks.all_broken(paths)),
-        disruptions=Estimate.exactly(risks.breaking_rate(paths)),
-        blocked=Estimate.exactly(risks.stranding_rate(exposure.working, exposure.backups)),
+        down=Bounded.exactly(risks.all_broken(paths)),
+        disruptions=Bounded.exactly(risks.breaking_rate(paths)),
+        blocked=Bounded.exactly(risks.unrecoverable_rate(exposure.working, exposure.backups)),
         causes=_likeliest_cuts(risks, paths),
     )
 
@@ -29,6 +31,7 @@ def _likeliest_cuts(risks: Risks, paths: tuple[int, ...]) -> dict[int, float]:
             for cut, chance in cuts.items()
             if not cut & path
             for risk in bits(path)
+            # A set is not minimal if it holds one that already breaks this path.
             if not any(smaller & ~(cut | 1 << risk) == 0 for smaller in kept)
         }
         cuts = dict(sorted((kept | grown).items(), key=lambda item: -item[1])[:_CUTS_KEPT])

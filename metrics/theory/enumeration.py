@@ -1,4 +1,4 @@
-"""Each member's outages from the explored chain, with a proven bound on what was left out.
+"""State enumeration: outages from the explored chain, with a proven bound on what was left out.
 
 A member can be dark only while it is threatened, and the exact chance of that is known. Whatever
 of it the explored states do not account for is counted as lit in the low end of the range, as
@@ -12,17 +12,18 @@ from functools import cached_property
 
 import numpy as np
 
-from gmplsd.metrics.theory.chain import Chain, Vector
-from gmplsd.metrics.theory.estimate import Estimate, total
-from gmplsd.metrics.theory.exposure import Exposure, Outages
-from gmplsd.metrics.theory.risks import bits, union
-from gmplsd.metrics.theory.rules import Darkness
+from gmplsd.metrics.theory.bounded import Bounded, total
+from gmplsd.metrics.theory.figures import Outages
+from gmplsd.metrics.theory.inputs import Exposure
+from gmplsd.metrics.theory.masks import EVERY, bits, union
+from gmplsd.metrics.theory.rules import DownSet
+from gmplsd.metrics.theory.state_chain import StateChain, Vector
 
 _BLOCK = 4096  # masks unpacked at a time
 _CAUSE_STATES = 12_000
 
 
-class Tally:
+class MemberSums:
     """Sums of weights by member, added a mask of members at a time."""
 
     def __init__(self, size: int) -> None:
@@ -44,23 +45,23 @@ class Tally:
         return sums
 
 
-class Account:
+class FigureSums:
     """One figure's sums over the explored part: surely, expectedly, possibly, and at stake."""
 
     def __init__(self, size: int, pools: Sequence[int]) -> None:
-        self.sure, self.expected, self.possible, self.seen = (Tally(size) for _ in range(4))
+        self.sure, self.expected, self.possible, self.seen = (MemberSums(size) for _ in range(4))
         self.gain = dict.fromkeys(pools, 0.0)
         self.saving = dict.fromkeys(pools, 0.0)
         """How much tighter the low and the high end are for a pool than for its members."""
 
     def add(
-        self, darkness: Darkness, surely: int, possibly: int, likely: float, proven: float
+        self, down_set: DownSet, surely: int, possibly: int, likely: float, proven: float
     ) -> None:
         """Count the dark among those that `surely` count, and those that `possibly` do."""
-        self.sure.weights[darkness.sure & surely] += proven
-        self.expected.weights[darkness.sure & surely] += likely
-        maybe = darkness.sure
-        for members, least, most, expected in darkness.races:
+        self.sure.weights[down_set.sure & surely] += proven
+        self.expected.weights[down_set.sure & surely] += likely
+        maybe = down_set.sure
+        for members, least, most, expected in down_set.races:
             maybe |= members
             self.expected.weights[members & surely] += likely * expected / members.bit_count()
             if least or most < members.bit_count():
@@ -72,31 +73,33 @@ class Account:
                     )
         self.possible.weights[maybe & possibly] += proven
 
-    def estimate(self, place: int, value: float, least: float, at_stake: float) -> Estimate:
+    def bounded(self, place: int, value: float, least: float, at_stake: float) -> Bounded:
         """A member's range, given what is surely left out, and all that can be."""
         left_out = max(at_stake - self.seen.totals[place], 0)
         rounding = 1e-10 * at_stake
         high = self.possible.totals[place] + left_out + rounding
-        return Estimate.between(value, self.sure.totals[place] + least - rounding, high)
+        return Bounded.between(value, self.sure.totals[place] + least - rounding, high)
 
-    def pooled(self, pool: int, estimates: Sequence[Estimate]) -> Estimate:
+    def pooled(self, pool: int, figures: Sequence[Bounded]) -> Bounded:
         """The sum over a pool, whose members cannot all win, or all lose, the same race."""
-        return total(estimates).widened(-self.gain[pool], -self.saving[pool])
+        return total(figures).widened(-self.gain[pool], -self.saving[pool])
 
 
 class Enumeration:
-    """The outages of an arena's members, and of each of the `pools` of members taken together."""
+    """The outages of a sharing group's members, and of each of the `pools` of them in sum."""
 
-    def __init__(self, chain: Chain, pools: Sequence[int]) -> None:
+    def __init__(self, chain: StateChain, pools: Sequence[int]) -> None:
         self.chain, self.risks, self.rules = chain, chain.risks, chain.rules
         size = len(self.rules.members)
-        self.darkness = [self.rules.darkness(holding, down) for down, holding in chain.states]
+        self.down_sets = [self.rules.down_set(holding, down) for down, holding in chain.states]
         self.maybe = [
             dark.sure | union(race.members for race in dark.races) if dark.races else dark.sure
-            for dark in self.darkness
+            for dark in self.down_sets
         ]
-        self.down, self.disruptions, self.blocked = (Account(size, pools) for _ in range(3))
-        self.stranded, self.threatened, self.edge_dark, self.edge = (Tally(size) for _ in range(4))
+        self.down, self.disruptions, self.blocked = (FigureSums(size, pools) for _ in range(3))
+        self.unrecoverable, self.threatened, self.edge_dark, self.edge = (
+            MemberSums(size) for _ in range(4)
+        )
         self._count_states()
         self._count_transitions()
 
@@ -105,49 +108,50 @@ class Enumeration:
         edges = (chain.likely * np.maximum(chain.unexplored, 1e-9 * chain.total_rate)).tolist()
         rows = zip(
             chain.states,
-            self.darkness,
+            self.down_sets,
             chain.likely.tolist(),
             chain.proven.tolist(),
             edges,
             strict=True,
         )
-        for state, ((down, _), darkness, likely, proven, edge) in enumerate(rows):
-            _, stranded, threatened = self.rules.damage(down)
-            self.down.add(darkness, -1, -1, likely, proven)
+        for state, ((down, _), down_set, likely, proven, edge) in enumerate(rows):
+            _, unrecoverable, threatened = self.rules.impact(down)
+            self.down.add(down_set, EVERY, EVERY, likely, proven)
             self.down.seen.weights[threatened] += proven
-            self.stranded.weights[stranded] += proven
+            self.unrecoverable.weights[unrecoverable] += proven
             self.threatened.weights[threatened] += likely
-            if down in chain.anchors:  # no way into it but its own failure disrupts anyone
+            if down in chain.exact_states:  # no way into it but its own failure disrupts anyone
                 self.disruptions.seen.weights[threatened] += proven * chain.leaving[state]
             self.edge.weights[threatened] += edge
-            for members, chance in _chances(darkness):
+            for members, chance in _chances(down_set):
                 self.edge_dark.weights[members] += edge * chance
 
     def _count_transitions(self) -> None:
         chain, rules = self.chain, self.rules
         likely, proven = chain.likely.tolist(), chain.proven.tolist()
         memoryless = chain.proven is chain.likely
-        for source, target, rate, is_failure, shaken in chain.transitions:
-            down, darkness = chain.states[target][0], self.darkness[target]
-            failed, _, threatened = rules.damage(down)
+        for source, target, rate, is_failure, interrupted in chain.transitions:
+            down, down_set = chain.states[target][0], self.down_sets[target]
+            failed, _, threatened = rules.impact(down)
             flow = likely[source] * rate
             sure_flow = proven[source] * rate if is_failure or memoryless else 0.0
-            if down not in chain.anchors:
+            if down not in chain.exact_states:
                 self.disruptions.seen.weights[threatened] += sure_flow
-            exposed = -1 if is_failure else rules.preemptable  # a repair harms only by preemption
+            # A repair harms only by preemption.
+            exposed = EVERY if is_failure else rules.preemptable
             if not threatened & exposed:
                 continue
-            new = failed & ~rules.damage(chain.states[source][0]).failed
-            lit, maybe_lit = ~self.maybe[source] & exposed, ~self.darkness[source].sure & exposed
-            shaken &= ~self.maybe[target]
+            new = failed & ~rules.impact(chain.states[source][0]).failed
+            lit, maybe_lit = ~self.maybe[source] & exposed, ~self.down_sets[source].sure & exposed
+            interrupted &= ~self.maybe[target]
             self.blocked.seen.weights[threatened & new] += sure_flow
-            for account, surely, possibly in (
+            for sums, surely, possibly in (
                 (self.disruptions, lit, maybe_lit),
                 (self.blocked, new, new),
             ):
-                account.add(darkness, surely, possibly, flow, sure_flow)
-                if shaken:  # A brief refusal is a hit, unless a rival is lit for a moment.
-                    account.possible.weights[shaken & possibly] += sure_flow
+                sums.add(down_set, surely, possibly, flow, sure_flow)
+                if interrupted:  # A brief refusal is a hit, unless a rival is lit for a moment.
+                    sums.possible.weights[interrupted & possibly] += sure_flow
 
     def outages(self) -> list[Outages]:
         """Each member's outages."""
@@ -173,34 +177,34 @@ class Enumeration:
             risk: risks.failure_rate[risk] * (1 - 2 * risks.unavailability[risk])
             for risk in bits(union(threats))
         }
-        threatened, tilt = risks.sensitivity(threats, extra)
-        arrivals = threatened * self._churn + tilt
-        stranded = risks.all_broken((member.working, *member.backups))
+        threatened, correction = risks.sensitivity(threats, extra)
+        arrivals = threatened * self._change_rate + correction
+        unrecoverable = risks.all_broken((member.working, *member.backups))
 
         explored = self.down.expected.totals[place]
         edge = self.edge.totals[place]
         dark_share = self.edge_dark.totals[place] / edge if edge else 0.5
-        down = self.down.estimate(
+        down = self.down.bounded(
             place,
             explored + dark_share * max(threatened - self.threatened.totals[place], 0),
-            max(stranded - self.stranded.totals[place], 0),
+            max(unrecoverable - self.unrecoverable.totals[place], 0),
             threatened,
         )
         scale = down.value / explored if explored else 1.0
-        disruptions = self.disruptions.estimate(
+        disruptions = self.disruptions.bounded(
             place, self.disruptions.expected.totals[place] * scale, 0, arrivals
         )
-        blocked = self.blocked.estimate(
+        blocked = self.blocked.bounded(
             place,
             self.blocked.expected.totals[place] * scale,
             0,
-            risks.stranding_rate(member.working, member.threats),
+            risks.unrecoverable_rate(member.working, member.threats),
         )
         return Outages(self.rules.model, down, disruptions, blocked, causes)
 
     @cached_property
-    def _churn(self) -> float:
-        """The mean rate of failures and repairs in the arena."""
+    def _change_rate(self) -> float:
+        """The mean rate of failures and repairs in the sharing group."""
         risks = self.risks
         return 2 * sum(
             risks.unavailability[risk] / risks.mttr[risk] for risk in bits(self.chain.scope)
@@ -214,21 +218,21 @@ class Enumeration:
         shallow = sorted(range(len(chain.states)), key=lambda n: chain.states[n][0].bit_count())
         for state in shallow[:_CAUSE_STATES]:
             down = chain.states[state][0]
-            before = 0
+            before = 0  # the members that some smaller set of these risks takes down
             for risk in bits(down):
                 before |= explained[down ^ 1 << risk]
             explained[down] |= before | self.maybe[state]
             if not self.maybe[state] & ~before:
                 continue
             weight = float(chain.likely[state]) / chain.rest_whole(down)
-            for members, chance in _chances(self.darkness[state]):
+            for members, chance in _chances(self.down_sets[state]):
                 for place in bits(members & ~before if chance else 0):
                     causes[place][down] += weight * chance
         return causes
 
 
-def _chances(darkness: Darkness) -> Iterator[tuple[int, float]]:
+def _chances(down_set: DownSet) -> Iterator[tuple[int, float]]:
     """Sets of members, with the chance that each of them is dark."""
-    yield darkness.sure, 1.0
-    for race in darkness.races:
+    yield down_set.sure, 1.0
+    for race in down_set.races:
         yield race.members, race.expected / race.members.bit_count()

@@ -14,7 +14,7 @@ _ROUNDING = 1e-12  # so that a limit that is met exactly counts as met
 
 
 class RequestShares(NamedTuple):
-    """What becomes of recovery requests when faults also strike a path that is down."""
+    """The shares of recovery requests by outcome, when faults also strike a path that is down."""
 
     blocked: float
     """p_f, equation 20."""

@@ -1,39 +1,41 @@
-"""Who holds the channels of a shared mesh."""
+"""The rules of contention for channels, among backups that may overlap in any pattern."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from gmplsd.metrics.theory.exposure import Exposure, hurried
-from gmplsd.metrics.theory.risks import Risks, bits, union
-from gmplsd.metrics.theory.rules import Darkness, Race, Rules, hit
+from gmplsd.metrics.theory.inputs import Exposure, attempt_limited
+from gmplsd.metrics.theory.masks import bits, first_places, lowest_bit, places_after, those, union
+from gmplsd.metrics.theory.risks import Risks
+from gmplsd.metrics.theory.rules import DownSet, Race, Rules, hit
 
 
 class MeshHolding(NamedTuple):
     """The claims that are held, and the members whose part in that hangs on a race."""
 
     held: int = 0
-    doubtful: int = 0
+    uncertain: int = 0
 
 
 class MeshRules(Rules[MeshHolding]):
-    """A backup is taken whole or not at all, from nobody or from strictly worse priorities.
+    """Rules by which a backup is taken whole, from nobody or from strictly worse priorities.
 
-    Of N members, member m's claim on its backup b is bit b·N + m.
+    A claim is one member's call on one of its backups. In a mask of claims among N members, member
+    m's claim on its backup b is bit b·N + m.
     """
 
     model = "shared-mesh-states"
     at_rest = MeshHolding()
 
-    def __init__(self, risks: Risks, members: Sequence[Exposure], unsure: int) -> None:
-        super().__init__(risks, members, unsure)
+    def __init__(self, risks: Risks, members: Sequence[Exposure], irregular: int) -> None:
+        super().__init__(risks, members, irregular)
         size = self.size = len(members)
         self.shifts = range(0, size * len(self.backups), size)
-        self.everyone = (1 << size) - 1
+        self.everyone = first_places(size)
         self.first_claims = union(1 << shift for shift in self.shifts)
         self.claims = [self.shifts[: len(member.backups)] for member in members]
-        self.several = union(1 << n for n, member in enumerate(members) if len(member.backups) > 1)
-        self.hurried = union(1 << n for n, each in enumerate(members) if hurried(each.placement))
+        self.with_several_backups = those(members, lambda member: len(member.backups) > 1)
+        self.attempt_limited = those(members, lambda member: attempt_limited(member.placement))
         channels = {
             shift + place: backup.channels
             for place, member in enumerate(members)
@@ -47,35 +49,41 @@ class MeshRules(Rules[MeshHolding]):
             claim: union(users[channel] for channel in wanted) & ~self._claims_of(1 << claim % size)
             for claim, wanted in channels.items()
         }
+        """By claim, other members' claims on any of its channels."""
         self.denied_by = {
             claim: others & self._claims_of(members[claim % size].blockers)
             for claim, others in self.conflicts.items()
         }
+        """Those of the `conflicts` that it may not preempt."""
         self.cut = [
             union(
                 paths[risk] << shift for paths, shift in zip(self.backups, self.shifts, strict=True)
             )
             for risk in range(len(risks))
         ]
+        """By risk, the claims whose backups it breaks."""
 
     def _claims_of(self, members: int) -> int:
+        """Every claim of these members. The product copies their mask once for each backup."""
         return members * self.first_claims
 
     def _owners(self, claims: int) -> int:
+        """The members that have any of these claims."""
         owners = 0
         for shift in self.shifts:
             owners |= claims >> shift
         return owners & self.everyone
 
     def step(self, holding: MeshHolding, before: int, down: int) -> tuple[MeshHolding, int]:
-        damage, cut = self.damage(down), hit(self.cut, bits(down))
-        hopeful = damage.failed & ~damage.stranded
-        kept = held = holding.held & self._claims_of(hopeful) & ~cut
-        asking = hopeful & ~self._owners(held)
-        new = asking & (~self.damage(before).failed | self._owners(holding.held))
-        doubtful, shaken = holding.doubtful | self.unsure, 0
-        while asking:
-            own = asking & -asking
+        impact, cut = self.impact(down), hit(self.cut, bits(down))
+        recoverable = impact.failed & ~impact.unrecoverable
+        kept = held = holding.held & self._claims_of(recoverable) & ~cut
+        asking = recoverable & ~self._owners(held)
+        # Those that were not already waiting: they have just failed, or just lost their backup.
+        new = asking & (~self.impact(before).failed | self._owners(holding.held))
+        uncertain, interrupted = holding.uncertain | self.irregular, 0
+        while asking:  # in order of place, which is that of priority
+            own = lowest_bit(asking)
             member = own.bit_length() - 1
             asking ^= own
             for shift in self.claims[member]:
@@ -84,24 +92,27 @@ class MeshRules(Rules[MeshHolding]):
                     continue
                 if deniers := self.denied_by[claim] & held:
                     if not deniers & kept:  # beaten to it just now, perhaps only by luck
-                        doubtful |= self._equals(member, self._owners(deniers))
+                        uncertain |= self._equals(member, self._owners(deniers))
                     continue
                 if victims := self.conflicts[claim] & held:
                     held ^= victims
-                    shaken |= self._owners(victims)
+                    interrupted |= self._owners(victims)
                     # What they free may serve any worse priority, and they may have other backups.
-                    asking |= hopeful & ~self._owners(held) & -(own << 1)
+                    unserved = recoverable & ~self._owners(held)
+                    asking |= unserved & places_after(member)
                 if self.denied_by[claim] & holding.held or (
                     self.conflicts[claim] & holding.held & ~kept
                 ):
-                    shaken |= own & new  # it may have asked before the channels were let go
-                    doubtful |= own & self.several
-                if shift:
-                    doubtful |= own & self.hurried
+                    interrupted |= own & new  # it may have asked before the channels were let go
+                    uncertain |= own & self.with_several_backups
+                if shift:  # not its first backup, so its attempts may have run out
+                    uncertain |= own & self.attempt_limited
                 held |= own << shift
                 break
-        doubtful = self._spread(doubtful | shaken & self.several, hopeful, damage.threatened)
-        return MeshHolding(held, doubtful), shaken & damage.threatened
+        uncertain = self._spread(
+            uncertain | interrupted & self.with_several_backups, recoverable, impact.threatened
+        )
+        return MeshHolding(held, uncertain), interrupted & impact.threatened
 
     def _equals(self, member: int, others: int) -> int:
         """`member` and those of `others` that have its priority, if any has."""
@@ -109,33 +120,36 @@ class MeshRules(Rules[MeshHolding]):
         equal = union(1 << each for each in bits(others) if self.members[each].priority == priority)
         return equal and equal | 1 << member
 
-    def _spread(self, doubtful: int, hopeful: int, threatened: int) -> int:
-        """Doubt passes to whoever a doubtful member can deny a backup."""
-        open_to_doubt = hopeful & (threatened | self.several | self.unsure)
-        doubtful &= open_to_doubt
-        while doubtful and (
+    def _spread(self, uncertain: int, recoverable: int, threatened: int) -> int:
+        """Uncertainty passes to whoever an uncertain member can deny a backup."""
+        susceptible = recoverable & (threatened | self.with_several_backups | self.irregular)
+        uncertain &= susceptible
+        while uncertain and (
             reached := union(
                 1 << member
-                for member in bits(open_to_doubt & ~doubtful)
-                if self.members[member].blockers & doubtful
+                for member in bits(susceptible & ~uncertain)
+                if self.members[member].blockers & uncertain
             )
         ):
-            doubtful |= reached
-        return doubtful
+            uncertain |= reached
+        return uncertain
 
-    def darkness(self, holding: MeshHolding, down: int) -> Darkness:
-        damage = self.damage(down)
-        dark = damage.failed & ~self._owners(holding.held)
-        doubtful = holding.doubtful & damage.threatened
-        if not doubtful:
-            return Darkness(dark)
-        losers, winners = doubtful & dark, doubtful & ~dark
+    def down_set(self, holding: MeshHolding, down: int) -> DownSet:
+        impact = self.impact(down)
+        dark = impact.failed & ~self._owners(holding.held)
+        uncertain = holding.uncertain & impact.threatened
+        if not uncertain:
+            return DownSet(dark)
+        losers, winners = uncertain & dark, uncertain & ~dark
         races = (
             Race(losers, 0, losers.bit_count(), losers.bit_count()),
             Race(winners, 0, winners.bit_count(), 0),
         )
-        return Darkness.of(dark & ~doubtful, races)
+        return DownSet.of(dark & ~uncertain, races)
 
-    def forgets(self, holding: MeshHolding, down: int) -> bool:
-        damage = self.damage(down)
-        return damage.threatened == damage.stranded and not damage.failed & self.several
+    def is_history_free(self, holding: MeshHolding, down: int) -> bool:
+        impact = self.impact(down)
+        return (
+            impact.threatened == impact.unrecoverable
+            and not impact.failed & self.with_several_backups
+        )

@@ -1,11 +1,11 @@
-"""How long a recovery leaves a connection dark: notice, signalling and cross-connect, in ns."""
+"""The phases of a recovery's dark time: notice, signalling and cross-connect, in ns."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain
 
-from gmplsd.metrics.theory.exposure import Exposure, Setting
-from gmplsd.metrics.theory.risks import bits
+from gmplsd.metrics.theory.inputs import Exposure, ModelInputs
+from gmplsd.metrics.theory.masks import bits
 from gmplsd.topology.layout import Placement
 from gmplsd.topology.network import Network, Route
 from gmplsd.topology.schemes import Protection
@@ -17,7 +17,7 @@ _MESH_ROUND_TRIPS = 4  # the most that clearing a shared backup of its holders c
 
 @dataclass(frozen=True, slots=True)
 class Phases:
-    """A connection's dark times, checks left out."""
+    """A connection's dark times, attempts left out."""
 
     notice: dict[int, int]
     """By risk of the working path, the time until recovery can begin."""
@@ -81,17 +81,17 @@ def worst_recovery(network: Network, placement: Placement, timing: Timing) -> in
     return notice + tries(signalling) + timing.cross_connect
 
 
-def notices_by_risk(setting: Setting, route: Route) -> dict[int, int]:
+def notices_by_risk(inputs: ModelInputs, route: Route) -> dict[int, int]:
     """For each risk of a route, the time from its failure until the ingress acts."""
     found: dict[int, int] = {}
-    for link, time in zip(route, notices(setting.network, route, setting.timing), strict=True):
-        found = dict.fromkeys(bits(setting.risks.on([link])), time) | found
+    for link, time in zip(route, notices(inputs.network, route, inputs.timing), strict=True):
+        found = dict.fromkeys(bits(inputs.risks.on([link])), time) | found
     return found
 
 
-def phases(setting: Setting, exposure: Exposure, rival_round_trip: int) -> Phases:
+def phases(inputs: ModelInputs, exposure: Exposure, rival_round_trip: int) -> Phases:
     """The dark times of a connection that has backups or detours."""
-    network, timing, placement = setting.network, setting.timing, exposure.placement
+    network, timing, placement = inputs.network, inputs.timing, exposure.placement
     routes = [backup.route for backup in placement.backups] or [*placement.detours.values()]
     moves = {route: switching(network, exposure.protection, route, timing) for route in routes}
     local = timing.detection + timing.hold_off
@@ -100,12 +100,12 @@ def phases(setting: Setting, exposure: Exposure, rival_round_trip: int) -> Phase
         latest = local
     else:
         working = placement.working.route
-        notice = notices_by_risk(setting, working)
+        notice = notices_by_risk(inputs, working)
         latest = max(max(notices(network, route, timing)) for route in (working, *routes))
     usual = {
         risk: time + max(moves[route] for route in taken)
         for risk, time in notice.items()
-        if (taken := _routes_taken(setting, exposure, risk))
+        if (taken := _routes_taken(inputs, exposure, risk))
     }
     slowest = latest + max(moves.values(), default=0)
     home = switching(network, exposure.protection, placement.working.route, timing)
@@ -117,20 +117,20 @@ def phases(setting: Setting, exposure: Exposure, rival_round_trip: int) -> Phase
     return Phases(notice, latest, usual, onto, local + quickest, slowest, spread, worst)
 
 
-def round_trip(setting: Setting, placement: Placement) -> int:
+def round_trip(inputs: ModelInputs, placement: Placement) -> int:
     """The longest exchange of messages along one of a connection's backups or detours."""
     routes = [*(backup.route for backup in placement.backups), *placement.detours.values()]
-    scheme, timing = placement.connection.protection, setting.timing
-    times = (switching(setting.network, scheme, route, timing) for route in routes)
+    scheme, timing = placement.connection.protection, inputs.timing
+    times = (switching(inputs.network, scheme, route, timing) for route in routes)
     return max(times, default=0)
 
 
-def _routes_taken(setting: Setting, exposure: Exposure, risk: int) -> list[Route]:
+def _routes_taken(inputs: ModelInputs, exposure: Exposure, risk: int) -> list[Route]:
     """The backup, or the detours, that a lone failure of `risk` moves a connection onto."""
     placement = exposure.placement
 
     def hit(route: Route) -> bool:
-        return bool(setting.risks.on(route) >> risk & 1)
+        return bool(inputs.risks.on(route) >> risk & 1)
 
     if exposure.protection is not Protection.SPAN:
         return [backup.route for backup in placement.backups if not hit(backup.route)][:1]

@@ -4,34 +4,11 @@ All that is here depends on repair times only through their means, unless it say
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from functools import reduce
-from operator import or_
+from collections.abc import Iterable, Sequence
 
+from gmplsd.metrics.theory.masks import bits, union
 from gmplsd.topology.failures import NEVER, Distribution, Risk
 from gmplsd.topology.network import Network
-
-
-def bits(mask: int) -> Iterator[int]:
-    """The positions of a mask's ones, lowest first."""
-    while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest
-
-
-def union(masks: Iterable[int]) -> int:
-    """The mask of everything in any of `masks`."""
-    return reduce(or_, masks, 0)
-
-
-def transpose(masks: Iterable[int], width: int) -> list[int]:
-    """For each of `width` bits, the mask of the places in `masks` that have it."""
-    columns = [0] * width
-    for place, mask in enumerate(masks):
-        for bit in bits(mask):
-            columns[bit] |= 1 << place
-    return columns
 
 
 class Risks:
@@ -88,7 +65,7 @@ class Risks:
         weights = {risk: self.failure_rate[risk] for risk in bits(union(paths))}
         return self.sensitivity(paths, weights)[1]
 
-    def stranding_rate(self, working: int, others: Sequence[int]) -> float:
+    def unrecoverable_rate(self, working: int, others: Sequence[int]) -> float:
         """How often a whole `working` path fails and leaves none of the `others` whole."""
         shared = working & union(others)
         rate = self.rate(working & ~shared) * self.all_broken(path & ~working for path in others)

@@ -1,11 +1,12 @@
-"""What the chain of failure states needs to know of a scheme. Sets of members are bit masks."""
+"""The rules of contention that drive a chain of failure states. Sets of members are masks."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
-from gmplsd.metrics.theory.exposure import Exposure
-from gmplsd.metrics.theory.risks import Risks, bits, transpose, union
+from gmplsd.metrics.theory.inputs import Exposure
+from gmplsd.metrics.theory.masks import bits, those, transpose, union
+from gmplsd.metrics.theory.risks import Risks
 
 Holding = TypeVar("Holding", bound=Hashable)
 
@@ -19,59 +20,59 @@ class Race(NamedTuple):
     expected: float
 
 
-class Darkness(NamedTuple):
-    """Who is surely dark, and who may be. No member is in two parts."""
+class DownSet(NamedTuple):
+    """The members that are surely down, and those that may be. No member is in two parts."""
 
     sure: int
     races: tuple[Race, ...] = ()
 
     @classmethod
-    def of(cls, sure: int, races: Sequence[Race]) -> "Darkness":
+    def of(cls, sure: int, races: Sequence[Race]) -> "DownSet":
         """Settle the races that have only one outcome."""
         lost = union(race.members for race in races if race.least == race.members.bit_count())
         return cls(sure | lost, tuple(race for race in races if race.most and race.members & ~lost))
 
 
-class Damage(NamedTuple):
-    """What a set of failed risks does to the members, whoever holds what."""
+class Impact(NamedTuple):
+    """The members that a set of failed risks affects, whoever holds what."""
 
     failed: int
     """Those whose working path is broken."""
-    stranded: int
+    unrecoverable: int
     """Those whose backups are all broken too."""
     threatened: int
     """Those that can be dark."""
 
 
 class Rules(ABC, Generic[Holding]):
-    """Who holds which backup after each failure and repair, were signalling instant.
+    """Rules for who holds which backup after each failure and repair, were signalling instant.
 
-    `unsure` members may not take a backup that they could have.
+    `irregular` members may not take a backup that they could have.
     """
 
     model: str
     at_rest: Holding
 
-    def __init__(self, risks: Risks, members: Sequence[Exposure], unsure: int) -> None:
-        self.members, self.unsure = members, unsure
+    def __init__(self, risks: Risks, members: Sequence[Exposure], irregular: int) -> None:
+        self.members, self.irregular = members, irregular
         self.working = transpose((member.working for member in members), len(risks))
         self.backups = _by_position([member.backups for member in members], len(risks))
         self.threats = _by_position([member.threats for member in members], len(risks))
-        self.preemptable = union(1 << n for n, member in enumerate(members) if member.preemptors)
-        self._damage: dict[int, Damage] = {}
+        self.preemptable = those(members, lambda member: member.preemptors)
+        self._impacts: dict[int, Impact] = {}
 
-    def damage(self, down: int) -> Damage:
-        """The damage done by the risks in `down`."""
-        damage = self._damage.get(down)
-        if damage is None:
+    def impact(self, down: int) -> Impact:
+        """The impact of the risks in `down`."""
+        impact = self._impacts.get(down)
+        if impact is None:
             risks = list(bits(down))
-            failed = stranded = threatened = hit(self.working, risks)
+            failed = unrecoverable = threatened = hit(self.working, risks)
             for paths in self.backups:
-                stranded &= hit(paths, risks)
+                unrecoverable &= hit(paths, risks)
             for paths in self.threats:
                 threatened &= hit(paths, risks)
-            damage = self._damage[down] = Damage(failed, stranded, threatened)
-        return damage
+            impact = self._impacts[down] = Impact(failed, unrecoverable, threatened)
+        return impact
 
     @abstractmethod
     def step(self, holding: Holding, before: int, down: int) -> tuple[Holding, int]:
@@ -81,11 +82,15 @@ class Rules(ABC, Generic[Holding]):
         """
 
     @abstractmethod
-    def darkness(self, holding: Holding, down: int) -> Darkness:
-        """Who is dark."""
+    def down_set(self, holding: Holding, down: int) -> DownSet:
+        """The members that are down."""
+
+    def darkness(self, holding: Holding, down: int) -> DownSet:
+        """The former name of `down_set`."""
+        return self.down_set(holding, down)
 
     @abstractmethod
-    def forgets(self, holding: Holding, down: int) -> bool:
+    def is_history_free(self, holding: Holding, down: int) -> bool:
         """Whether every history that leaves this one risk down ends in this holding."""
 
 

@@ -5,14 +5,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from gmplsd.metrics.theory.exposure import Exposure, Outages
-from gmplsd.metrics.theory.risks import Risks, bits, transpose, union
-from gmplsd.metrics.theory.rules import Darkness, Race, Rules, hit
+from gmplsd.metrics.theory.figures import Outages
+from gmplsd.metrics.theory.inputs import Exposure
+from gmplsd.metrics.theory.masks import bits, transpose, union
+from gmplsd.metrics.theory.risks import Risks
+from gmplsd.metrics.theory.rules import DownSet, Race, Rules, hit
 
-_BRIEF_REST = 0.05  # of a repair; a longer wait-to-restore leaves bounds, but no value
+_BRIEF_WAIT = 0.05  # of a repair; a longer wait-to-restore leaves bounds, but no value
 
 
-class Cohort(NamedTuple):
+class Bundle(NamedTuple):
     """The members that cross one link and have the same detour around it, one unit each."""
 
     members: int
@@ -23,7 +25,7 @@ class Cohort(NamedTuple):
 class Restored(NamedTuple):
     """How many of a cohort's units are on their detour: the range, and a fair share."""
 
-    cohort: int
+    bundle: int
     least: int
     most: int
     fair: int
@@ -42,10 +44,10 @@ class SpanRules(Rules[SpanHolding]):
         self,
         risks: Risks,
         members: Sequence[Exposure],
-        unsure: int,
+        irregular: int,
         spare: Mapping[str, Sequence[int]],
     ) -> None:
-        super().__init__(risks, members, unsure)
+        super().__init__(risks, members, irregular)
         found: defaultdict[tuple[str, tuple[str, ...]], int] = defaultdict(int)
         for place, member in enumerate(members):
             for link in member.placement.working.route:
@@ -53,7 +55,7 @@ class SpanRules(Rules[SpanHolding]):
                 found[link, tuple(sorted(member.placement.detours.get(link, (link,))))] |= (
                     1 << place
                 )
-        self.cohorts = [Cohort(mask, mask.bit_count(), way) for (_, way), mask in found.items()]
+        self.bundles = [Bundle(mask, mask.bit_count(), way) for (_, way), mask in found.items()]
         self.links = transpose((risks.on([link]) for link, _ in found), len(risks))
         self.detours = transpose((risks.on(way) for _, way in found), len(risks))
         self.pool = Counter({link: len(wavelengths) for link, wavelengths in spare.items()})
@@ -61,65 +63,71 @@ class SpanRules(Rules[SpanHolding]):
     def step(self, holding: SpanHolding, before: int, down: int) -> tuple[SpanHolding, int]:
         risks = list(bits(down))
         active = list(bits(hit(self.links, risks) & ~hit(self.detours, risks)))
-        earlier = {entry.cohort: entry for entry in holding}
-        kept = [earlier.get(cohort, Restored(cohort, 0, 0, 0)) for cohort in active]
-        sizes = {cohort: self.cohorts[cohort].size for cohort in active}
-        fresh = [cohort for cohort in active if cohort not in earlier]
+        earlier = {entry.bundle: entry for entry in holding}
+        kept = [earlier.get(bundle, Restored(bundle, 0, 0, 0)) for bundle in active]
+        sizes = {bundle: self.bundles[bundle].size for bundle in active}
+        fresh = [bundle for bundle in active if bundle not in earlier]
         # Until the detours that were cut are torn down, their spare is still taken.
-        crowded = self._room({entry.cohort: entry.most for entry in holding} | sizes, fresh)
-        shaken = union(self.cohorts[each].members for each in fresh if crowded[each] < sizes[each])
-        if all(room >= sizes[cohort] for cohort, room in self._room(sizes, active).items()):
-            return tuple(Restored(each, size, size, size) for each, size in sizes.items()), shaken
+        available = self._room({entry.bundle: entry.most for entry in holding} | sizes, fresh)
+        interrupted = union(
+            self.bundles[each].members for each in fresh if available[each] < sizes[each]
+        )
+        if all(room >= sizes[bundle] for bundle, room in self._room(sizes, active).items()):
+            return tuple(
+                Restored(each, size, size, size) for each, size in sizes.items()
+            ), interrupted
 
-        room = self._room({entry.cohort: entry.least for entry in kept}, active)
-        most = {cohort: min(sizes[cohort], room[cohort]) for cohort in active}
+        room = self._room({entry.bundle: entry.least for entry in kept}, active)
+        most = {bundle: min(sizes[bundle], room[bundle]) for bundle in active}
         room = self._room(most, active)
         least = {
-            each.cohort: max(each.least, min(most[each.cohort], room[each.cohort])) for each in kept
+            each.bundle: max(each.least, min(most[each.bundle], room[each.bundle])) for each in kept
         }
-        fair = self._share({entry.cohort: entry.fair for entry in kept})
-        return tuple(Restored(each, least[each], most[each], fair[each]) for each in active), shaken
+        fair = self._share({entry.bundle: entry.fair for entry in kept})
+        return tuple(
+            Restored(each, least[each], most[each], fair[each]) for each in active
+        ), interrupted
 
     def _free(self, taken: Mapping[int, int]) -> dict[str, int]:
         """The spare left on the links of these cohorts' detours."""
         free: dict[str, int] = {}
-        for cohort, units in taken.items():
-            for link in self.cohorts[cohort].detour:
+        for bundle, units in taken.items():
+            for link in self.bundles[bundle].detour:
                 free[link] = free.get(link, self.pool[link]) - units
         return free
 
-    def _room(self, taken: Mapping[int, int], cohorts: Sequence[int]) -> dict[int, int]:
-        """How many units each of `cohorts` could have, beside what the others have taken."""
+    def _room(self, taken: Mapping[int, int], bundles: Sequence[int]) -> dict[int, int]:
+        """How many units each of `bundles` could have, beside what the others have taken."""
         free = self._free(taken).__getitem__
-        return {each: taken[each] + min(map(free, self.cohorts[each].detour)) for each in cohorts}
+        return {each: taken[each] + min(map(free, self.bundles[each].detour)) for each in bundles}
 
     def _share(self, taken: dict[int, int]) -> dict[int, int]:
         """Deal the free spare a unit at a time, to whichever cohort is least restored."""
         free = self._free(taken)
-        asking = [each for each, units in taken.items() if units < self.cohorts[each].size]
+        asking = [each for each, units in taken.items() if units < self.bundles[each].size]
         while asking:
-            cohort = min(asking, key=lambda each: (taken[each] + 0.5) / self.cohorts[each].size)
-            _, size, detour = self.cohorts[cohort]
-            if taken[cohort] == size or not all(map(free.__getitem__, detour)):
-                asking.remove(cohort)
+            bundle = min(asking, key=lambda each: (taken[each] + 0.5) / self.bundles[each].size)
+            _, size, detour = self.bundles[bundle]
+            if taken[bundle] == size or not all(map(free.__getitem__, detour)):
+                asking.remove(bundle)
                 continue
-            taken[cohort] += 1
+            taken[bundle] += 1
             for link in detour:
                 free[link] -= 1
         return taken
 
-    def darkness(self, holding: SpanHolding, down: int) -> Darkness:
+    def down_set(self, holding: SpanHolding, down: int) -> DownSet:
         risks = list(bits(down))
         cut_off = hit(self.links, risks) & hit(self.detours, risks)
-        sure = union(self.cohorts[cohort].members for cohort in bits(cut_off))
-        sure |= union(self.cohorts[entry.cohort].members for entry in holding if not entry.most)
+        sure = union(self.bundles[bundle].members for bundle in bits(cut_off))
+        sure |= union(self.bundles[entry.bundle].members for entry in holding if not entry.most)
         races, placed = [], sure
-        short = [entry for entry in holding if entry.least < self.cohorts[entry.cohort].size]
+        short = [entry for entry in holding if entry.least < self.bundles[entry.bundle].size]
         for entry in short:
-            everyone, size, _ = self.cohorts[entry.cohort]
+            everyone, size, _ = self.bundles[entry.bundle]
             # A member with units in two races is dark if it loses either: it is counted apart.
             twice = everyone & union(
-                self.cohorts[each.cohort].members for each in short if each != entry
+                self.bundles[each.bundle].members for each in short if each != entry
             )
             members = everyone & ~sure & ~twice
             count, chance = members.bit_count(), 1 - entry.fair / size
@@ -136,14 +144,14 @@ class SpanRules(Rules[SpanHolding]):
                     Race(twice, 0, twice.bit_count(), twice.bit_count() * chance * (2 - chance))
                 )
                 placed |= twice
-        return Darkness.of(sure, races)
+        return DownSet.of(sure, races)
 
-    def forgets(self, holding: SpanHolding, down: int) -> bool:
-        return all(entry.least == self.cohorts[entry.cohort].size for entry in holding)
+    def is_history_free(self, holding: SpanHolding, down: int) -> bool:
+        return all(entry.least == self.bundles[entry.bundle].size for entry in holding)
 
 
-def with_lingering(
-    risks: Risks, members: Sequence[Exposure], rest: int, outages: Outages
+def with_wait_to_restore(
+    risks: Risks, members: Sequence[Exposure], wait: int, outages: Outages
 ) -> Outages:
     """Allow for detours that keep their spare through wait-to-restore, as nobody can end it.
 
@@ -151,14 +159,14 @@ def with_lingering(
     """
     down = disruptions = 0.0
     for member in members:
-        lingering = min(risks.rate(member.surroundings) * rest, 1.0) * bool(member.blockers)
-        down += lingering * risks.broken(member.working)
-        disruptions += lingering * risks.rate(member.working)
-    scope = union(member.surroundings for member in members)
-    lasting = any(rest > _BRIEF_REST * risks.mttr[risk] for risk in bits(scope))
+        still_held = min(risks.rate(member.relevant_risks) * wait, 1.0) * bool(member.blockers)
+        down += still_held * risks.broken(member.working)
+        disruptions += still_held * risks.rate(member.working)
+    scope = union(member.relevant_risks for member in members)
+    lasting = any(wait > _BRIEF_WAIT * risks.mttr[risk] for risk in bits(scope))
     return replace(
         outages,
-        down=outages.down.widened(outages.down.low * min(risks.rate(scope) * rest, 1.0), down),
+        down=outages.down.widened(outages.down.low * min(risks.rate(scope) * wait, 1.0), down),
         disruptions=outages.disruptions.widened(disruptions, disruptions),
         blocked=outages.blocked.widened(disruptions, disruptions),
         bound_only=lasting and down > 0,

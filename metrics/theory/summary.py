@@ -1,14 +1,15 @@
-"""Turn the models' figures into predictions, under the names and in the units of the report."""
+"""Predictions from the models' figures, under the names and in the units of the report."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from heapq import nlargest
 
 from gmplsd.metrics.prediction import Cause, Prediction
-from gmplsd.metrics.theory.estimate import ZERO, Estimate, total, weighted_mean
-from gmplsd.metrics.theory.exposure import Setting
+from gmplsd.metrics.theory.bounded import ZERO, Bounded, total, weighted_mean
 from gmplsd.metrics.theory.figures import Figures
-from gmplsd.metrics.theory.risks import Risks, bits
+from gmplsd.metrics.theory.inputs import ModelInputs
+from gmplsd.metrics.theory.masks import bits
+from gmplsd.metrics.theory.risks import Risks
 from gmplsd.topology.failures import Risk
 from gmplsd.topology.timing import SECOND, YEAR
 
@@ -16,9 +17,9 @@ _CAUSES = 5
 _LEAST_SHARE = 0.001
 
 
-def prediction(estimate: Estimate, model: str, bound_only: bool = False) -> Prediction:
+def prediction(bounded: Bounded, model: str, bound_only: bool = False) -> Prediction:
     """An estimate under its model's name."""
-    return Prediction(None if bound_only else estimate.value, estimate.low, estimate.high, model)
+    return Prediction(None if bound_only else bounded.value, bounded.low, bounded.high, model)
 
 
 def of_connection(figures: Figures) -> dict[str, Prediction]:
@@ -26,9 +27,9 @@ def of_connection(figures: Figures) -> dict[str, Prediction]:
     return _means([figures]) | _recovery([figures])
 
 
-def of_class(setting: Setting, members: Sequence[Figures]) -> dict[str, Prediction]:
+def of_class(inputs: ModelInputs, members: Sequence[Figures]) -> dict[str, Prediction]:
     """A class's predictions: means over its connections, and ratios over its requests."""
-    return _means(members) | _recovery(members) | _ratios(setting, members)
+    return _means(members) | _recovery(members) | _ratios(inputs, members)
 
 
 def causes(risks: Risks, figures: Figures) -> list[Cause]:
@@ -73,19 +74,19 @@ def _recovery(members: Sequence[Figures]) -> dict[str, Prediction]:
     return {"recovery_seconds": prediction(weighted_mean(terms) * (1 / SECOND), "recovery-phases")}
 
 
-def _ratios(setting: Setting, members: Sequence[Figures]) -> dict[str, Prediction]:
+def _ratios(inputs: ModelInputs, members: Sequence[Figures]) -> dict[str, Prediction]:
     requests = [member.requests for member in members if member.requests is not None]
     made = total(each.made for each in requests)
     if len(requests) < len(members) or not made.low:
         return {}
-    per_request = Estimate(1 / made.value, 1 / made.high, 1 / made.low)
+    per_request = Bounded(1 / made.value, 1 / made.high, 1 / made.low)
     model = _model([each for each in members if each.requests and each.requests.made != ZERO])
     blocking = total(each.blocked for each in requests) * per_request
     found = {"recovery_blocking": prediction(blocking.at_most(1), model)}
-    if setting.network.failures.repeat:
+    if inputs.network.failures.repeat:
         on_backup = total(each.on_backup for each in requests) * per_request
         found["already_on_backup"] = prediction(on_backup.at_most(1), model)
-    if setting.attempts.time:
+    if inputs.attempts.time:
         checking = total(each.checking for each in requests) * per_request
         found["attempt_seconds"] = prediction(checking * (1 / SECOND), "lee-attempts")
     return found

@@ -5,16 +5,16 @@ from collections import defaultdict
 
 import networkx as nx
 
-from gmplsd.metrics.theory.estimate import Estimate, weighted_mean
-from gmplsd.metrics.theory.exposure import Setting
+from gmplsd.metrics.theory.bounded import Bounded, weighted_mean
+from gmplsd.metrics.theory.inputs import ModelInputs
 from gmplsd.metrics.theory.lee import erlang_b
 from gmplsd.topology.schemes import Protection
 from gmplsd.topology.services import Services
 
 
-def setup_blocking(setting: Setting, services: Services) -> dict[str, Estimate]:
+def setup_blocking(inputs: ModelInputs, services: Services) -> dict[str, Bounded]:
     """By class. Empty unless every flow is unprotected, between the two ends of a bridge."""
-    network, flows = setting.network, services.traffic
+    network, flows = inputs.network, services.traffic
     if not flows or any(flow.protection is not Protection.NONE for flow in flows):
         return {}
     graph = nx.MultiGraph()
@@ -32,17 +32,17 @@ def setup_blocking(setting: Setting, services: Services) -> dict[str, Estimate]:
                 arrivals = flow.erlangs / flow.holding / len(flow.pairs) / len(flow.classes)
                 offers[service.name].append((arrivals, link))
     holdings = [flow.holding for flow in flows]
-    blocking = {link: _on_link(setting, link, load, holdings) for link, load in erlangs.items()}
+    blocking = {link: _on_link(inputs, link, load, holdings) for link, load in erlangs.items()}
     return {
-        name: weighted_mean([(Estimate.exactly(rate), blocking[link]) for rate, link in offered])
+        name: weighted_mean([(Bounded.exactly(rate), blocking[link]) for rate, link in offered])
         for name, offered in offers.items()
         if any(rate for rate, _ in offered)
     }
 
 
-def _on_link(setting: Setting, link: str, erlangs: float, holdings: list[int]) -> Estimate:
+def _on_link(inputs: ModelInputs, link: str, erlangs: float, holdings: list[int]) -> Bounded:
     """Erlang B on the wavelengths that the layout leaves free, and the link's own down time."""
-    network, layout, timing = setting.network, setting.layout, setting.timing
+    network, layout, timing = inputs.network, inputs.layout, inputs.timing
     paths = [path for each in layout.placements.values() for path in (each.working, *each.backups)]
     paths += [path for group in layout.groups.values() for path in group.backups]
     taken = {wavelength for path in paths for on, wavelength in path.channels if on == link}
@@ -54,12 +54,12 @@ def _on_link(setting: Setting, link: str, erlangs: float, holdings: list[int]) -
     )
     clash = min(erlangs * overhead / min(holdings), 1) * blocking
     if not network.failures.random:
-        return Estimate.between(blocking, blocking, heavier + clash)
+        return Bounded.between(blocking, blocking, heavier + clash)
     # After a repair the link is emptier than usual, until the calls that it missed would have left.
-    risks = setting.risks.on([link])
-    down, rate = setting.risks.broken(risks), setting.risks.rate(risks)
+    risks = inputs.risks.on([link])
+    down, rate = inputs.risks.broken(risks), inputs.risks.rate(risks)
     refilling = rate * max(holdings) * (1 + math.log(max(servers, 1)))
-    return Estimate.between(
+    return Bounded.between(
         down + (1 - down) * blocking,
         down + max(1 - down - refilling, 0) * blocking,
         down + heavier + clash + rate * (timing.detection + timing.flooding),

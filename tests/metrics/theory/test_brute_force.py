@@ -6,7 +6,7 @@ from pytest import approx
 from gmplsd.daemon.analysis.provision import provision
 from gmplsd.daemon.scenario import build_scenario
 from gmplsd.metrics.theory import predict
-from gmplsd.metrics.theory.judge import Judge
+from gmplsd.metrics.theory.availability_bound import AvailabilityBound
 from tests.metrics.theory import brute
 
 FIGURES = ("unavailability", "disruptions_per_year")
@@ -68,7 +68,9 @@ def test_the_range_holds_the_truth_however_little_is_explored_and_whoever_wins_r
 @pytest.mark.parametrize("seed", range(8))
 def test_the_bound_that_provisioning_trusts_is_above_the_truth(scheme, seed):
     scenario, layout = prepared(brute.CASES[scheme](seed))
-    judge = Judge(scenario.network, scenario.services, scenario.timing, scenario.attempts)
+    bounds = AvailabilityBound(
+        scenario.network, scenario.services, scenario.timing, scenario.attempts
+    )
     truth = brute.solve(scenario, layout)
-    for name, bound in judge.unavailability(layout, layout.placements).items():
+    for name, bound in bounds.unavailability(layout, layout.placements).items():
         assert truth[name]["unavailability"] <= bound.high * (1 + 1e-8) + 1e-13

@@ -1,4 +1,4 @@
-"""M:N groups whose paths share no risk, solved by counting the broken paths.
+"""Closed forms for M:N groups whose paths share no risk, from the count of broken paths.
 
 The best k priorities never notice the others. With X broken among their working paths and the M
 backups, max(X − M, 0) of them are dark. This extends equations 7 to 10, 20 and 21 of Fawaz,
@@ -10,10 +10,12 @@ from itertools import groupby
 
 import numpy as np
 
-from gmplsd.metrics.theory.estimate import ZERO, Estimate
-from gmplsd.metrics.theory.exposure import Exposure, Outages
+from gmplsd.metrics.theory.bounded import ZERO, Bounded
+from gmplsd.metrics.theory.figures import Outages
+from gmplsd.metrics.theory.inputs import Exposure
 from gmplsd.metrics.theory.lee import engset_blocking
-from gmplsd.metrics.theory.risks import Risks, bits, union
+from gmplsd.metrics.theory.masks import bits, union
+from gmplsd.metrics.theory.risks import Risks
 
 Level = list[Exposure]
 
@@ -61,7 +63,7 @@ def waiting_levels(risks: Risks, members: Sequence[Exposure]) -> Iterator[tuple[
         chance, disrupted, blocked = table[:, backups:]
         dark = chance @ np.arange(len(chance))
         totals = (dark - dark_before, disrupted.sum() - disrupted_before, blocked.sum())
-        down, disruptions, refusals = (Estimate.exactly(each / len(level)) for each in totals)
+        down, disruptions, refusals = (Bounded.exactly(each / len(level)) for each in totals)
         yield level, Outages("group-binomial", down, disruptions, refusals)
         dark_before, disrupted_before = dark, disrupted.sum()
 
@@ -75,5 +77,5 @@ def clearing(risks: Risks, members: Sequence[Exposure]) -> Outages | None:
     load = risks.broken(path) / risks.whole(path)
     blocking = engset_blocking(len(members), len(members[0].backups), load)
     carried = load * (1 - blocking)
-    lost = Estimate.exactly(risks.rate(path) * blocking / (1 + carried))
+    lost = Bounded.exactly(risks.rate(path) * blocking / (1 + carried))
     return Outages("group-engset", ZERO, lost, lost, broken=carried / (1 + carried))

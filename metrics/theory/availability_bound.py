@@ -1,13 +1,14 @@
-"""Quick verdicts on a few connections of a layout that is still being built."""
+"""Quick bounds for a few connections of a layout that is still being built."""
 
 from collections.abc import Collection
 
 from gmplsd.metrics.prediction import Prediction
-from gmplsd.metrics.theory import checks
-from gmplsd.metrics.theory.ceiling import ceiling
-from gmplsd.metrics.theory.exposure import Exposure, Setting, expose, resources
+from gmplsd.metrics.theory.attempts import most_attempts, recovery_can_fail
+from gmplsd.metrics.theory.exposure import exposures, resources
+from gmplsd.metrics.theory.inputs import Exposure, ModelInputs
 from gmplsd.metrics.theory.phases import phases, round_trip
 from gmplsd.metrics.theory.risks import Risks
+from gmplsd.metrics.theory.upper_bound import upper_bound
 from gmplsd.topology.failures import Attempts
 from gmplsd.topology.halting import halting_point
 from gmplsd.topology.layout import Layout
@@ -16,7 +17,7 @@ from gmplsd.topology.services import Services
 from gmplsd.topology.timing import Timing
 
 
-class Judge:
+class AvailabilityBound:
     """Proven upper bounds on unavailability, from a connection's direct rivals alone."""
 
     def __init__(
@@ -27,7 +28,7 @@ class Judge:
 
     def unavailability(self, layout: Layout, ids: Collection[str]) -> dict[str, Prediction]:
         """A bound for each of `ids`. It depends only on placements that share a backup channel."""
-        setting = Setting(
+        inputs = ModelInputs(
             self.network, layout, self.timing, self.attempts, self.preemption, self.risks
         )
         wanted = {channel for name in ids for channel in resources(layout.placements[name])}
@@ -36,27 +37,31 @@ class Judge:
             for name, placement in layout.placements.items()
             if name in ids or not wanted.isdisjoint(resources(placement))
         ]
-        staying = self.risks.on(
+        non_revertive = self.risks.on(
             link
             for each in near
             if not each.connection.policy.revertive
             for link in each.working.route
         )
-        trip = max((round_trip(setting, placement) for placement in near), default=0)
+        trip = max((round_trip(inputs, placement) for placement in near), default=0)
         return {
-            each.id: Prediction(None, None, self._bound(setting, each, trip, staying), "ceiling")
-            for each in expose(setting, near, only=ids)
+            each.id: Prediction(
+                None, None, self._bound(inputs, each, trip, non_revertive), "ceiling"
+            )
+            for each in exposures(inputs, near, only=ids)
         }
 
-    def _bound(self, setting: Setting, exposure: Exposure, trip: int, staying: int) -> float:
+    def _bound(
+        self, inputs: ModelInputs, exposure: Exposure, trip: int, non_revertive: int
+    ) -> float:
         halting_point()
         risks, unprotected = self.risks, self.risks.broken(exposure.working)
         if not exposure.backups:
             return unprotected
-        times = phases(setting, exposure, trip if exposure.rivals else 0)
-        switching = risks.rate(exposure.surroundings) * (
-            times.worst + checks.tries(exposure) * self.attempts.time
+        times = phases(inputs, exposure, trip if exposure.rivals else 0)
+        switching_share = risks.rate(exposure.relevant_risks) * (
+            times.worst + most_attempts(exposure) * self.attempts.time
         )
-        if checks.is_fallible(setting, exposure, times) or staying & exposure.rivals:
-            return unprotected + switching
-        return ceiling(risks, exposure) + switching
+        if recovery_can_fail(inputs, exposure, times) or non_revertive & exposure.rivals:
+            return unprotected + switching_share
+        return upper_bound(risks, exposure) + switching_share

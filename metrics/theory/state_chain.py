@@ -1,8 +1,8 @@
-"""The Markov chain of an arena's failure states, explored from the likeliest outwards.
+"""The Markov chain of a sharing group's failure states, explored from the likeliest outwards.
 
 A state is the set of risks that are down, with who holds what. Probability flows out of the
-anchors, whose own is known exactly, along the explored transitions only. What arrives is so a
-lower bound on each state's probability, and what is missing is known in total.
+states whose own is known exactly, along the explored transitions only. What arrives is so a lower
+bound on each state's probability, and what is missing is known in total.
 """
 
 import heapq
@@ -15,12 +15,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from gmplsd.metrics.theory.risks import Risks, bits
+from gmplsd.metrics.theory.masks import bits
+from gmplsd.metrics.theory.risks import Risks
 from gmplsd.metrics.theory.rules import Rules
 
 Vector = NDArray[np.float64]
 
-_DEPTH_PENALTY = 0.1  # rare pairs of failures are all that some members fear: see them first
+_DEPTH_PENALTY = 0.1  # rare pairs of failures are all that can harm some members: see them first
 _NEGLIGIBLE = 1e-15  # of the flow into the rarest single failure
 _SWEEPS = 2000
 
@@ -32,10 +33,10 @@ class Transition(NamedTuple):
     target: int
     rate: float
     is_failure: bool
-    shaken: int
+    interrupted: int
 
 
-class Chain:
+class StateChain:
     """The states that `steps` transitions reach. `likely` and `proven` are their probabilities."""
 
     def __init__(self, risks: Risks, rules: Rules[Any], scope: int, steps: int) -> None:
@@ -45,7 +46,7 @@ class Chain:
         self._all_whole = risks.whole(scope)
         self.states: list[tuple[int, Hashable]] = []
         self.transitions: list[Transition] = []
-        self.anchors = {0: 0}
+        self.exact_states = {0: 0}
         """By set of failed risks, the state that it implies whatever the history."""
         self._index: dict[tuple[int, Hashable], int] = {}
         self._leaving: list[float] = []
@@ -94,20 +95,20 @@ class Chain:
             if target < len(weights):
                 continue
             down, holding = self.states[target]
-            if not source and rules.forgets(holding, down):
-                self.anchors[down] = target
+            if not source and rules.is_history_free(holding, down):
+                self.exact_states[down] = target
             flow = weights[source] * transition.rate * (_DEPTH_PENALTY if move >= 0 else 1)
             weights.append(flow / self._leaving[target])
             offer_failure(target, 0)
             for risk in bits(down):
-                if down ^ 1 << risk not in self.anchors:
+                if down ^ 1 << risk not in self.exact_states:
                     heapq.heappush(queue, (-weights[target] / risks.mttr[risk], target, ~risk))
 
     def _take(self, source: int, risk: int) -> Transition:
         """Fail or repair a risk."""
         before, holding = self.states[source]
         down = before ^ 1 << risk
-        holding, shaken = self.rules.step(holding, before, down)
+        holding, interrupted = self.rules.step(holding, before, down)
         target = self._index.get((down, holding))
         if target is None:
             target = self._add((down, holding))
@@ -115,7 +116,7 @@ class Chain:
         rate = self.risks.failure_rate[risk] if is_failure else 1 / self.risks.mttr[risk]
         if is_failure:
             self.unexplored[source] -= rate
-        self.transitions.append(Transition(source, target, rate, is_failure, shaken))
+        self.transitions.append(Transition(source, target, rate, is_failure, interrupted))
         return self.transitions[-1]
 
     def _add(self, state: tuple[int, Hashable]) -> int:
@@ -131,15 +132,15 @@ class Chain:
 
     def _solve(self) -> Vector:
         """Balance the flows. Every sweep is a lower bound, so stopping early is safe."""
-        anchored = list(self.anchors.values())
-        known = [self.chance(down) for down in self.anchors]
+        exact = list(self.exact_states.values())
+        known = [self.chance(down) for down in self.exact_states]
         source, target = (np.array([each[end] for each in self.transitions], int) for end in (0, 1))
         share = np.array([each.rate for each in self.transitions]) / self.leaving[target]
         chances = np.zeros(len(self.states))
         for _ in range(_SWEEPS):
             last = chances
             chances = np.bincount(target, last[source] * share, len(last)).astype(float)
-            chances[anchored] = known
+            chances[exact] = known
             if np.all(chances - last <= 1e-12 * chances):
                 break
         return chances
@@ -158,7 +159,7 @@ class Chain:
         chances = np.zeros(len(self.states))
         for state, (down, _) in enumerate(self.states):
             depth = down.bit_count()
-            if down in self.anchors:
+            if down in self.exact_states:
                 chances[state] = self.chance(down)
             elif len({risks.mttr[risk] for risk in bits(down)}) == 1:
                 undisturbed = math.exp(-self.total_rate * depth * risks.mean_age(down))

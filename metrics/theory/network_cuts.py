@@ -1,21 +1,21 @@
-"""The least down time of a connection that may take any route: that of the network being cut."""
+"""The small cuts of a network, which bound the down time of a connection on any route."""
 
 from functools import cached_property
 from itertools import combinations
 
 import networkx as nx
 
-from gmplsd.metrics.theory.exposure import Exposure, Setting
-from gmplsd.metrics.theory.risks import union
+from gmplsd.metrics.theory.inputs import Exposure, ModelInputs
+from gmplsd.metrics.theory.masks import lowest_bit, union
 
 _LIKELIEST = 60  # the risks whose pairs are tried
 
 
-class Cuts:
+class NetworkCuts:
     """The risks, alone or in pairs, that split a network."""
 
-    def __init__(self, setting: Setting) -> None:
-        self.network, self.risks = setting.network, setting.risks
+    def __init__(self, inputs: ModelInputs) -> None:
+        self.network, self.risks = inputs.network, inputs.risks
 
     @cached_property
     def _splits(self) -> dict[int, dict[str, int]]:
@@ -50,7 +50,7 @@ class Cuts:
         for end in (source, target):
             own = [risks.on([link.id]) for link in self.network.links_at[end]]
             if all(own):
-                cuts.append(union(mask & -mask for mask in own))
+                cuts.append(union(map(lowest_bit, own)))
         minimal: list[int] = []
         for cut in sorted(cuts, key=int.bit_count):
             if all(smaller & ~cut for smaller in minimal):

@@ -1,11 +1,12 @@
 """A quick, proven upper bound on a contending connection's down time."""
 
-from gmplsd.metrics.theory.exposure import Exposure
-from gmplsd.metrics.theory.risks import Risks, bits
+from gmplsd.metrics.theory.inputs import Exposure
+from gmplsd.metrics.theory.masks import bits
+from gmplsd.metrics.theory.risks import Risks
 
 
-def ceiling(risks: Risks, exposure: Exposure) -> float:
-    """The chance that it is threatened, less that of two failures that came in the lucky order.
+def upper_bound(risks: Risks, exposure: Exposure) -> float:
+    """The chance that it is threatened, less that of two failures in which its own came first.
 
     It is lit if its own path failed first, an equal rival's second, and nothing else meanwhile.
     """
@@ -27,9 +28,9 @@ def ceiling(risks: Risks, exposure: Exposure) -> float:
         threats[0] & ~(working | exposure.backups[0] | exposure.preemptors)
     )
     # Looking back in time, the second failure is undone first, then the first, before all else.
-    lucky = sum(
+    served_first = sum(
         own * other * second / (first + second + rate) * first / (first + rate)
         for first, own in odds_by_repair_rate(working & ~threats[0]).items()
         for second, other in equals.items()
     )
-    return threatened - whole * lucky
+    return threatened - whole * served_first

@@ -1,0 +1,94 @@
+"""The inputs of the analytic models: the whole network's, and each connection's exposure."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from gmplsd.metrics.theory.masks import union
+from gmplsd.metrics.theory.risks import Risks
+from gmplsd.topology.failures import Attempts
+from gmplsd.topology.layout import Layout, Lightpath, Placement
+from gmplsd.topology.network import Network
+from gmplsd.topology.schemes import Protection
+from gmplsd.topology.services import Policy
+from gmplsd.topology.timing import Timing
+
+
+@dataclass(frozen=True)
+class ModelInputs:
+    """The layout and the parameters: all that a model may read."""
+
+    network: Network
+    layout: Layout
+    timing: Timing
+    attempts: Attempts
+    preemption: bool
+    risks: Risks
+
+    def priority(self, placement: Placement) -> int:
+        """A connection's priority in a contest for a backup."""
+        ranked = self.preemption and placement.connection.protection is not Protection.SPAN
+        return placement.connection.service.priority if ranked else 0
+
+    def as_used(self, placement: Placement) -> Placement:
+        """A placement with its backups in the order taken: those with extra traffic come last."""
+        if self._carrying_extra.isdisjoint(placement.backups):
+            return placement
+        backups = sorted(placement.backups, key=self._carrying_extra.__contains__)
+        return replace(placement, backups=tuple(backups))
+
+    @cached_property
+    def _carrying_extra(self) -> set[Lightpath]:
+        placements = self.layout.placements.values()
+        return {
+            each.working for each in placements if each.connection.protection is Protection.EXTRA
+        }
+
+
+@dataclass(frozen=True, slots=True)
+class Exposure:
+    """A connection's risks, as masks. Its rivals are those that can want a channel that it wants.
+
+    Once signalling has settled, it is surely dark when `working` and all `backups` are hit, and
+    can be dark only when `working` and all `threats` are hit.
+    """
+
+    placement: Placement
+    priority: int
+    working: int
+    backups: tuple[int, ...]
+    threats: tuple[int, ...]
+    """The `denials`, or their union where the loss of one backup may be enough."""
+    denials: tuple[int, ...] = ()
+    """For each backup, its own risks and the working risks of the rivals that can deny it."""
+    rivals: int = 0
+    """The working risks of all its rivals; for span protection, its detours' risks too."""
+    preemptors: int = 0
+    """The working risks of the rivals that can preempt it."""
+    blockers: int = 0
+    """The rivals that can deny it a backup, by their places in its sharing group."""
+
+    @property
+    def id(self) -> str:
+        """The connection's id."""
+        return self.placement.connection.id
+
+    @property
+    def protection(self) -> Protection:
+        """The connection's scheme."""
+        return self.placement.connection.protection
+
+    @property
+    def policy(self) -> Policy:
+        """The connection's policy."""
+        return self.placement.connection.policy
+
+    @property
+    def relevant_risks(self) -> int:
+        """Every risk that bears on the connection directly."""
+        return self.working | union(self.backups) | self.rivals
+
+
+def attempt_limited(placement: Placement) -> bool:
+    """Whether `max_attempts` can stop a connection before it has tried every backup."""
+    limit = placement.connection.service.max_attempts
+    return limit is not None and limit < len(placement.backups)

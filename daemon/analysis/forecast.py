@@ -1,4 +1,4 @@
-"""What theory predicts of a scenario, less what the scenario's own events make void."""
+"""The forecast of a scenario: theory's predictions, less those that its own events make void."""
 
 from gmplsd.daemon.scenario.actions import Action, Connect, Cut, Disconnect, Flap, Operate, Repair
 from gmplsd.daemon.scenario.model import Scenario
@@ -6,9 +6,6 @@ from gmplsd.metrics.prediction import Forecast
 from gmplsd.metrics.theory import predict
 from gmplsd.topology.layout import Layout, Placement
 from gmplsd.topology.progress import phase
-from gmplsd.topology.schemes import Protection
-
-_CHOOSES_LATE = (Protection.SHARED, Protection.SPAN)
 
 
 @phase("Predicting")
@@ -37,8 +34,8 @@ def forecast(scenario: Scenario, layout: Layout) -> Forecast:
 
 def _disturbs(scenario: Scenario, action: Action, placement: Placement) -> bool:
     """Whether an action bears on a connection directly. Its rivals are found from there."""
-    connection = placement.connection
-    anywhere = connection.protection is Protection.REROUTE or connection.policy.blocked == "reroute"
+    connection, traits = placement.connection, placement.connection.traits
+    anywhere = traits.reroutes or connection.policy.blocked == "reroute"
     match action:
         case Cut(risks=risks):
             pass
@@ -51,11 +48,11 @@ def _disturbs(scenario: Scenario, action: Action, placement: Placement) -> bool:
                 connection.id,
                 connection.group,
             )
-            shares = newcomer.protection in (connection.protection, Protection.AUTO)
+            shares = newcomer.protection is connection.protection or newcomer.traits.chooses
             replaces = newcomer.id == connection.id
-            return replaces or joins or (shares and connection.protection in _CHOOSES_LATE)
+            return replaces or joins or (shares and traits.pooled)
         case _:  # a fault of the control plane leaves lit paths lit, but hinders recovery
-            return connection.protection is not Protection.NONE
+            return traits.protected or traits.extra
     routes = (
         placement.working.route,
         *(each.route for each in placement.backups),

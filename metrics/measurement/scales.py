@@ -7,10 +7,7 @@ from dataclasses import dataclass, field
 from gmplsd.topology.failures import NEVER, Attempts, Distribution
 from gmplsd.topology.layout import Layout, Placement
 from gmplsd.topology.network import Network
-from gmplsd.topology.schemes import Protection
 from gmplsd.topology.services import Services
-
-_OWN_BACKUPS = (Protection.ONE_PLUS_ONE, Protection.ONE_FOR_ONE, Protection.GROUP)
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,13 +29,13 @@ class Scales:
         members = Counter(
             placement.connection.group
             for placement in layout.placements.values()
-            if placement.connection.protection is Protection.GROUP
+            if placement.connection.traits.backups == "group"
         )
         classes = {service.name: longest for flow in services.traffic for service in flow.classes}
         connections = {}
         for name, placement in layout.placements.items():
             connection = placement.connection
-            if connection.protection is Protection.EXTRA:
+            if connection.traits.extra:
                 outage = longest
             elif _never_waits(placement, members.get(connection.group, 1), repairs, attempts):
                 outage = 0.0
@@ -78,10 +75,10 @@ def _never_waits(
     placement: Placement, sharers: int, repairs: dict[str, float], attempts: Attempts
 ) -> bool:
     """Whether a connection is sure to get its light back without waiting for a repair."""
-    connection = placement.connection
-    if connection.policy.blocked == "clear" and connection.protection is not Protection.NONE:
+    traits = placement.connection.traits
+    if placement.connection.policy.blocked == "clear" and traits.protected:
         return True
-    if connection.protection not in _OWN_BACKUPS or attempts.success < 1:
+    if not traits.dedicated or attempts.success < 1:
         return False
     perfect = sum(not any(map(repairs.__getitem__, path.route)) for path in placement.backups)
     return perfect >= sharers

@@ -7,10 +7,10 @@ from functools import cache
 
 import networkx as nx
 
-from gmplsd.metrics.theory.inputs import Exposure, ModelInputs, attempt_limited
+from gmplsd.metrics.theory.inputs import Exposure, ModelInputs
 from gmplsd.metrics.theory.masks import first_places, transpose, union
+from gmplsd.metrics.theory.schemes import scheme_of
 from gmplsd.topology.layout import Placement
-from gmplsd.topology.schemes import Protection
 
 
 def sharing_groups(inputs: ModelInputs) -> list[list[Exposure]]:
@@ -38,9 +38,15 @@ def exposures(
     inputs: ModelInputs, placements: Iterable[Placement], only: Container[str] | None = None
 ) -> Iterator[Exposure]:
     """The exposure of each connection, or `only` of some, to these others; best priority first."""
-    risks, members = inputs.risks, sorted(map(inputs.as_used, placements), key=inputs.priority)
-    priorities = [inputs.priority(member) for member in members]
+
+    def priority(placement: Placement) -> int:
+        ranked = inputs.preemption and scheme_of(placement).preempts
+        return placement.connection.service.priority if ranked else 0
+
+    risks, members = inputs.risks, sorted(map(inputs.as_used, placements), key=priority)
+    priorities = [priority(member) for member in members]
     working = [risks.on(member.working.route) for member in members]
+    # Each risk, with the members whose working paths it breaks
     struck = [
         (risk, places) for risk, places in enumerate(transpose(working, len(risks))) if places
     ]
@@ -59,25 +65,20 @@ def exposures(
         others = union(users[resource] for resource in resources(member)) & ~(1 << place)
         no_worse = first_places(bisect_right(priorities, priorities[place]))
         better = first_places(bisect_left(priorities, priorities[place]))
-        backups = tuple(risks.on(backup.route) for backup in member.backups)
+        scheme = scheme_of(member)
+        backups = scheme.backups(risks, member)
         denying = (
             union(users[channel] for channel in backup.channels) & others & no_worse
             for backup in member.backups
         )
-        denials = tuple(own | risks_of(by) for own, by in zip(backups, denying, strict=True))
-        threats = denials
-        if member.connection.protection is Protection.SPAN:
-            backups, threats = (0,), (working[place],)  # any cut may find the spare too short
-        elif member.connection.protection is Protection.SHARED and (
-            others & better or attempt_limited(member)
-        ):
-            threats = (union(threats),)  # the loss of one backup may be enough to disrupt it
+        # Only a backup that has channels of its own can be denied.
+        denials = tuple(own | risks_of(by) for own, by in zip(backups, denying, strict=False))
         yield Exposure(
             member,
             priorities[place],
             working[place],
             backups,
-            threats,
+            scheme.threats(member, working[place], denials, bool(others & better)),
             denials,
             rivals=risks_of(others) | union(map(risks.on, member.detours.values())),
             preemptors=risks_of(others & better),

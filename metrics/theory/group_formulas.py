@@ -8,8 +8,6 @@ Martignon, Chen and Pujolle to any M, any number of priorities and unequal paths
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-import numpy as np
-
 from gmplsd.metrics.theory.bounded import ZERO, Bounded
 from gmplsd.metrics.theory.figures import Outages
 from gmplsd.metrics.theory.inputs import Exposure
@@ -42,6 +40,8 @@ def alike(risks: Risks, members: Sequence[Exposure]) -> bool:
 
 def waiting_levels(risks: Risks, members: Sequence[Exposure]) -> Iterator[tuple[Level, Outages]]:
     """Each level's mean under `blocked: wait`. Exact for any law of repair."""
+    import numpy as np  # Provisioning loads the schemes, and should not wait for it.
+
     backups = len(members[0].backups)
     # By X: its probability, and the rates of further failures of any path and of the level's.
     table = np.zeros((3, len(members) + backups + 1))

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from gmplsd.metrics.theory.masks import union
+from gmplsd.metrics.theory.network_cuts import NetworkCuts
 from gmplsd.metrics.theory.risks import Risks
 from gmplsd.topology.failures import Attempts
 from gmplsd.topology.layout import Layout, Lightpath, Placement
 from gmplsd.topology.network import Network
-from gmplsd.topology.schemes import Protection
 from gmplsd.topology.services import Policy
 from gmplsd.topology.timing import Timing
 
@@ -24,10 +24,10 @@ class ModelInputs:
     preemption: bool
     risks: Risks
 
-    def priority(self, placement: Placement) -> int:
-        """A connection's priority in a contest for a backup."""
-        ranked = self.preemption and placement.connection.protection is not Protection.SPAN
-        return placement.connection.service.priority if ranked else 0
+    @cached_property
+    def cuts(self) -> NetworkCuts:
+        """The small cuts of the network."""
+        return NetworkCuts(self.network, self.risks)
 
     def as_used(self, placement: Placement) -> Placement:
         """A placement with its backups in the order taken: those with extra traffic come last."""
@@ -39,9 +39,7 @@ class ModelInputs:
     @cached_property
     def _carrying_extra(self) -> set[Lightpath]:
         placements = self.layout.placements.values()
-        return {
-            each.working for each in placements if each.connection.protection is Protection.EXTRA
-        }
+        return {each.working for each in placements if each.connection.traits.extra}
 
 
 @dataclass(frozen=True, slots=True)
@@ -71,11 +69,6 @@ class Exposure:
     def id(self) -> str:
         """The connection's id."""
         return self.placement.connection.id
-
-    @property
-    def protection(self) -> Protection:
-        """The connection's scheme."""
-        return self.placement.connection.protection
 
     @property
     def policy(self) -> Policy:

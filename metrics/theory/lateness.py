@@ -4,8 +4,9 @@ from collections.abc import Iterator
 
 from gmplsd.metrics.theory.inputs import ModelInputs
 from gmplsd.metrics.theory.masks import bits
-from gmplsd.metrics.theory.phases import notices_by_risk, repair_notices, switching
+from gmplsd.metrics.theory.notices import notices_by_risk, repair_notices
 from gmplsd.metrics.theory.risks import Risks
+from gmplsd.metrics.theory.schemes import scheme_of
 from gmplsd.topology.layout import Placement
 from gmplsd.topology.network import Route
 
@@ -29,13 +30,13 @@ def is_sure_to_be_late(inputs: ModelInputs, placement: Placement, limit: int) ->
 def _sure_times(inputs: ModelInputs, placement: Placement) -> Iterator[int]:
     """Dark times that must come about, were checks instant and rivals absent."""
     network, timing, risks = inputs.network, inputs.timing, inputs.risks
-    scheme, working = placement.connection.protection, risks.on(placement.working.route)
+    switching, working = scheme_of(placement).timing.switching, risks.on(placement.working.route)
     for link, detour in placement.detours.items():
         if risks.on([link]) & ~risks.on(detour):
-            yield timing.detection + timing.hold_off + switching(network, scheme, detour, timing)
+            yield timing.detection + timing.hold_off + switching(network, detour, timing)
     routes = [backup.route for backup in placement.backups]
     for place, route in enumerate(routes):
-        own, move = risks.on(route), switching(network, scheme, route, timing)
+        own, move = risks.on(route), switching(network, route, timing)
         if not working & ~own or not _can_all_break(risks, routes[:place], but=own):
             continue
         for before in (placement.working.route, *routes[:place]):

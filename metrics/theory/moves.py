@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
-from gmplsd.metrics.theory import lee
 from gmplsd.metrics.theory.attempts import AttemptOutcome
 from gmplsd.metrics.theory.inputs import Exposure, ModelInputs
 from gmplsd.metrics.theory.masks import bits
-from gmplsd.metrics.theory.phases import Phases, notices_by_risk
-from gmplsd.topology.schemes import Protection
+from gmplsd.metrics.theory.notices import notices_by_risk
+from gmplsd.metrics.theory.phases import Phases
+from gmplsd.metrics.theory.schemes import scheme_of
 
 
 class Moves(NamedTuple):
@@ -24,7 +24,8 @@ def moves(
     inputs: ModelInputs, exposure: Exposure, phases: Phases, outcomes: Mapping[int, AttemptOutcome]
 ) -> Moves:
     """A best value, which takes each backup to be unavailable independently of the others."""
-    risks, free = inputs.risks, _chances_free(inputs, exposure)
+    risks, odds = inputs.risks, scheme_of(exposure.placement).backup_odds(inputs, exposure)
+    free = [each.free for each in odds]
     broken = risks.broken(exposure.working)
     rate = dark = 0.0
     held = [0.0] * len(free)  # the share of time on each backup
@@ -38,30 +39,14 @@ def moves(
     for left, lightpath in enumerate(exposure.placement.backups):
         if not held[left]:  # Of hundreds of backups, most are never reached.
             continue
-        notices = notices_by_risk(inputs, lightpath.route)
-        if exposure.protection is Protection.SHARED:  # It may be preempted, and go on to another.
-            displacing = exposure.denials[left] & exposure.preemptors
-            notices = dict.fromkeys(bits(displacing), inputs.timing.detection) | notices
+        notices = dict.fromkeys(bits(odds[left].preempting), inputs.timing.detection)
+        notices |= notices_by_risk(inputs, lightpath.route)
         for risk, notice in notices.items():
             for backup, chance in _candidates(exposure, [*free[:left], 0, *free[left + 1 :]], risk):
                 flow = held[left] * risks.failure_rate[risk] * chance
                 rate += flow
                 dark += flow * (notice + inputs.attempts.time + phases.moves[backup])
     return Moves(dark / rate if rate else 0.0, rate - first)
-
-
-def _chances_free(inputs: ModelInputs, exposure: Exposure) -> list[float]:
-    """For each backup, the chance of getting it once those before it have been passed over."""
-    risks, success = inputs.risks, inputs.attempts.success
-    if exposure.protection is Protection.SHARED:
-        return [success * risks.whole(each & ~exposure.working) for each in exposure.denials]
-    # A group's members hunt for a free backup in order, so the first k are busy by Erlang B.
-    load = sum(risks.unavailability[risk] for risk in bits(exposure.rivals))
-    busy = list(lee.erlang_b_up_to(len(exposure.backups), load))
-    return [
-        success * risks.whole(own & ~exposure.working) * (1 - busy[place + 1] / (busy[place] or 1))
-        for place, own in enumerate(exposure.backups)
-    ]
 
 
 def _candidates(exposure: Exposure, free: list[float], risk: int) -> Iterator[tuple[int, float]]:

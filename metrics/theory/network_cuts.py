@@ -5,8 +5,10 @@ from itertools import combinations
 
 import networkx as nx
 
-from gmplsd.metrics.theory.inputs import Exposure, ModelInputs
 from gmplsd.metrics.theory.masks import lowest_bit, union
+from gmplsd.metrics.theory.risks import Risks
+from gmplsd.topology.network import Network
+from gmplsd.topology.services import Connection
 
 _LIKELIEST = 60  # the risks whose pairs are tried
 
@@ -14,8 +16,8 @@ _LIKELIEST = 60  # the risks whose pairs are tried
 class NetworkCuts:
     """The risks, alone or in pairs, that split a network."""
 
-    def __init__(self, inputs: ModelInputs) -> None:
-        self.network, self.risks = inputs.network, inputs.risks
+    def __init__(self, network: Network, risks: Risks) -> None:
+        self.network, self.risks = network, risks
 
     @cached_property
     def _splits(self) -> dict[int, dict[str, int]]:
@@ -38,14 +40,16 @@ class NetworkCuts:
             node: side for side, part in enumerate(nx.connected_components(graph)) for node in part
         }
 
-    def separating(self, exposure: Exposure) -> dict[int, float]:
+    def unavailability(self, connection: Connection) -> float:
+        """A lower bound on the share of time that no route joins a connection's ends."""
+        return sum(self._separating(connection).values())
+
+    def _separating(self, connection: Connection) -> dict[int, float]:
         """Minimal cuts between a connection's ends, each with the chance that it alone is down.
 
-        The cuts include the links at either end. As the events exclude each other, their chances
-        add up to a lower bound on the connection's unavailability.
+        The cuts include the links at either end. The events exclude each other.
         """
-        risks, connection = self.risks, exposure.placement.connection
-        source, target = connection.source, connection.target
+        risks, source, target = self.risks, connection.source, connection.target
         cuts = [cut for cut, sides in self._splits.items() if sides[source] != sides[target]]
         for end in (source, target):
             own = [risks.on([link.id]) for link in self.network.links_at[end]]

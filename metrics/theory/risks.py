@@ -5,8 +5,9 @@ All that is here depends on repair times only through their means, unless it say
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 
-from gmplsd.metrics.theory.masks import bits, union
+from gmplsd.metrics.theory.masks import bits, first_places, union
 from gmplsd.topology.failures import NEVER, Distribution, Risk
 from gmplsd.topology.network import Network
 
@@ -51,6 +52,11 @@ class Risks:
     def broken(self, mask: int) -> float:
         """The chance that any of the risks is down."""
         return abs(math.expm1(sum(self._log_whole[risk] for risk in bits(mask))))
+
+    @cached_property
+    def any_broken(self) -> float:
+        """The chance that any risk of the network is down."""
+        return self.broken(first_places(len(self)))
 
     def together(self, mask: int) -> float:
         """The chance that all the risks are down."""

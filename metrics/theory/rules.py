@@ -2,11 +2,16 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
 from typing import Generic, NamedTuple, TypeVar
 
+from gmplsd.metrics.theory.bounded import Bounded
+from gmplsd.metrics.theory.figures import Outages
 from gmplsd.metrics.theory.inputs import Exposure
 from gmplsd.metrics.theory.masks import bits, those, transpose, union
 from gmplsd.metrics.theory.risks import Risks
+from gmplsd.metrics.theory.upper_bound import upper_bound
 
 Holding = TypeVar("Holding", bound=Hashable)
 
@@ -54,11 +59,12 @@ class Rules(ABC, Generic[Holding]):
     at_rest: Holding
 
     def __init__(self, risks: Risks, members: Sequence[Exposure], irregular: int) -> None:
-        self.members, self.irregular = members, irregular
+        self.risks, self.members, self.irregular = risks, members, irregular
         self.working = transpose((member.working for member in members), len(risks))
         self.backups = _by_position([member.backups for member in members], len(risks))
         self.threats = _by_position([member.threats for member in members], len(risks))
         self.preemptable = those(members, lambda member: member.preemptors)
+        self.longest_wait = max(member.policy.wait_to_restore for member in members)
         self._impacts: dict[int, Impact] = {}
 
     def impact(self, down: int) -> Impact:
@@ -92,6 +98,33 @@ class Rules(ABC, Generic[Holding]):
     @abstractmethod
     def is_history_free(self, holding: Holding, down: int) -> bool:
         """Whether every history that leaves this one risk down ends in this holding."""
+
+    def with_wait_to_restore(self, pool: int, outages: Outages) -> Outages:
+        """Widen a pool's outages: the chain has no wait-to-restore, which can change who wins."""
+        share = self._wait_margin
+
+        def widened(figure: Bounded) -> Bounded:
+            return figure.widened(figure.high * share, figure.high * share)
+
+        return replace(
+            outages,
+            down=widened(outages.down),
+            disruptions=widened(outages.disruptions),
+            blocked=widened(outages.blocked),
+        )
+
+    def capped(self, place: int, outages: Outages) -> Outages:
+        """Cut a member's range off at a bound that needs no chain."""
+        limit = upper_bound(self.risks, self.members[place])
+        return replace(outages, down=outages.down.at_most(limit))
+
+    @cached_property
+    def _wait_margin(self) -> float:
+        choices = max(len(each.backups) for each in self.members)
+        if choices == 1:
+            return 0.0
+        rate = self.risks.rate(union(each.working for each in self.members))
+        return min((choices + 2) * rate * self.longest_wait, 1.0)
 
 
 def hit(struck: Sequence[int], risks: Iterable[int]) -> int:

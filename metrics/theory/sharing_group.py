@@ -1,11 +1,10 @@
 """A sharing group: connections that contend for spare capacity, under the sharpest model."""
 
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
-from gmplsd.metrics.theory import group_formulas
 from gmplsd.metrics.theory.attempts import (
     limit_bars_next_backup,
     outcomes_by_risk,
@@ -13,34 +12,32 @@ from gmplsd.metrics.theory.attempts import (
     shortage_chance,
     with_failed_recoveries,
 )
-from gmplsd.metrics.theory.bounded import Bounded, total
+from gmplsd.metrics.theory.bounded import Bounded
 from gmplsd.metrics.theory.dedicated import dedicated
 from gmplsd.metrics.theory.enumeration import Enumeration
 from gmplsd.metrics.theory.figures import Figures, Outages
-from gmplsd.metrics.theory.group_rules import GroupRules
 from gmplsd.metrics.theory.inputs import Exposure, ModelInputs
-from gmplsd.metrics.theory.masks import bits, union
-from gmplsd.metrics.theory.mesh_rules import MeshRules
-from gmplsd.metrics.theory.network_cuts import NetworkCuts
+from gmplsd.metrics.theory.masks import bits, first_places, those, union
 from gmplsd.metrics.theory.phases import phases, round_trip
-from gmplsd.metrics.theory.rules import Rules
-from gmplsd.metrics.theory.span_rules import SpanRules, with_wait_to_restore
+from gmplsd.metrics.theory.pools import apportioned, summed, tighter
+from gmplsd.metrics.theory.schemes import scheme_of
+from gmplsd.metrics.theory.schemes.base import ClosedForms, Host, NoModelError
 from gmplsd.metrics.theory.state_chain import StateChain
 from gmplsd.metrics.theory.switching import Switching
-from gmplsd.metrics.theory.upper_bound import upper_bound
-from gmplsd.topology.schemes import Protection
 
 _MOST_OVERLAP = 0.05  # past this share of recoveries overtaken by events, switching is not instant
+_STEPS_FOR_CAUSES = 2000  # enough where the figures are exact, and only the causes need a chain
 
 
 class SharingGroup:
-    """Protected connections that contend only among themselves, best priority first."""
+    """Protected connections that contend only among themselves, best priority first.
 
-    def __init__(
-        self, inputs: ModelInputs, members: Sequence[Exposure], cuts: NetworkCuts, steps: int
-    ) -> None:
-        self.inputs, self.risks, self.members, self.cuts = inputs, inputs.risks, members, cuts
-        self.scheme = members[0].protection
+    A member is known by its place in `members`, and a set of them is a mask.
+    """
+
+    def __init__(self, inputs: ModelInputs, members: Sequence[Exposure], steps: int) -> None:
+        self.inputs, self.risks, self.members = inputs, inputs.risks, members
+        self.scheme = scheme_of(members[0].placement)
         self.switching: dict[int, Switching] = {}
         self.own: dict[int, Outages] = {}
         self.pooled: dict[int, Outages] = {}
@@ -48,46 +45,35 @@ class SharingGroup:
         self.reasons: dict[int, str] = {}
         """Why no model holds, by place."""
         self.can_fail = 0
+        """The members whose recovery can fail though a backup is free."""
         self._time_recoveries()
-        if any(member.policy.blocked == "clear" for member in members):
-            self._solve_clearing()
-            return
-        self.rerouting = self._those(lambda member: member.policy.blocked == "reroute")
-        self.non_revertive = self._those(lambda member: not member.policy.revertive)
-        self.starved = self._those(
-            lambda member: bool(
-                member.blockers & self.non_revertive
-                or (member.blockers and not member.policy.revertive)
-            )
-        )
-        self.irregular = self.can_fail | self.rerouting | self.starved | self.non_revertive
-        if self.scheme is Protection.SPAN and self.irregular:
-            self._refuse(
-                -1, "span protection is modelled only when it reverts, waits and always may try"
-            )
-            return
-        self._solve_waiting(steps)
-        self._solve_irregular()
+        try:
+            if any(member.policy.blocked == "clear" for member in members):
+                self._solve_clearing()
+            else:
+                self._solve_waiting(steps)
+        except NoModelError as error:
+            self._refuse(first_places(len(members)), str(error))
 
     def figures(self) -> dict[str, tuple[Figures, Figures]]:
         """By id, a connection's own figures, and those that count towards its class."""
         found = {}
         for place, outages in self.own.items():
             if place not in self.reasons:
-                own = self.switching[place].figures(outages)
-                share = (
-                    self.switching[place].figures(self.pooled[place])
-                    if place in self.pooled
-                    else own
-                )
+                figures = self.switching[place].figures
+                own = figures(outages)
+                share = figures(self.pooled[place]) if place in self.pooled else own
                 found[self.members[place].id] = own, share
         return found
 
-    def _those(self, test: Callable[[Exposure], bool]) -> int:
-        return union(1 << place for place, member in enumerate(self.members) if test(member))
+    def as_host(self) -> Host | None:
+        """The group as extra traffic meets it. None unless every recovery is modelled and sure."""
+        if self.reasons or self.can_fail:
+            return None
+        return Host(self.members, max(each.worst for each in self.switching.values()))
 
     def _refuse(self, members: int, reason: str) -> None:
-        for place in bits(members & (1 << len(self.members)) - 1):
+        for place in bits(members):
             self.reasons.setdefault(place, reason)
 
     def _time_recoveries(self) -> None:
@@ -116,193 +102,100 @@ class SharingGroup:
 
     def _solve_clearing(self) -> None:
         members = self.members
-        one_queue = self.scheme is Protection.GROUP or (
-            len(members) == 1 and self.scheme is not Protection.SPAN
-        )
-        plain = one_queue and not self.can_fail and members[0].policy.revertive
-        outages = group_formulas.clearing(self.risks, members) if plain else None
+        regular = not self.can_fail and members[0].policy.revertive
+        outages = self.scheme.clearing(self.risks, members) if regular else None
         if outages is None:
-            self._refuse(
-                -1,
+            raise NoModelError(
                 "`blocked: clear` is modelled only for revertive groups of one priority, with "
-                "equal, independent working paths and backups that never fail",
+                "equal, independent working paths and backups that never fail"
             )
-        else:
-            self.own = dict.fromkeys(range(len(members)), outages)
+        self.own = dict.fromkeys(range(len(members)), outages)
 
     def _solve_waiting(self, steps: int) -> None:
+        """Solve as if all took a backup, waited and reverted; then correct the irregular ones."""
+        members = self.members
+        rerouting = those(members, lambda member: member.policy.blocked == "reroute")
+        non_revertive = those(members, lambda member: not member.policy.revertive)
+        # Where it or a blocker never reverts, the long run depends on who came first.
+        starved = those(members, lambda member: member.blockers & non_revertive)
+        starved |= those(members, lambda member: member.blockers) & non_revertive
+        self._solve_regular(steps, self.can_fail | rerouting | starved | non_revertive)
+        self._refuse(starved, "a non-revertive connection can hold its backup for good")
+        self._refuse(
+            non_revertive & self.can_fail, "a non-revertive connection's recovery can fail"
+        )
+        for place in bits(self.can_fail):
+            if place not in self.reasons:
+                self.own[place] = self._with_failed_recoveries(place)
+        for place in bits(rerouting):
+            if place not in self.reasons:
+                self.own[place] = self._with_rerouting(place)
+
+    def _solve_regular(self, steps: int, irregular: int) -> None:
         """Give every member the outages that it has if it always takes the backup it can get."""
         members, risks = self.members, self.risks
-        exact = {
-            place: dedicated(risks, member)
-            for place, member in enumerate(members)
-            if self.scheme is not Protection.SPAN and not member.blockers
-        }
-        sums = self._level_sums()
-        for level, mean in sums.items():
-            if group_formulas.alike(risks, [members[place] for place in bits(level)]):
-                exact = dict.fromkeys(bits(level), mean) | exact
-        if not any(member.blockers for member in members) and self.scheme is not Protection.SPAN:
-            self.own = exact
-            return
-        if len(exact) == len(members):
-            steps = min(steps, 2000)  # needed only for the causes
+        exact = self.scheme.closed_forms(risks, members, irregular)
+        if len(exact.by_place) == len(members):
+            if not any(member.blockers for member in members):
+                self.own = exact.by_place
+                return
+            steps = min(steps, _STEPS_FOR_CAUSES)
+        rules = self.scheme.rules(self.inputs, members, irregular)
         scope = union(member.relevant_risks for member in members)
-        classes = list(self._classes())
-        rules = rules_of(self.inputs, members, self.irregular)
-        enumeration = Enumeration(StateChain(risks, rules, scope, steps), classes)
+        enumeration = Enumeration(StateChain(risks, rules, scope, steps), self._classes)
         found = enumeration.outages()
         for place, outages in enumerate(found):
-            known = exact.get(place)
+            known = exact.by_place.get(place)
             self.own[place] = (
                 replace(known, causes=known.causes or outages.causes)
                 if known
-                else self._bounded(place, outages)
+                else rules.capped(place, rules.with_wait_to_restore(1 << place, outages))
             )
-        if self.irregular:
-            return
-        for pool in classes:
-            covered = [level for level in sums if not level & ~pool]
-            if union(covered) == pool:
-                self._share(
-                    pool, _sum([_times(sums[level], level.bit_count()) for level in covered])
+        if not irregular:
+            self._pool_classes(exact, enumeration, found)
+
+    def _pool_classes(
+        self, exact: ClosedForms, enumeration: Enumeration, found: Sequence[Outages]
+    ) -> None:
+        """Fill `pooled`, for each class whose sum is exact or is wholly from the enumeration."""
+        for pool in self._classes:
+            places = list(bits(pool))
+            own = [self.own[place] for place in places]
+            levels = {level: mean for level, mean in exact.by_level.items() if not level & ~pool}
+            if union(levels) == pool:
+                whole = summed(
+                    [summed([mean] * level.bit_count()) for level, mean in levels.items()]
                 )
-            elif not pool & union(1 << place for place in exact):
-                summed = enumeration.pooled(pool, [found[place] for place in bits(pool)])
-                own = _sum([self.own[place] for place in bits(pool)])
-                self._share(pool, self._tighter(self._with_margin(pool, summed), own))
+            elif exact.by_place.keys().isdisjoint(places):
+                whole = enumeration.pooled(pool, [found[place] for place in places])
+                whole = tighter(enumeration.rules.with_wait_to_restore(pool, whole), summed(own))
+            else:
+                continue
+            self.pooled.update(zip(places, apportioned(whole, own), strict=True))
 
-    def _level_sums(self) -> dict[int, Outages]:
-        """The exact mean of each priority of a group, as far down as all play by the rules."""
-        if self.scheme is not Protection.GROUP or not group_formulas.independent(self.members):
-            return {}
-        sums, start = {}, 0
-        for level, mean in group_formulas.waiting_levels(self.risks, self.members):
-            mask = (1 << len(level)) - 1 << start
-            if mask & self.irregular:
-                break
-            sums[mask], start = mean, start + len(level)
-        return sums
-
-    def _classes(self) -> Sequence[int]:
-        masks: dict[str, int] = {}
+    @cached_property
+    def _classes(self) -> list[int]:
+        """The members of each class."""
+        masks: defaultdict[str, int] = defaultdict(int)
         for place, member in enumerate(self.members):
-            name = member.placement.connection.service.name
-            masks[name] = masks.get(name, 0) | 1 << place
+            masks[member.placement.connection.service.name] |= 1 << place
         return list(masks.values())
 
-    def _bounded(self, place: int, outages: Outages) -> Outages:
-        member, outages = self.members[place], self._with_margin(1 << place, outages)
-        if self.scheme is Protection.SPAN:
-            return outages
-        return replace(outages, down=outages.down.at_most(upper_bound(self.risks, member)))
-
-    def _with_margin(self, pool: int, outages: Outages) -> Outages:
-        """Allow for wait-to-restore, which the chain leaves out: it can change who takes what."""
-        if self.scheme is Protection.SPAN:
-            members = [self.members[place] for place in bits(pool)]
-            return with_wait_to_restore(self.risks, members, self._wait, outages)
-        share = self._margin
-        return replace(
-            outages,
-            down=outages.down.widened(*[outages.down.high * share] * 2),
-            disruptions=outages.disruptions.widened(*[outages.disruptions.high * share] * 2),
-            blocked=outages.blocked.widened(*[outages.blocked.high * share] * 2),
+    def _with_failed_recoveries(self, place: int) -> Outages:
+        member, switching = self.members[place], self.switching[place]
+        floor = dedicated(self.risks, member)
+        outages = with_failed_recoveries(
+            self.inputs, member, switching.outcomes, switching.shortage, floor
         )
+        return replace(outages, bound_only=limit_bars_next_backup(member, switching.phases))
 
-    @cached_property
-    def _wait(self) -> int:
-        return max(each.policy.wait_to_restore for each in self.members)
-
-    @cached_property
-    def _margin(self) -> float:
-        choices = max(len(each.backups) for each in self.members)
-        if choices == 1:
-            return 0.0
-        rate = self.risks.rate(union(each.working for each in self.members))
-        return min((choices + 2) * rate * self._wait, 1.0)
-
-    @staticmethod
-    def _tighter(one: Outages, other: Outages) -> Outages:
-        def both(a: Bounded, b: Bounded) -> Bounded:
-            return Bounded.between(a.value, max(a.low, b.low), min(a.high, b.high))
-
-        return replace(
-            one,
-            down=both(one.down, other.down),
-            disruptions=both(one.disruptions, other.disruptions),
-            blocked=both(one.blocked, other.blocked),
-        )
-
-    def _share(self, pool: int, summed: Outages) -> None:
-        """Deal a pool's sum among its members, in proportion to their own values."""
-        parts = _sum([self.own[place] for place in bits(pool)])
-
-        def part(whole: Bounded, own: Bounded, of: Bounded) -> Bounded:
-            return whole * (own.value / of.value if of.value else 1 / pool.bit_count())
-
-        for place in bits(pool):
-            own = self.own[place]
-            self.pooled[place] = Outages(
-                summed.model,
-                part(summed.down, own.down, parts.down),
-                part(summed.disruptions, own.disruptions, parts.disruptions),
-                part(summed.blocked, own.blocked, parts.blocked),
-                bound_only=summed.bound_only,
-            )
-
-    def _solve_irregular(self) -> None:
-        """Correct the members that do not simply take a backup, wait, and go home."""
-        self._refuse(self.starved, "a non-revertive connection can hold its backup for good")
-        self._refuse(
-            self.non_revertive & self.can_fail, "a non-revertive connection's recovery can fail"
-        )
-        for place in bits(self.can_fail | self.rerouting):
-            if place in self.reasons:
-                continue
-            member, switching = self.members[place], self.switching[place]
-            if self.can_fail >> place & 1:
-                floor = dedicated(self.risks, member)
-                outages = with_failed_recoveries(
-                    self.inputs, member, switching.outcomes, switching.shortage, floor
-                )
-                stuck = limit_bars_next_backup(member, switching.phases)
-                self.own[place] = replace(outages, bound_only=stuck)
-            if self.rerouting >> place & 1:
-                high = (
-                    self.own[place].down.high
-                    if self.can_fail >> place & 1
-                    else self.risks.all_broken((member.working, *member.threats))
-                )
-                cuts = self.cuts.separating(member)
-                low = sum(cuts.values())
-                self.own[place] = replace(
-                    self.own[place],
-                    model="reroute-bounds",
-                    down=Bounded.between(low, low, high),
-                    causes={},
-                    bound_only=True,
-                )
-
-
-def rules_of(inputs: ModelInputs, members: Sequence[Exposure], irregular: int = 0) -> Rules[Any]:
-    """The rules by which a sharing group's members contend."""
-    risks, layout, scheme = inputs.risks, inputs.layout, members[0].protection
-    if scheme is Protection.SPAN:
-        return SpanRules(risks, members, irregular, layout.spare)
-    if scheme is not Protection.GROUP:
-        return MeshRules(risks, members, irregular)
-    return GroupRules(risks, members, irregular)
-
-
-def _times(outages: Outages, count: int) -> Outages:
-    return _sum([outages] * count)
-
-
-def _sum(parts: Sequence[Outages]) -> Outages:
-    return Outages(
-        parts[0].model,
-        total(each.down for each in parts),
-        total(each.disruptions for each in parts),
-        total(each.blocked for each in parts),
-    )
+    def _with_rerouting(self, place: int) -> Outages:
+        """Dark at least while its ends are cut apart, and at most while its backups fail it."""
+        member, planned = self.members[place], self.own[place]
+        low = self.inputs.cuts.unavailability(member.placement.connection)
+        if self.can_fail >> place & 1:
+            high = planned.down.high
+        else:
+            high = self.risks.all_broken((member.working, *member.threats))
+        down = Bounded.between(low, low, high)
+        return replace(planned, model="reroute-bounds", down=down, causes={}, bound_only=True)

@@ -5,23 +5,21 @@ from collections.abc import Collection, Sequence
 
 from gmplsd.metrics.prediction import Forecast
 from gmplsd.metrics.theory import summary
-from gmplsd.metrics.theory.bounded import Bounded
-from gmplsd.metrics.theory.dedicated import dedicated
 from gmplsd.metrics.theory.exposure import sharing_groups
-from gmplsd.metrics.theory.extra import extra_traffic
-from gmplsd.metrics.theory.figures import Figures, without_switching
+from gmplsd.metrics.theory.figures import Figures
 from gmplsd.metrics.theory.inputs import Exposure, ModelInputs
 from gmplsd.metrics.theory.lateness import is_sure_to_be_late
 from gmplsd.metrics.theory.masks import union
-from gmplsd.metrics.theory.network_cuts import NetworkCuts
 from gmplsd.metrics.theory.risks import Risks
+from gmplsd.metrics.theory.schemes import scheme_of
+from gmplsd.metrics.theory.schemes.base import Host, NoModelError
 from gmplsd.metrics.theory.sharing_group import SharingGroup
 from gmplsd.metrics.theory.traffic import setup_blocking
 from gmplsd.topology.failures import Attempts
 from gmplsd.topology.layout import Layout
 from gmplsd.topology.network import Network
 from gmplsd.topology.progress import counting
-from gmplsd.topology.schemes import Protection
+from gmplsd.topology.schemes import TRAITS
 from gmplsd.topology.services import Services
 from gmplsd.topology.timing import Timing
 
@@ -47,8 +45,8 @@ def predict(
     More `steps` take longer, and narrow the ranges of the figures that come from enumeration.
     """
     inputs = ModelInputs(network, layout, timing, attempts, services.preemption, Risks(network))
-    solver = _Solver(inputs, set(disturbed), steps)
-    solver.solve(services)
+    solver = _Solver(inputs, services, set(disturbed), steps)
+    solver.solve()
     forecast = Forecast(notes=solver.notes())
     by_class: defaultdict[str, list[Figures | None]] = defaultdict(list)
     for name, placement in layout.placements.items():
@@ -74,15 +72,17 @@ def predict(
 class _Solver:
     """The figures of each connection by its model, or the reason why it has none."""
 
-    def __init__(self, inputs: ModelInputs, disturbed: set[str], steps: int) -> None:
+    def __init__(
+        self, inputs: ModelInputs, services: Services, disturbed: set[str], steps: int
+    ) -> None:
         self.inputs, self.disturbed, self.steps = inputs, disturbed, steps
-        self.cuts = NetworkCuts(inputs)
+        self.dynamic = {flow.protection for flow in services.traffic}
         self.figures: dict[str, tuple[Figures, Figures]] = {}
         self.reasons: dict[str, str] = {}
-        self.hosts: dict[str, SharingGroup] = {}
+        self.hosts: dict[str, Host | None] = {}
         self.cleared: dict[str, int] = {}
 
-    def solve(self, services: Services) -> None:
+    def solve(self) -> None:
         parts = sharing_groups(self.inputs)
         # Clearing repairs risks early, for everyone that they bear on.
         self.cleared = {
@@ -91,76 +91,53 @@ class _Solver:
             for member in part
             if member.policy.blocked == "clear"
         }
-        newcomers = {flow.protection for flow in services.traffic}
         work = list(zip(parts, _steps_by_group(parts, self.steps), strict=True))
+        extras = []
         with counting("Solving models", work) as each_part:
             for part, steps in each_part:
-                scheme = part[0].protection
-                pooled = scheme in (Protection.SHARED, Protection.SPAN)
-                if any(member.id in self.disturbed for member in part):
-                    self._refuse(part, "scripted events bear on them")
-                elif self._cleared_by_others(part):
-                    self._refuse(part, "`blocked: clear` shortens the repairs of their risks")
-                elif pooled and newcomers & {scheme, Protection.AUTO}:
-                    self._refuse(part, "dynamic traffic shares their spare capacity")
-                elif scheme is not Protection.EXTRA:
-                    self._solve(part, steps)
-        for part in parts:
-            if part[0].protection is Protection.EXTRA and part[0].id not in self.reasons:
-                self._solve_extra(part[0])
+                if reason := self._obstacle(part):
+                    self._refuse(part, reason)
+                elif part[0].placement.connection.traits.extra:
+                    extras.append(part[0])  # It needs its host solved first.
+                elif part[0].backups:
+                    self._solve_group(part, steps)
+                else:
+                    self._solve_without_backup(part[0])
+        for extra in extras:
+            self._solve_without_backup(extra)
+
+    def _obstacle(self, part: Sequence[Exposure]) -> str | None:
+        """Why no model holds for a sharing group, whatever its own failures are."""
+        connection = part[0].placement.connection
+        if any(member.id in self.disturbed for member in part):
+            return "scripted events bear on them"
+        if self._cleared_by_others(part):
+            return "`blocked: clear` shortens the repairs of their risks"
+        if connection.traits.pooled and any(
+            asked is connection.protection or TRAITS[asked].chooses for asked in self.dynamic
+        ):
+            return "dynamic traffic shares their spare capacity"
+        return None
 
     def _cleared_by_others(self, part: Sequence[Exposure]) -> bool:
         own = {member.id for member in part}
         others = union(working for name, working in self.cleared.items() if name not in own)
         return bool(others and others & union(member.relevant_risks for member in part))
 
-    def _solve(self, part: Sequence[Exposure], steps: int) -> None:
-        first, risks = part[0], self.inputs.risks
-        if first.protection is Protection.REROUTE and first.policy.blocked == "clear":
-            self._refuse(part, "`blocked: clear` ends the outages that rerouting cannot")
-        elif first.protection is Protection.REROUTE:
-            low = sum(self.cuts.separating(first).values())
-            high = risks.broken(first.working) if first.policy.revertive else 1.0
-            down = Bounded.between(low, low, high)
-            bounds = Figures(
-                "reroute-bounds", down, None, {}, bound_only=True, hits=None, requests=None
-            )
-            self.figures[first.id] = bounds, bounds
-        elif not first.backups:
-            if first.policy.blocked != "wait":
-                self._refuse(
-                    part, "an unprotected connection is modelled only with `blocked: wait`"
-                )
-                return
-            figures = without_switching(dedicated(risks, first))
-            self.figures[first.id] = figures, figures
-        else:
-            group = SharingGroup(self.inputs, part, self.cuts, steps)
-            self.figures |= group.figures()
-            self.reasons |= {part[place].id: reason for place, reason in group.reasons.items()}
-            self.hosts[first.placement.connection.group or first.id] = group
+    def _solve_group(self, part: Sequence[Exposure], steps: int) -> None:
+        group, first = SharingGroup(self.inputs, part, steps), part[0].placement.connection
+        self.figures |= group.figures()
+        self.reasons |= {part[place].id: reason for place, reason in group.reasons.items()}
+        self.hosts[first.group or first.id] = group.as_host()
 
-    def _solve_extra(self, extra: Exposure) -> None:
-        group = self.hosts.get(extra.placement.connection.group or "")
-        if (
-            group is None
-            or group.reasons
-            or len(group.members[0].backups) > 1
-            or any(
-                member.policy.blocked != "wait" or not member.policy.revertive
-                for member in group.members
-            )
-            or group.can_fail
-        ):
-            self._refuse(
-                [extra],
-                "extra traffic is modelled only on the one backup of connections that always "
-                "take it, wait and revert",
-            )
-            return
-        switch = 3 * max(each.worst for each in group.switching.values())
-        figures = without_switching(extra_traffic(self.inputs, extra, group.members, switch))
-        self.figures[extra.id] = figures, figures
+    def _solve_without_backup(self, exposure: Exposure) -> None:
+        host = self.hosts.get(exposure.placement.connection.group or "")
+        try:
+            figures = scheme_of(exposure.placement).without_backup(self.inputs, exposure, host)
+        except NoModelError as error:
+            self._refuse([exposure], str(error))
+        else:
+            self.figures[exposure.id] = figures, figures
 
     def _refuse(self, part: Sequence[Exposure], reason: str) -> None:
         self.reasons |= {member.id: reason for member in part}
@@ -184,6 +161,6 @@ def _steps_by_group(parts: Sequence[Sequence[Exposure]], steps: int) -> list[int
 
 def _pairs(part: Sequence[Exposure]) -> int:
     """About how many transitions it takes to explore every pair of failures in a sharing group."""
-    if len(part) == 1 and part[0].protection is not Protection.SPAN:
+    if len(part) == 1 and not scheme_of(part[0].placement).contends_with_itself:
         return 0
     return min(union(member.relevant_risks for member in part).bit_count() ** 2, _MOST_PAIRS)

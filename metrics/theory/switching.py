@@ -11,7 +11,7 @@ from gmplsd.metrics.theory.inputs import Exposure, ModelInputs
 from gmplsd.metrics.theory.masks import union
 from gmplsd.metrics.theory.moves import moves
 from gmplsd.metrics.theory.phases import Phases
-from gmplsd.topology.schemes import Protection
+from gmplsd.metrics.theory.schemes import scheme_of
 
 
 class Switching:
@@ -30,6 +30,8 @@ class Switching:
         self.inputs, self.exposure, self.phases = inputs, exposure, phases
         self.outcomes, self.shortage = outcomes, shortage
         risks = self.risks = inputs.risks
+        self.scheme = scheme_of(exposure.placement)
+        self.interference = self.scheme.interference(risks, exposure)
         self.rate = risks.rate(exposure.working)
         self.longest_attempts = most_attempts(exposure) * inputs.attempts.time
         self.worst = phases.worst + self.longest_attempts
@@ -59,29 +61,20 @@ class Switching:
         # Failing together with a better priority, it may get the backup first, and then lose it.
         ahead = risks.whole(exposure.working) * risks.rate(exposure.working & exposure.preemptors)
         outages = replace(outages, blocked=outages.blocked.widened(ahead, 0))
-        if exposure.protection is Protection.SPAN:
-            broken = outages.down  # a cut is a hit even while another link is on its detour
-        else:
-            broken = Bounded.exactly(
-                risks.broken(exposure.working) if outages.broken is None else outages.broken
-            )
-        first = (Bounded.exactly(1) - broken) * self.rate
-        slack = first.high * self.overlap
-        again = first * self._still_on_backup(first, outages)
-        switched = (first - outages.blocked - again).widened(slack, 0)
+        broken = self.scheme.unswitchable(risks, exposure, outages)
+        # The rate of failures of a whole working path; some are `repeated` before it has reverted.
+        fresh = (Bounded.exactly(1) - broken) * self.rate
+        slack = fresh.high * self.overlap
+        repeated = fresh * self._still_on_backup(fresh, outages)
+        switched = (fresh - outages.blocked - repeated).widened(slack, 0)
         # Its backup fails under it: it goes home, or while it must, onto another.
-        displacing = risks.rate(
-            union(exposure.backups) or exposure.rivals * (exposure.protection is Protection.SPAN)
-        )
+        displacing = risks.rate(self.interference.displacing)
         unusual_hits = displacing * self.reverting + self.spurious
-        if exposure.protection is Protection.SHARED:
-            # Preempted, it may find another backup, or get its own back if the rival is refused.
-            served_first = 1.0 if self.moves else risks.broken((1 << len(risks)) - 1)
-            unusual_hits += risks.rate(exposure.preemptors) * broken.high * served_first
+        unusual_hits += risks.rate(exposure.preemptors) * broken.high * self.interference.regained
         hits = switched.widened(0, unusual_hits)
         if self.moves:
             hits += Bounded.between(self.moves.onward, 0, displacing * broken.high)
-        recovery = self._recovery(first, hits, unusual_hits + slack)
+        recovery = self._recovery(fresh, hits, unusual_hits + slack)
 
         # A repair can beat the switch. An outage ends a switch late, or begins one late.
         repaired_first = switched.value * risks.repaired_within(exposure.working, recovery.value)
@@ -107,17 +100,17 @@ class Switching:
             causes | outages.causes,
             hits=hits if exposure.policy.revertive else None,
             recovery=recovery,
-            requests=self._requests(outages, broken, first, again),
+            requests=self._requests(outages, broken, fresh, repeated),
         )
         if outages.bound_only:
             return replace(figures, disruptions=None, bound_only=True, hits=None, requests=None)
         return figures
 
-    def _still_on_backup(self, first: Bounded, outages: Outages) -> Bounded:
+    def _still_on_backup(self, fresh: Bounded, outages: Outages) -> Bounded:
         """The chance that a failure of the whole working path finds it still on its backup."""
-        if not first.value:
+        if not fresh.value:
             return ZERO
-        recovered = 1 - outages.blocked.value / first.value
+        recovered = 1 - outages.blocked.value / fresh.value
         if not self.exposure.policy.revertive:
             backup = self.risks.rate(self.exposure.backups[0]) + self.risks.rate(
                 self.exposure.preemptors
@@ -133,7 +126,7 @@ class Switching:
         weighted = sum(rate * times[risk] for risk, rate in self.usual_rates.items())
         return weighted / self.usual_rate if self.usual_rate else 0.0
 
-    def _recovery(self, first: Bounded, hits: Bounded, unusual_hits: float) -> Bounded:
+    def _recovery(self, fresh: Bounded, hits: Bounded, unusual_hits: float) -> Bounded:
         """The mean dark time of a hit: the usual time, but for the shares that can differ."""
         exposure, risks, phases = self.exposure, self.risks, self.phases
         times = {risk: time + self.outcomes[risk].delay for risk, time in phases.usual.items()}
@@ -146,35 +139,29 @@ class Switching:
         mean = self.moves.mean if self.moves else usual
         if not hits.low or not exposure.policy.revertive:
             return Bounded.between(mean, 0, self.worst)
-        isolated = self.usual_rate * first.low / self.rate * self.quiet * (1 - self.reverting)
-        if exposure.protection is Protection.SPAN:
-            isolated *= risks.whole(exposure.working)
-        elif exposure.rivals & exposure.working:
-            isolated = 0.0
+        isolated = self.usual_rate * fresh.low / self.rate * self.quiet * (1 - self.reverting)
+        isolated *= self.interference.isolated
         unusual = max(1 - isolated / hits.high, 0.0)
-        held = -math.expm1(-risks.rate(exposure.rivals) * self.wait)
-        if exposure.protection is Protection.SHARED:
-            # A rival may have to be preempted, or may refuse it for a moment.
-            held += 1.0 if exposure.rivals & exposure.working else risks.broken(exposure.rivals)
-        slow = min(unusual, (first.high * held + unusual_hits) / hits.low)
+        held = -math.expm1(-risks.rate(exposure.rivals) * self.wait) + self.interference.delayed
+        slow = min(unusual, (fresh.high * held + unusual_hits) / hits.low)
         cut_short = min(unusual, unusual_hits / hits.low)
-        if len(exposure.backups) == 1 and exposure.protection is not Protection.SPAN:
+        if len(exposure.placement.backups) == 1:
             longest = max(times.values(), default=longest)
         low = (1 - unusual) * (usual - spread) + (unusual - cut_short) * shortest
         high = (1 - unusual) * (usual + spread) + (unusual - slow) * longest + slow * self.worst
         return Bounded.between(mean, low, high)
 
     def _requests(
-        self, outages: Outages, broken: Bounded, first: Bounded, again: Bounded
+        self, outages: Outages, broken: Bounded, fresh: Bounded, repeated: Bounded
     ) -> Requests | None:
         """The rates of requests by outcome."""
-        if self.exposure.protection is Protection.SPAN:
+        if not self.scheme.counts_requests:
             return None
-        slack = first.high * self.overlap
+        slack = fresh.high * self.overlap
         made, blocked, on_backup = (
-            first,
+            fresh,
             outages.blocked.widened(outages.blocked.low * self.overlap, slack),
-            again,
+            repeated,
         )
         if self.inputs.network.failures.repeat:
             made = Bounded.exactly(self.rate)
@@ -188,11 +175,11 @@ class Switching:
         wasted = self.risks.rate(self.exposure.working & union(self.exposure.backups))
         unusual = min(self.shortage + (wasted and wasted / self.rate), 1.0)
         unblocked = (
-            1 - outages.blocked.value / first.value
-            if self.inputs.attempts.success == 1 and first.value
+            1 - outages.blocked.value / fresh.value
+            if self.inputs.attempts.success == 1 and fresh.value
             else 1
         )
-        checking = (first - again) * Bounded.between(
+        checking = (fresh - repeated) * Bounded.between(
             usual * unblocked, usual * (1 - self.shortage), usual + unusual * self.longest_attempts
         )
         return Requests(made, blocked, on_backup.widened(slack, slack), checking)

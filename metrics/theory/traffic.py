@@ -8,14 +8,14 @@ import networkx as nx
 from gmplsd.metrics.theory.bounded import Bounded, weighted_mean
 from gmplsd.metrics.theory.inputs import ModelInputs
 from gmplsd.metrics.theory.lee import erlang_b
-from gmplsd.topology.schemes import Protection
-from gmplsd.topology.services import Services
+from gmplsd.topology.schemes import TRAITS
+from gmplsd.topology.services import Services, Traffic
 
 
 def setup_blocking(inputs: ModelInputs, services: Services) -> dict[str, Bounded]:
     """By class. Empty unless every flow is unprotected, between the two ends of a bridge."""
     network, flows = inputs.network, services.traffic
-    if not flows or any(flow.protection is not Protection.NONE for flow in flows):
+    if not flows or any(map(_needs_more_than_a_path, flows)):
         return {}
     graph = nx.MultiGraph()
     graph.add_edges_from((link.a, link.b, link.id) for link in network.links.values())
@@ -38,6 +38,11 @@ def setup_blocking(inputs: ModelInputs, services: Services) -> dict[str, Bounded
         for name, offered in offers.items()
         if any(rate for rate, _ in offered)
     }
+
+
+def _needs_more_than_a_path(flow: Traffic) -> bool:
+    traits = TRAITS[flow.protection]
+    return traits.protected or traits.planned
 
 
 def _on_link(inputs: ModelInputs, link: str, erlangs: float, holdings: list[int]) -> Bounded:

@@ -18,7 +18,6 @@ from gmplsd.daemon.experiments.sampling.separations import (
 )
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.topology.layout import Layout, Placement
-from gmplsd.topology.schemes import Protection
 
 Pattern = frozenset[tuple[RiskSet, int]]
 """Sets of risks with none in common, and how many of each are down."""
@@ -106,15 +105,15 @@ class _Rivalry:
         """The ways in which a connection with planned backups, or none, can be left dark."""
         on, connection = self._chain.on, placement.connection
         working, backups = on(placement.working.route), placement.backups
-        if connection.protection is Protection.EXTRA:
+        if connection.traits.extra:
             hosts = self._claims[placement.working.channels[0]]
             yield _Need(working.union(*(risks for _, risks in hosts)))
-        elif connection.protection is Protection.SPAN:
+        elif connection.traits.by_span:
             for link in placement.working.route:
                 detour, own = placement.detours.get(link, ()), on([link])
                 others = {risks for pool in detour for _, risks in self._claims[pool]} - {own}
                 yield _Need(own, [on(detour).union(*others)], 1 if detour else 0)
-        elif connection.protection is Protection.GROUP:  # Each rival takes one backup.
+        elif connection.traits.backups == "group":  # Each rival takes one backup.
             rivals = self._rivals(placement, backups[0].channels[:1])
             yield _Need(working, [*(on(each.route) for each in backups), *rivals], len(backups))
         else:

@@ -1,12 +1,58 @@
-"""Who holds the backups of an M:N group."""
+"""The model of M:N protection (RFC 4872 §7.3)."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from gmplsd.metrics.theory.inputs import Exposure
-from gmplsd.metrics.theory.masks import bits, union
+from gmplsd.metrics.theory import group_formulas, lee
+from gmplsd.metrics.theory.figures import Outages
+from gmplsd.metrics.theory.inputs import Exposure, ModelInputs
+from gmplsd.metrics.theory.masks import bits, first_places, union
 from gmplsd.metrics.theory.risks import Risks
 from gmplsd.metrics.theory.rules import DownSet, Race, Rules
+from gmplsd.metrics.theory.schemes.base import BackupOdds, ClosedForms, Scheme
+
+
+class GroupProtection(Scheme):
+    """The model of N connections between the same ends, each of which may take any of M backups."""
+
+    def closed_forms(
+        self, risks: Risks, members: Sequence[Exposure], irregular: int
+    ) -> ClosedForms:
+        """Also each priority's mean, which is each member's own if their paths are alike."""
+        by_place = super().closed_forms(risks, members, irregular).by_place
+        by_level = _level_means(risks, members, irregular)
+        for level, mean in by_level.items():
+            if group_formulas.alike(risks, [members[place] for place in bits(level)]):
+                by_place = dict.fromkeys(bits(level), mean) | by_place
+        return ClosedForms(by_place, by_level)
+
+    def rules(self, inputs: ModelInputs, members: Sequence[Exposure], irregular: int) -> Rules[Any]:
+        return GroupRules(inputs.risks, members, irregular)
+
+    def clearing(self, risks: Risks, members: Sequence[Exposure]) -> Outages | None:
+        return group_formulas.clearing(risks, members)
+
+    def backup_odds(self, inputs: ModelInputs, exposure: Exposure) -> list[BackupOdds]:
+        """The members hunt for a free backup in order, so the first k are busy by Erlang B."""
+        load = sum(inputs.risks.unavailability[risk] for risk in bits(exposure.rivals))
+        busy = list(lee.erlang_b_up_to(len(exposure.backups), load))
+        return [
+            BackupOdds(alone.free * (1 - busy[place + 1] / (busy[place] or 1)))
+            for place, alone in enumerate(super().backup_odds(inputs, exposure))
+        ]
+
+
+def _level_means(risks: Risks, members: Sequence[Exposure], irregular: int) -> dict[int, Outages]:
+    """The exact mean of each priority, down to the first that has an irregular member."""
+    if not group_formulas.independent(members):
+        return {}
+    means, start = {}, 0
+    for level, mean in group_formulas.waiting_levels(risks, members):
+        mask = first_places(len(level)) << start
+        if mask & irregular:
+            break
+        means[mask], start = mean, start + len(level)
+    return means
 
 
 class GroupHolding(NamedTuple):
@@ -22,7 +68,7 @@ class GroupHolding(NamedTuple):
 
 
 class GroupRules(Rules[GroupHolding]):
-    """A free backup if there is one, else that of the worst priority; else wait in line."""
+    """Rules by which a member takes a free backup, or else the worst priority's, or else waits."""
 
     model = "group-states"
 

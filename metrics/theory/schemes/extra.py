@@ -1,14 +1,31 @@
-"""Extra traffic, which is lit only while the backup that it rides is whole and idle."""
+"""The model of extra traffic (RFC 4872 §7), lit only while its backup is whole and idle."""
 
 from collections.abc import Sequence
 
 from gmplsd.metrics.theory.bounded import ZERO, Bounded
-from gmplsd.metrics.theory.figures import Outages
+from gmplsd.metrics.theory.figures import Figures, Outages, without_switching
 from gmplsd.metrics.theory.inputs import Exposure, ModelInputs
 from gmplsd.metrics.theory.masks import bits, union
+from gmplsd.metrics.theory.schemes.base import Host, NoModelError, Scheme
 
 
-def extra_traffic(
+class ExtraTraffic(Scheme):
+    """The model of a connection on the idle backup of others."""
+
+    def without_backup(self, inputs: ModelInputs, exposure: Exposure, host: Host | None) -> Figures:
+        if host is None or not all(map(_waits_for_one_backup, host.members)):
+            raise NoModelError(
+                "extra traffic is modelled only on the one backup of connections that always "
+                "take it, wait and revert"
+            )
+        return without_switching(_outages(inputs, exposure, host.members, 3 * host.worst_recovery))
+
+
+def _waits_for_one_backup(member: Exposure) -> bool:
+    return len(member.backups) == 1 and member.policy.blocked == "wait" and member.policy.revertive
+
+
+def _outages(
     inputs: ModelInputs, extra: Exposure, hosts: Sequence[Exposure], switch: float
 ) -> Outages:
     """On the only backup of revertive `hosts`, which take at most `switch` ns to come or go."""

@@ -1,17 +1,89 @@
-"""How many units each span detour carries, when detours draw on common pools of spare."""
+"""The model of span protection (RFC 4873), whose detours draw on common pools of spare."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from gmplsd.metrics.theory.bounded import Bounded
 from gmplsd.metrics.theory.figures import Outages
-from gmplsd.metrics.theory.inputs import Exposure
+from gmplsd.metrics.theory.inputs import Exposure, ModelInputs
 from gmplsd.metrics.theory.masks import bits, transpose, union
 from gmplsd.metrics.theory.risks import Risks
 from gmplsd.metrics.theory.rules import DownSet, Race, Rules, hit
+from gmplsd.metrics.theory.schemes.base import ClosedForms, Interference, NoModelError, Scheme
+from gmplsd.metrics.theory.schemes.timing import HopByHopTiming
+from gmplsd.topology.layout import Placement
+from gmplsd.topology.network import Network, Route
+from gmplsd.topology.timing import Timing
 
 _BRIEF_WAIT = 0.05  # of a repair; a longer wait-to-restore leaves bounds, but no value
+
+
+class SpanTiming(HopByHopTiming):
+    """The timing of a switch by the two ends of the link that has failed."""
+
+    def notices(self, inputs: ModelInputs, exposure: Exposure) -> tuple[dict[int, int], int]:
+        local = inputs.timing.detection + inputs.timing.hold_off
+        return dict.fromkeys(bits(exposure.working), local), local
+
+    def routes_taken(self, risks: Risks, placement: Placement, risk: int) -> list[Route]:
+        """The detour of each link that `risk` cuts; none if it cuts one of those too."""
+
+        def is_cut(route: Route) -> bool:
+            return bool(risks.on(route) >> risk & 1)
+
+        cut = [link for link in placement.working.route if is_cut((link,))]
+        detours = [placement.detours.get(link, (link,)) for link in cut]
+        return [] if any(map(is_cut, detours)) else detours
+
+    def worst_recovery(self, network: Network, placement: Placement, timing: Timing) -> int:
+        if not placement.detours:
+            return 0
+        slowest = max(self.switching(network, way, timing) for way in placement.detours.values())
+        return timing.detection + timing.hold_off + slowest
+
+
+class SpanProtection(Scheme):
+    """The model of a connection that has a detour around each link of its working path."""
+
+    timing = SpanTiming()
+    preempts = False
+    contends_with_itself = True
+    counts_requests = False
+
+    def backups(self, risks: Risks, placement: Placement) -> tuple[int, ...]:
+        """One way out, which no risk breaks as a whole."""
+        return (0,)
+
+    def threats(
+        self, placement: Placement, working: int, denials: tuple[int, ...], preemptable: bool
+    ) -> tuple[int, ...]:
+        """Any cut may find the spare too short."""
+        return (working,)
+
+    def closed_forms(
+        self, risks: Risks, members: Sequence[Exposure], irregular: int
+    ) -> ClosedForms:
+        return ClosedForms({}, {})
+
+    def rules(self, inputs: ModelInputs, members: Sequence[Exposure], irregular: int) -> Rules[Any]:
+        if irregular:
+            raise NoModelError(
+                "span protection is modelled only when it reverts, waits and always may try"
+            )
+        return SpanRules(inputs.risks, members, inputs.layout.spare)
+
+    def clearing(self, risks: Risks, members: Sequence[Exposure]) -> Outages | None:
+        return None
+
+    def unswitchable(self, risks: Risks, exposure: Exposure, outages: Outages) -> Bounded:
+        """A cut is a hit even while another link is on its detour."""
+        return outages.down
+
+    def interference(self, risks: Risks, exposure: Exposure) -> Interference:
+        """`rivals` holds the risks of its detours, and its own other links are rivals too."""
+        return Interference(exposure.rivals, risks.whole(exposure.working))
 
 
 class Bundle(NamedTuple):
@@ -23,7 +95,7 @@ class Bundle(NamedTuple):
 
 
 class Restored(NamedTuple):
-    """How many of a cohort's units are on their detour: the range, and a fair share."""
+    """The number of a bundle's units on their detour: the range, and a fair share."""
 
     bundle: int
     least: int
@@ -35,26 +107,21 @@ SpanHolding = tuple[Restored, ...]
 
 
 class SpanRules(Rules[SpanHolding]):
-    """A unit keeps the spare that it has. Units that ask together race for what is left."""
+    """Rules by which a unit keeps its spare, and units that ask together race for the rest."""
 
     model = "span-states"
     at_rest: SpanHolding = ()
 
     def __init__(
-        self,
-        risks: Risks,
-        members: Sequence[Exposure],
-        irregular: int,
-        spare: Mapping[str, Sequence[int]],
+        self, risks: Risks, members: Sequence[Exposure], spare: Mapping[str, Sequence[int]]
     ) -> None:
-        super().__init__(risks, members, irregular)
+        super().__init__(risks, members, irregular=0)
         found: defaultdict[tuple[str, tuple[str, ...]], int] = defaultdict(int)
         for place, member in enumerate(members):
             for link in member.placement.working.route:
                 # A link with no detour stands as its own, which is broken whenever it is needed.
-                found[link, tuple(sorted(member.placement.detours.get(link, (link,))))] |= (
-                    1 << place
-                )
+                detour = member.placement.detours.get(link, (link,))
+                found[link, tuple(sorted(detour))] |= 1 << place
         self.bundles = [Bundle(mask, mask.bit_count(), way) for (_, way), mask in found.items()]
         self.links = transpose((risks.on([link]) for link, _ in found), len(risks))
         self.detours = transpose((risks.on(way) for _, way in found), len(risks))
@@ -89,7 +156,7 @@ class SpanRules(Rules[SpanHolding]):
         ), interrupted
 
     def _free(self, taken: Mapping[int, int]) -> dict[str, int]:
-        """The spare left on the links of these cohorts' detours."""
+        """The spare left on the links of these bundles' detours."""
         free: dict[str, int] = {}
         for bundle, units in taken.items():
             for link in self.bundles[bundle].detour:
@@ -102,7 +169,7 @@ class SpanRules(Rules[SpanHolding]):
         return {each: taken[each] + min(map(free, self.bundles[each].detour)) for each in bundles}
 
     def _share(self, taken: dict[int, int]) -> dict[int, int]:
-        """Deal the free spare a unit at a time, to whichever cohort is least restored."""
+        """Deal the free spare a unit at a time, to whichever bundle is least restored."""
         free = self._free(taken)
         asking = [each for each, units in taken.items() if units < self.bundles[each].size]
         while asking:
@@ -149,25 +216,28 @@ class SpanRules(Rules[SpanHolding]):
     def is_history_free(self, holding: SpanHolding, down: int) -> bool:
         return all(entry.least == self.bundles[entry.bundle].size for entry in holding)
 
+    def with_wait_to_restore(self, pool: int, outages: Outages) -> Outages:
+        """Allow for detours that keep their spare through wait-to-restore, as nobody can end it.
 
-def with_wait_to_restore(
-    risks: Risks, members: Sequence[Exposure], wait: int, outages: Outages
-) -> Outages:
-    """Allow for detours that keep their spare through wait-to-restore, as nobody can end it.
+        A member's fate can differ from the chain's when a cut finds a rival lately repaired.
+        """
+        risks, wait = self.risks, self.longest_wait
+        members = [self.members[place] for place in bits(pool)]
+        down = disruptions = 0.0
+        for member in members:
+            still_held = min(risks.rate(member.relevant_risks) * wait, 1.0) * bool(member.blockers)
+            down += still_held * risks.broken(member.working)
+            disruptions += still_held * risks.rate(member.working)
+        scope = union(member.relevant_risks for member in members)
+        lasting = any(wait > _BRIEF_WAIT * risks.mttr[risk] for risk in bits(scope))
+        return replace(
+            outages,
+            down=outages.down.widened(outages.down.low * min(risks.rate(scope) * wait, 1.0), down),
+            disruptions=outages.disruptions.widened(disruptions, disruptions),
+            blocked=outages.blocked.widened(disruptions, disruptions),
+            bound_only=lasting and down > 0,
+        )
 
-    A member's fate can differ from the chain's when a cut finds a rival lately repaired.
-    """
-    down = disruptions = 0.0
-    for member in members:
-        still_held = min(risks.rate(member.relevant_risks) * wait, 1.0) * bool(member.blockers)
-        down += still_held * risks.broken(member.working)
-        disruptions += still_held * risks.rate(member.working)
-    scope = union(member.relevant_risks for member in members)
-    lasting = any(wait > _BRIEF_WAIT * risks.mttr[risk] for risk in bits(scope))
-    return replace(
-        outages,
-        down=outages.down.widened(outages.down.low * min(risks.rate(scope) * wait, 1.0), down),
-        disruptions=outages.disruptions.widened(disruptions, disruptions),
-        blocked=outages.blocked.widened(disruptions, disruptions),
-        bound_only=lasting and down > 0,
-    )
+    def capped(self, place: int, outages: Outages) -> Outages:
+        """`upper_bound` holds only for backups from end to end."""
+        return outages

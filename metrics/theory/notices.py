@@ -1,0 +1,31 @@
+"""Notice times: how long the ingress takes to hear of a failure or a repair, in ns."""
+
+from collections.abc import Iterator
+
+from gmplsd.metrics.theory.inputs import ModelInputs
+from gmplsd.metrics.theory.masks import bits
+from gmplsd.topology.network import Network, Route
+from gmplsd.topology.timing import Timing
+
+
+def failure_notices(network: Network, route: Route, timing: Timing) -> Iterator[int]:
+    """For each link of a route, the time from its failure until the ingress acts."""
+    for place in range(len(route)):
+        travel = timing.message(network.km(route[:place])) if place else 0
+        yield timing.detection + timing.hold_off + travel
+
+
+def repair_notices(network: Network, route: Route, timing: Timing) -> Iterator[int]:
+    """For each link of a route, the time from its repair until the ingress has heard both ends."""
+    for place in range(len(route)):
+        yield timing.detection + timing.message(network.km(route[: place + 1]))
+
+
+def notices_by_risk(inputs: ModelInputs, route: Route) -> dict[int, int]:
+    """For each risk of a route, the time from its failure until the ingress acts."""
+    found: dict[int, int] = {}
+    for link, time in zip(
+        route, failure_notices(inputs.network, route, inputs.timing), strict=True
+    ):
+        found = dict.fromkeys(bits(inputs.risks.on([link])), time) | found
+    return found

@@ -1,6 +1,7 @@
-"""Where the node cores run."""
+"""The host of the node cores."""
 
 from collections.abc import Callable
+from typing import Any
 
 from gmplsd.daemon.emulation.clock import Clock
 from gmplsd.protocol.interface.domain import Domain
@@ -11,10 +12,13 @@ from gmplsd.protocol.interface.view import TeView
 from gmplsd.protocol.node import Node
 
 Perform = Callable[[str, list[Effect]], None]
+"""Carries out the effects of a node."""
+Performers = dict[type, Callable[[str, Any], None]]
+"""For each type of effect, the function that carries it out for a node."""
 
 
 class Agents:
-    """Calls each core directly. A subclass may host them in tasks or in other processes."""
+    """The nodes' controllers, called directly. A subclass may host them in tasks or processes."""
 
     def __init__(self, domain: Domain, view: TeView, clock: Clock, perform: Perform) -> None:
         self.domain = domain

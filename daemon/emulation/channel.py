@@ -20,7 +20,7 @@ from gmplsd.topology.saved import Saved, restore_stream, save_stream
 Tap = Callable[[int, str, str, bytes], None]
 """Takes the time, the sender, the receiver and the bytes of a message as it is sent."""
 
-_UPKEEP = (MessageType.Hello, MessageType.Srefresh, MessageType.Ack)
+_HOUSEKEEPING = (MessageType.Hello, MessageType.Srefresh, MessageType.Ack)
 
 
 @dataclass(frozen=True)
@@ -34,10 +34,11 @@ class SavedChannel(Saved):
     stream: bytes
     refresh_until: int
     calming: list[tuple[int, int]]
+    """The scheduled ends of refreshing."""
 
 
 class ControlChannel:
-    """Carries bytes between controllers, and tells them how much care that takes."""
+    """The carrier of bytes between controllers. It tells them when to acknowledge and refresh."""
 
     def __init__(self, domain: Domain, clock: Clock, agents: Agents) -> None:
         self.sent: Counter[MessageType] = Counter()
@@ -53,10 +54,10 @@ class ControlChannel:
         self._stream = Random(f"{domain.seed}/channel")
         self._distances: dict[str, dict[str, float]] = {}
         self._refresh_until = 0
-        self._journey = lru_cache(maxsize=65536)(domain.timing.message)
+        self._latency = lru_cache(maxsize=65536)(domain.timing.message)
 
     def send(self, source: str, message: Send) -> None:
-        """Deliver a message after its journey."""
+        """Deliver a message after its latency."""
         to = message.to
         receive, epoch = Receive(source, message.data), self._agents.epochs[to]
         for delay in self.delays(source, message):
@@ -68,12 +69,12 @@ class ControlChannel:
         for tap in self.taps:
             tap(self._clock.now, source, message.to, message.data)
         km = self._shortest_km(source, message.to) if message.km is None else message.km
-        delays = [self._journey(km)]
+        delays = [self._latency(km)]
         for fault in self.faults.values():
             if isinstance(fault, Impair):
                 delays = self._impair(fault, delays)
-                if not delays and message.type not in _UPKEEP:
-                    self.stir()
+                if not delays and message.type not in _HOUSEKEEPING:
+                    self.start_refresh()
             elif (source in fault.nodes) != (message.to in fault.nodes):
                 delays = []
         if not delays:
@@ -83,18 +84,18 @@ class ControlChannel:
                 loss_tap()
         return delays
 
-    def distrust(self) -> None:
+    def require_acks(self) -> None:
         """Have every message acknowledged from now on."""
         self._announce(ChannelState(unreliable=True, refreshing=self.state.refreshing))
 
-    def stir(self) -> None:
+    def start_refresh(self) -> None:
         """Run refreshes and Hellos until any state left behind has had time to expire."""
         now = self._clock.now
         self._refresh_until = now + self._domain.lifetime + self._domain.signalling.refresh
         if not self.state.refreshing:
             self._announce(ChannelState(unreliable=True, refreshing=True))
             if not self._domain.signalling.always_refresh:
-                self._clock.at(self._refresh_until, self._calm)
+                self._clock.at(self._refresh_until, self._stop_refresh)
 
     def save(self, agenda: Agenda) -> SavedChannel:
         """Its state."""
@@ -105,7 +106,7 @@ class ControlChannel:
             self.state,
             save_stream(self._stream),
             self._refresh_until,
-            agenda[self._calm],
+            agenda[self._stop_refresh],
         )
 
     def restore(self, saved: SavedChannel) -> None:
@@ -114,11 +115,11 @@ class ControlChannel:
         self.lost, self.faults, self.state = saved.lost, dict(saved.faults), saved.state
         restore_stream(self._stream, saved.stream)
         self._refresh_until = saved.refresh_until
-        self._clock.reschedule(self._calm, saved.calming)
+        self._clock.reschedule(self._stop_refresh, saved.calming)
 
-    def _calm(self) -> None:
+    def _stop_refresh(self) -> None:
         if self._clock.now < self._refresh_until:
-            self._clock.at(self._refresh_until, self._calm)
+            self._clock.at(self._refresh_until, self._stop_refresh)
         else:
             self._announce(ChannelState(unreliable=True, refreshing=False))
 

@@ -13,7 +13,7 @@ Agenda = defaultdict[Callable[..., object], list[tuple[Any, ...]]]
 
 
 class Clock:
-    """Calls what is scheduled in order of time, then of scheduling, so that runs repeat."""
+    """The event scheduler. It calls in order of time, then of scheduling, so that runs repeat."""
 
     def __init__(self, start: int = 0) -> None:
         self.now = start

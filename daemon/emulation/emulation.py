@@ -1,19 +1,25 @@
 """One scenario, running."""
 
-from collections.abc import Callable, Mapping
-from typing import Any, Literal, get_args
+from collections.abc import Callable, Iterator, Mapping
+from typing import Literal, get_args
 
 from gmplsd.daemon.analysis.provision import provision
 from gmplsd.daemon.emulation import events
-from gmplsd.daemon.emulation.agents import Agents, Perform
+from gmplsd.daemon.emulation.admission import Admission
+from gmplsd.daemon.emulation.agents import Agents, Perform, Performers
 from gmplsd.daemon.emulation.channel import ControlChannel
 from gmplsd.daemon.emulation.clock import Clock
+from gmplsd.daemon.emulation.detection import Detection
 from gmplsd.daemon.emulation.events import EventLog
+from gmplsd.daemon.emulation.excuses import Excuses
 from gmplsd.daemon.emulation.failures import failure_processes
 from gmplsd.daemon.emulation.faults import Faults
 from gmplsd.daemon.emulation.flooding import Flooding
 from gmplsd.daemon.emulation.management import Management
+from gmplsd.daemon.emulation.metering import Metering
+from gmplsd.daemon.emulation.orders import Orders
 from gmplsd.daemon.emulation.plant import Plant
+from gmplsd.daemon.emulation.relearning import Relearning
 from gmplsd.daemon.emulation.saved import SavedEmulation, SavedLayout
 from gmplsd.daemon.emulation.traffic import TrafficSource
 from gmplsd.daemon.scenario import actions
@@ -21,14 +27,16 @@ from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.metrics.measurement.meter import Meter
 from gmplsd.protocol.interface import effects
 from gmplsd.protocol.interface.domain import Domain
-from gmplsd.protocol.interface.events import NodeEvent
+from gmplsd.protocol.interface.events import Blocked, Established, Event, NodeEvent, Refused
 from gmplsd.protocol.interface.inputs import Receive
 from gmplsd.protocol.interface.orders import Note
 from gmplsd.protocol.interface.state import ControllerState
 from gmplsd.protocol.interface.view import TeView
 from gmplsd.topology.errors import InputError
+from gmplsd.topology.layout import Placement
 from gmplsd.topology.provisioning import Provisioner
 from gmplsd.topology.saved import restore_stream, save_stream
+from gmplsd.topology.spectrum import set_of
 
 State = Literal["working", "backup", "down", "refused"]
 Hosting = Callable[[Domain, TeView, Clock, Perform], Agents]
@@ -56,7 +64,7 @@ def acknowledges(scenario: Scenario) -> bool:
 
 
 class Emulation:
-    """Wires the nodes to their world. Nothing happens until the clock is moved.
+    """A scenario's nodes, wired to their world. Nothing happens until the clock is moved.
 
     Given a `saved` state, and a provisioner with its layout, it goes on from there once `relearn`
     has run.
@@ -70,47 +78,60 @@ class Emulation:
         start: int = 0,
         saved: SavedEmulation | None = None,
     ) -> None:
+        network, timing = scenario.network, scenario.timing
         self.scenario = scenario
         self.provisioner = provisioner or provision(scenario)
         self.layout = self.provisioner.layout
         self.domain = domain_of(scenario)
-        self.clock = Clock(saved.now if saved else start)
-        self.log = EventLog(self.clock)
-        self.observers = self.log.observers
+        self.clock = clock = Clock(saved.now if saved else start)
+        self.log = log = EventLog(clock)
+        self.observers = log.observers
         self.meter = Meter(scenario.services.classes)
+
         self.view = TeView()
         self.view.planned = self.provisioner.reserved
-        self.view.spare = {
-            link: sum(1 << wavelength for wavelength in pool)
-            for link, pool in self.layout.spare.items()
-        }
-        self.agents = hosting(self.domain, self.view, self.clock, self.perform)
-        self.channel = ControlChannel(self.domain, self.clock, self.agents)
-        self.flooding = Flooding(self.view, scenario.timing.flooding, self.clock, self.agents)
-        self.plant = Plant(scenario.network)
-        self.management = Management(self, self.provisioner)
-        self.metering = self.management.metering
-        self.faults = Faults(self)
-        self.failures = failure_processes(scenario.network, scenario.seed, self.clock, self.faults)
+        self.view.spare = {link: set_of(pool) for link, pool in self.layout.spare.items()}
+        self.agents = agents = hosting(self.domain, self.view, clock, self.perform)
+        self.channel = ControlChannel(self.domain, clock, agents)
+        self.flooding = Flooding(self.view, timing.flooding, clock, agents)
+        self.plant = Plant(network)
+
+        placements: dict[str, Placement] = {}
+        orders = Orders(network, self.layout, agents)
+        excuses = Excuses(self.plant, self.provisioner, placements, orders.ledgers)
+        self.metering = Metering(scenario, clock, log, self.plant, self.meter, excuses)
+        self.admission = Admission(
+            placements, self.provisioner, clock, log, agents, self.flooding, orders, self.metering
+        )
+        self.management = Management(
+            self.admission, orders, self.layout, log, agents, self.channel, self.plant
+        )
+
+        detection = Detection(network, timing.detection, clock, agents, self.flooding)
+        self.faults = Faults(
+            network, clock, log, self.plant, detection, self.metering, self.channel, self.management
+        )
+        self.failures = failure_processes(network, scenario.seed, clock, self.faults)
         self.traffic = [
-            TrafficSource(traffic, index, scenario.seed, self.clock, self.management)
+            TrafficSource(traffic, index, scenario.seed, clock, self.admission)
             for index, traffic in enumerate(scenario.services.traffic)
         ]
-        self.performers: dict[type, Callable[[str, Any], None]] = {
+
+        self.performers: Performers = {
             effects.Send: self.channel.send,
             effects.SetTimer: self._set_timer,
             effects.SetCrossConnect: self._set_cross_connect,
             effects.Advertise: self._advertise,
             effects.WatchView: self._watch_view,
             effects.Remember: self._remember,
-            **dict.fromkeys(get_args(NodeEvent), self.management.on_event),
+            **dict.fromkeys(get_args(NodeEvent), self._on_event),
         }
         if saved:
             self._restore(saved)
         else:
             self.clock.at(start, self._begin)
-        for node in scenario.network.nodes:
-            self.agents.start(node)
+        for node in network.nodes:
+            agents.start(node)
 
     @property
     def now(self) -> int:
@@ -135,9 +156,9 @@ class Emulation:
             case actions.Operate(command, target):
                 self.management.operate(command, target)
             case actions.Connect(connection):
-                self.management.connect(connection)
+                self.admission.connect(connection)
             case actions.Disconnect(name):
-                self.management.disconnect(name)
+                self.admission.disconnect(name)
             case _:
                 return self.faults.start(action)
         return None
@@ -168,6 +189,8 @@ class Emulation:
         placements = self.management.placements
         return any(placements[name].connection.traits.protected for name in self.meter.unexcused)
 
+    # Saving and restoring
+
     def save(self, controllers: Mapping[str, ControllerState | None]) -> SavedEmulation:
         """Every part's state, once an instant is over. The agents give the `controllers`."""
         agenda, nodes = self.clock.agenda(), self.scenario.network.nodes
@@ -192,6 +215,11 @@ class Emulation:
             traffic=[source.save(agenda) for source in self.traffic],
         )
 
+    def relearn(self, running: Mapping[str, ControllerState | None]) -> Iterator[None]:
+        """Give a restored emulation's controllers their LSPs back. It yields after each input."""
+        parts = self.clock, self.agents, self.channel, self.plant, self.management
+        return Relearning(running, *parts).run(self.performers)
+
     def _restore(self, saved: SavedEmulation) -> None:
         self.agents.epochs.update((node, epoch - 1) for node, epoch in saved.epochs.items())
         restore_stream(self.provisioner.stream, saved.assignment_stream)
@@ -212,19 +240,21 @@ class Emulation:
         ahead = ((at, place, action) for place, (at, action) in script if at > saved.now)
         self.clock.reschedule(self._play, ahead)
 
+    # The script
+
     def _begin(self) -> None:
         scenario = self.scenario
         if scenario.signalling.always_refresh:
-            self.channel.stir()
+            self.channel.start_refresh()
         elif acknowledges(scenario):
-            self.channel.distrust()
-        self.management.commission()
+            self.channel.require_acks()
+        self.admission.commission()
         for at, action in scenario.events:
             self.clock.at(at, self._play, action)
         for process in self.failures.values():
-            process.await_failure()
+            process.schedule_failure()
         for source in self.traffic:
-            source.await_arrival()
+            source.schedule_arrival()
 
     def _play(self, action: actions.Action) -> None:
         try:
@@ -232,6 +262,8 @@ class Emulation:
         except InputError as error:
             subject = type(action).__name__.lower()
             self.log.note(events.ActionIgnored(subject, cause=error.cause))
+
+    # Nodes' effects and events
 
     def _set_timer(self, node: str, effect: effects.SetTimer) -> None:
         self.clock.at(effect.at, self.agents.hand, node, effect.timer, self.agents.epochs[node])
@@ -256,3 +288,20 @@ class Emulation:
             self.log.note(events.CommandChanged(effect.name, command=effect.note.command))
             self.metering.reconsider()
         notes[effect.name] = effect.note
+
+    def _on_event(self, node: str, event: Event) -> None:
+        self.log.publish(node, event)
+        self.metering.on_event(event)
+        match event:
+            case Blocked():
+                self.clock.at(self.clock.now, self._clear_blocked, event.subject)
+            case Established():
+                self.admission.on_established(node, event)
+            case Refused():
+                self.admission.on_refused(event)
+
+    def _clear_blocked(self, name: str) -> None:
+        """`blocked: clear`: a higher layer makes the working path whole at once."""
+        placement = self.management.placements.get(name)
+        if placement and placement.connection.policy.blocked == "clear":
+            self.faults.repair_route(placement.working.route)

@@ -133,7 +133,7 @@ class Moved(LightEvent):
 
 
 class EventLog:
-    """Passes each event to its observers, and keeps none."""
+    """The stream of all events. It passes each to its observers, and keeps none."""
 
     def __init__(self, clock: Clock) -> None:
         self.observers: list[Observer] = []

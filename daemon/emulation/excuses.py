@@ -1,4 +1,4 @@
-"""Whether a dark connection could be lit, read from the plant and never from the nodes.
+"""Excuses for darkness: whether a connection could be lit, read from the plant and not the nodes.
 
 Darkness is excused only while a connection is locked out, or each of its backups is broken or
 carries the light of a connection that it may not preempt. docs/reports.md gives the whole rule.
@@ -8,14 +8,13 @@ from collections.abc import Mapping
 
 from gmplsd.daemon.emulation.ledger import Ledger
 from gmplsd.daemon.emulation.plant import Plant
-from gmplsd.protocol.interface.crossconnect import ChannelPort
 from gmplsd.topology.layout import Lightpath, Placement
 from gmplsd.topology.provisioning import Provisioner
 from gmplsd.topology.routing.wavelengths import free_lightpath
-from gmplsd.topology.schemes import Protection
 from gmplsd.topology.services import Connection
+from gmplsd.topology.spectrum import Channel, occupy
 
-Channels = tuple[ChannelPort, ...]
+Channels = tuple[Channel, ...]
 
 
 class Excuses:
@@ -30,7 +29,7 @@ class Excuses:
     ) -> None:
         self.borrowed: dict[str, Channels] = {}
         """By lit connection, the channels off its working path that its receivers listen to."""
-        self._holders: dict[ChannelPort, str] = {}
+        self._holders: dict[Channel, str] = {}
         self._plant = plant
         self._provisioner = provisioner
         self._network = provisioner.network
@@ -44,15 +43,15 @@ class Excuses:
         if name not in self._plant.lit:
             return before, ()
         working, trace = set(placement.working.channels), self._plant.trace
-        heard = dict.fromkeys(trace(name, connection.source) + trace(name, connection.target))
-        borrowed = tuple(channel for channel in heard if channel not in working)
+        received = dict.fromkeys(trace(name, connection.source) + trace(name, connection.target))
+        borrowed = tuple(channel for channel in received if channel not in working)
         if set(borrowed) == set(before):  # One end has moved, and the other has yet to.
             borrowed = before
         if borrowed:
-            self.lend(name, borrowed)
+            self.hold(name, borrowed)
         return before, borrowed
 
-    def lend(self, name: str, channels: Channels) -> None:
+    def hold(self, name: str, channels: Channels) -> None:
         """Note what a connection has borrowed."""
         self.borrowed[name] = channels
         self._holders.update(dict.fromkeys(channels, name))
@@ -75,7 +74,7 @@ class Excuses:
             return ()
         if self._locked_out(placement):
             return None
-        if connection.protection is Protection.SPAN:
+        if connection.traits.by_span:
             broken = (link for link in placement.working.route if not self._plant.link_up(link))
             return () if all(self._has_detour(placement, link) for link in broken) else None
         for backup in placement.backups:
@@ -110,7 +109,7 @@ class Excuses:
 
     def _outranks(self, claimant: Connection, holder: Connection) -> bool:
         """In a group, a forced switch ranks above every priority (RFC 4427 §4.13)."""
-        if holder.protection is Protection.GROUP:
+        if holder.traits.backups == "group":
             forced = [self._command(one.source, one.id) == "force" for one in (claimant, holder)]
             if any(forced):
                 return not forced[1]
@@ -126,7 +125,7 @@ class Excuses:
             any(self._is_spare((on, each), name) for each in pools.get(on, ())) for on in detour
         )
 
-    def _is_spare(self, channel: ChannelPort, claimant: str) -> bool:
+    def _is_spare(self, channel: Channel, claimant: str) -> bool:
         """A whole detour keeps its channels, even if another cut keeps its connection dark."""
         names = (self._plant.light_in(channel) - {claimant}) & self._placements.keys()
         detours = (route for name in names for route in self._placements[name].detours.values())
@@ -139,7 +138,6 @@ class Excuses:
         taken = list(self._holders)
         for name in self._placements.keys() - planned.keys():
             taken += self._placements[name].working.channels
-        for link, wavelength in taken:
-            busy[link] |= 1 << wavelength
+        occupy(busy, taken)
         broken = self._plant.broken_links()
         return free_lightpath(self._network, connection.source, connection.target, busy, broken)

@@ -13,7 +13,7 @@ from gmplsd.topology.saved import Saved, restore_stream, save_stream
 
 @dataclass(frozen=True)
 class SavedProcess(Saved):
-    """Where a risk is in its sequence of failures. `fault` is the id of its latest."""
+    """A risk's place in its sequence of failures. `fault` is the id of its latest."""
 
     stream: bytes
     repeat_stream: bytes | None
@@ -36,9 +36,9 @@ class FailureProcess:
         self._stream = Random(name)
         self._repeats = Random(f"repeats/{name}") if network.failures.repeat else None
 
-    def await_failure(self) -> None:
+    def schedule_failure(self) -> None:
         """Schedule the next failure, and so all that follow."""
-        self._clock.at(self._next_strike(self._stream), self._fail)
+        self._clock.at(self._next_failure(self._stream), self._fail)
 
     def save(self, agenda: Agenda) -> SavedProcess:
         """Its state."""
@@ -52,26 +52,26 @@ class FailureProcess:
             restore_stream(self._repeats, saved.repeat_stream)
         self._fault = saved.fault
         if active := self._faults.active.get(saved.fault):
-            active.on_end = self.await_failure
+            active.on_end = self.schedule_failure
         self._clock.reschedule(self._fail, saved.failures)
         self._clock.reschedule(self._repeat, saved.repeats)
 
-    def _next_strike(self, stream: Random) -> int:
+    def _next_failure(self, stream: Random) -> int:
         return self._clock.now + round(self._rates.mttf * stream.expovariate(1))
 
     def _fail(self) -> None:
         lasting = round(self._repair.draw(self._stream, self._rates.mttr))
-        self._fault = self._faults.start(Cut((self._risk,), lasting=lasting), self.await_failure)
-        self._await_repeat(self._fault, self._clock.now + lasting)
+        self._fault = self._faults.start(Cut((self._risk,), lasting=lasting), self.schedule_failure)
+        self._schedule_repeat(self._fault, self._clock.now + lasting)
 
-    def _await_repeat(self, fault: int, repair: int) -> None:
-        if self._repeats and (strike := self._next_strike(self._repeats)) < repair:
-            self._clock.at(strike, self._repeat, fault, repair)
+    def _schedule_repeat(self, fault: int, repair: int) -> None:
+        if self._repeats and (failure := self._next_failure(self._repeats)) < repair:
+            self._clock.at(failure, self._repeat, fault, repair)
 
     def _repeat(self, fault: int, repair: int) -> None:
         if fault in self._faults.active:
-            self._faults.strike_again(self._risk)
-            self._await_repeat(fault, repair)
+            self._faults.repeat(self._risk)
+            self._schedule_repeat(fault, repair)
 
 
 def failure_processes(

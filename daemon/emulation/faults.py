@@ -2,18 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from gmplsd.daemon.emulation import events
-from gmplsd.daemon.emulation.clock import Agenda
-from gmplsd.daemon.emulation.plant import Fibre
+from gmplsd.daemon.emulation.channel import ControlChannel
+from gmplsd.daemon.emulation.clock import Agenda, Clock
+from gmplsd.daemon.emulation.detection import Detection, PendingAlarms
+from gmplsd.daemon.emulation.events import EventLog
+from gmplsd.daemon.emulation.management import Management
+from gmplsd.daemon.emulation.metering import Metering
+from gmplsd.daemon.emulation.plant import Fibre, Plant
 from gmplsd.daemon.scenario.actions import Crash, Cut, Fault, Flap, Impair, Partition
-from gmplsd.protocol.interface.inputs import Alarm
 from gmplsd.topology.failures import Risk
+from gmplsd.topology.network import Network, Route
 from gmplsd.topology.saved import Saved
-
-if TYPE_CHECKING:
-    from gmplsd.daemon.emulation.emulation import Emulation
 
 
 @dataclass(slots=True)
@@ -36,19 +37,34 @@ class SavedFaults(Saved):
     active: list[tuple[int, Fault, int, tuple[Risk, ...]]]
     ends: list[tuple[int, int, int]]
     flaps: list[tuple[int, int, int, int]]
-    alarms: list[tuple[int, int, str, Alarm]]
+    alarms: PendingAlarms
 
 
 class Faults:
-    """Starts and ends faults. They may overlap: a fibre is whole when none holds it down."""
+    """The fault injector. Faults may overlap: a fibre is whole when none holds it down."""
 
-    def __init__(self, emulation: "Emulation") -> None:
+    def __init__(
+        self,
+        network: Network,
+        clock: Clock,
+        log: EventLog,
+        plant: Plant,
+        detection: Detection,
+        metering: Metering,
+        channel: ControlChannel,
+        management: Management,
+    ) -> None:
         self.injected = 0
         self.active: dict[int, ActiveFault] = {}
         self.next_id = 1
-        self._emulation = emulation
-        self._clock = emulation.clock
-        self._network = emulation.scenario.network
+        self._network = network
+        self._clock = clock
+        self._log = log
+        self._plant = plant
+        self._detection = detection
+        self._metering = metering
+        self._channel = channel
+        self._management = management
 
     def start(self, fault: Fault, on_end: Callable[[], None] | None = None) -> int:
         """Inject a fault, and return its id."""
@@ -62,7 +78,7 @@ class Faults:
         if isinstance(fault, Cut):
             self._cut(active, fault.risks)
         else:
-            self._disturb_control(active.id, fault)
+            self._start_control_fault(active.id, fault)
         if fault.lasting is not None:
             self._clock.at(self._clock.now + fault.lasting, self.end, active.id)
         return active.id
@@ -73,17 +89,17 @@ class Faults:
         if active is None:
             return False
         if isinstance(active.fault, Cut | Flap):
-            self._mend(active, list(active.down))
+            self._repair_risks(active, list(active.down))
         else:
-            self._restore_control(fault_id, active.fault)
+            self._end_control_fault(fault_id, active.fault)
         if active.on_end:
             active.on_end()
         return True
 
-    def strike_again(self, risk: Risk) -> None:
+    def repeat(self, risk: Risk) -> None:
         """A fault on a risk that is down already. It breaks nothing, but it asks for recovery."""
         self.injected += 1
-        self._emulation.metering.struck(self._network.links_of[risk], newly_down=())
+        self._metering.on_cut(self._network.links_of[risk], newly_down=())
 
     def repair(self, risk: Risk) -> None:
         """End every fault of a risk."""
@@ -93,7 +109,14 @@ class Faults:
             ):
                 self.end(active.id)
             elif risk in active.down:
-                self._mend(active, [risk])
+                self._repair_risks(active, [risk])
+
+    def repair_route(self, route: Route) -> None:
+        """Repair every risk that holds a route down."""
+        on_route = self._network.risks_on(route)
+        for risk in [risk for one in self.active.values() for risk in one.down]:
+            if risk in on_route:
+                self.repair(risk)
 
     def restart(self, node: str) -> None:
         """End every crash of a controller."""
@@ -103,7 +126,7 @@ class Faults:
     def save(self, agenda: Agenda) -> SavedFaults:
         """Its state."""
         active = [(one.id, one.fault, one.since, tuple(one.down)) for one in self.active.values()]
-        calls = agenda[self.end], agenda[self._flap], agenda[self._detect]
+        calls = agenda[self.end], agenda[self._flap], self._detection.save(agenda)
         return SavedFaults(self.injected, self.next_id, active, *calls)
 
     def restore(self, saved: SavedFaults) -> None:
@@ -114,7 +137,7 @@ class Faults:
             self.active[fault_id] = ActiveFault(fault_id, fault, since, down=down)
         self._clock.reschedule(self.end, saved.ends)
         self._clock.reschedule(self._flap, saved.flaps)
-        self._clock.reschedule(self._detect, saved.alarms)
+        self._detection.restore(saved.alarms)
 
     def _fibres(self, fault: Fault, risk: Risk) -> list[Fibre]:
         sender = fault.sender if isinstance(fault, Cut) else None
@@ -125,32 +148,20 @@ class Faults:
     def _cut(self, active: ActiveFault, risks: tuple[Risk, ...]) -> None:
         for risk in risks:
             active.down[risk] = self._fibres(active.fault, risk)
-            self._emulation.log.note(events.Cut(risk.id, type=risk.kind, fault=active.id))
+            self._log.note(events.Cut(risk.id, type=risk.kind, fault=active.id))
         fibres = [fibre for risk in active.down for fibre in active.down[risk]]
-        plant = self._emulation.plant
-        struck = list(dict.fromkeys(fibre.link for fibre in fibres))
-        newly_down = [link for link in struck if plant.link_up(link)]
-        self._raise_alarms(plant.damage(fibres, 1), failed=True)
-        self._emulation.metering.struck(struck, newly_down)
+        links = list(dict.fromkeys(fibre.link for fibre in fibres))
+        newly_down = [link for link in links if self._plant.link_up(link)]
+        self._detection.raise_alarms(self._plant.add_faults(fibres, 1), failed=True)
+        self._metering.on_cut(links, newly_down)
 
-    def _mend(self, active: ActiveFault, risks: list[Risk]) -> None:
+    def _repair_risks(self, active: ActiveFault, risks: list[Risk]) -> None:
         fibres = []
         for risk in risks:
             fibres += active.down.pop(risk)
-            note = self._emulation.log.note
-            note(events.Repaired(risk.id, type=risk.kind, fault=active.id))
-        self._raise_alarms(self._emulation.plant.damage(fibres, -1), failed=False)
-        self._emulation.metering.repaired()
-
-    def _raise_alarms(self, fibres: list[Fibre], *, failed: bool) -> None:
-        detected = self._clock.now + self._emulation.scenario.timing.detection
-        for link, sender in fibres:
-            receiver = self._network.links[link].other(sender)
-            self._clock.at(detected, self._detect, receiver, Alarm(link, failed))
-
-    def _detect(self, node: str, alarm: Alarm) -> None:
-        self._emulation.flooding.alarm(node, alarm.link, alarm.failed)
-        self._emulation.agents.deliver(node, alarm)
+            self._log.note(events.Repaired(risk.id, type=risk.kind, fault=active.id))
+        self._detection.raise_alarms(self._plant.add_faults(fibres, -1), failed=False)
+        self._metering.on_repair()
 
     def _flap(self, fault_id: int, times: int) -> None:
         active = self.active.get(fault_id)
@@ -161,28 +172,26 @@ class Faults:
             self._cut(active, (flap.risk,))
             self._clock.at(self._clock.now + flap.down, self._flap, fault_id, times - 1)
         elif times:
-            self._mend(active, [flap.risk])
+            self._repair_risks(active, [flap.risk])
             self._clock.at(self._clock.now + flap.up, self._flap, fault_id, times)
         else:
             self.end(active.id)
 
-    def _disturb_control(self, fault_id: int, fault: Impair | Partition | Crash) -> None:
-        emulation = self._emulation
-        emulation.channel.stir()
+    def _start_control_fault(self, fault_id: int, fault: Impair | Partition | Crash) -> None:
+        self._channel.start_refresh()
         if not isinstance(fault, Crash):
-            emulation.channel.faults[fault_id] = fault
-            emulation.log.note(events.ControlFault(_kind(fault), fault=fault_id))
+            self._channel.faults[fault_id] = fault
+            self._log.note(events.ControlFault(_kind(fault), fault=fault_id))
         elif self._crashes(fault.node) == [fault_id]:
-            emulation.management.crash(fault.node)
+            self._management.crash(fault.node)
 
-    def _restore_control(self, fault_id: int, fault: Impair | Partition | Crash) -> None:
-        emulation = self._emulation
-        emulation.channel.stir()
+    def _end_control_fault(self, fault_id: int, fault: Impair | Partition | Crash) -> None:
+        self._channel.start_refresh()
         if not isinstance(fault, Crash):
-            del emulation.channel.faults[fault_id]
-            emulation.log.note(events.ControlRepaired(_kind(fault), fault=fault_id))
+            del self._channel.faults[fault_id]
+            self._log.note(events.ControlRepaired(_kind(fault), fault=fault_id))
         elif not self._crashes(fault.node):
-            emulation.management.restart(fault.node)
+            self._management.restart(fault.node)
 
     def _crashes(self, node: str) -> list[int]:
         return [

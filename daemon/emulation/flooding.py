@@ -1,4 +1,4 @@
-"""Stands in for OSPF-TE: what one node advertises, all know after the flooding delay."""
+"""Ideal flooding, in place of OSPF-TE: what one node advertises, all know after a delay."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,11 +8,12 @@ from gmplsd.daemon.emulation.clock import Agenda, Clock
 from gmplsd.protocol.interface.inputs import ViewChanged
 from gmplsd.protocol.interface.view import News, TeView
 from gmplsd.topology.saved import Saved
+from gmplsd.topology.spectrum import EMPTY, Occupancy, Wavelengths
 
 
 @dataclass(frozen=True)
 class SavedFlooding(Saved):
-    """What has been flooded, and who waits for good news."""
+    """What has been flooded, and who waits for a release: a freed wavelength or a repair."""
 
     news: list[News]
     watchers: list[str]
@@ -21,7 +22,7 @@ class SavedFlooding(Saved):
 
 
 class Flooding:
-    """Feeds the view, and wakes the nodes that wait for something to come free."""
+    """The source of the nodes' view. It also tells those that wait when something comes free."""
 
     def __init__(self, view: TeView, delay: int, clock: Clock, agents: Agents) -> None:
         self.listeners: list[Callable[[News], None]] = [view.learn]
@@ -29,35 +30,42 @@ class Flooding:
         self._delay = delay
         self._clock = clock
         self._agents = agents
-        self._advertised: dict[tuple[str, str], int] = {}
+        self._advertised: dict[tuple[str, str], Wavelengths] = {}
         self._watchers: dict[str, None] = {}
-        self._good_news_due = -1
+        self._release_due = -1
 
-    def wavelengths(self, node: str, link: str, busy: int) -> None:
+    def busy(self) -> Occupancy:
+        """The wavelengths that all nodes know to be busy by now."""
+        self._view.catch_up(self._clock.now)
+        return self._view.busy
+
+    def wavelengths(self, node: str, link: str, busy: Wavelengths) -> None:
         """Flood a link's busy wavelengths."""
-        freed = self._advertised.get((node, link), 0) & ~busy
+        freed = self._advertised.get((node, link), EMPTY) & ~busy
         self._advertised[node, link] = busy
-        self._flood(News(self._clock.now + self._delay, node, link, busy), good=bool(freed))
+        self._flood(News(self._clock.now + self._delay, node, link, busy), releases=bool(freed))
 
     def alarm(self, node: str, link: str, failed: bool) -> None:
         """Flood a link's failure or repair."""
-        self._flood(News(self._clock.now + self._delay, node, link, None, failed), good=not failed)
+        self._flood(
+            News(self._clock.now + self._delay, node, link, None, failed), releases=not failed
+        )
 
     def watch(self, node: str) -> None:
-        """Give a node one ViewChanged, when good news next arrives."""
-        if not self._watchers and self._good_news_due > self._clock.now:
-            self._clock.at(self._good_news_due, self._wake)
+        """Give a node one ViewChanged, when a release is next flooded."""
+        if not self._watchers and self._release_due > self._clock.now:
+            self._clock.at(self._release_due, self._notify_watchers)
         self._watchers[node] = None
 
     def released(self) -> None:
         """Provisioning has given up wavelengths that it had promised."""
-        self._expect(self._clock.now + self._delay)
+        self._expect_release(self._clock.now + self._delay)
 
     def save(self, agenda: Agenda) -> SavedFlooding:
         """Its state, and the view's."""
         self._view.catch_up(self._clock.now)
-        wakes = agenda[self._wake]
-        return SavedFlooding(self._view.save(), list(self._watchers), self._good_news_due, wakes)
+        wakes = agenda[self._notify_watchers]
+        return SavedFlooding(self._view.save(), list(self._watchers), self._release_due, wakes)
 
     def restore(self, saved: SavedFlooding) -> None:
         """Go on from a saved state."""
@@ -66,22 +74,22 @@ class Flooding:
             if news.busy is not None:
                 self._advertised[news.node, news.link] = news.busy
         self._view.catch_up(self._clock.now)
-        self._watchers, self._good_news_due = dict.fromkeys(saved.watchers), saved.good_news_due
-        self._clock.reschedule(self._wake, saved.wakes)
+        self._watchers, self._release_due = dict.fromkeys(saved.watchers), saved.good_news_due
+        self._clock.reschedule(self._notify_watchers, saved.wakes)
 
-    def _flood(self, news: News, *, good: bool) -> None:
+    def _flood(self, news: News, *, releases: bool) -> None:
         for listener in self.listeners:
             listener(news)
         self._view.catch_up(self._clock.now)
-        if good:
-            self._expect(news.due)
+        if releases:
+            self._expect_release(news.due)
 
-    def _expect(self, due: int) -> None:
+    def _expect_release(self, due: int) -> None:
         if self._watchers:
-            self._clock.at(due, self._wake)
-        self._good_news_due = due
+            self._clock.at(due, self._notify_watchers)
+        self._release_due = due
 
-    def _wake(self) -> None:
+    def _notify_watchers(self) -> None:
         watchers, self._watchers = self._watchers, {}
         for node in watchers:
             self._agents.deliver(node, ViewChanged())

@@ -1,12 +1,21 @@
-"""What management has told each node, kept so that it can tell a restarted one again."""
+"""Each node's stable storage, from which a restarted controller is given its orders again."""
 
 from dataclasses import dataclass
 
 from gmplsd.protocol.interface.crossconnect import CrossConnect
 from gmplsd.protocol.interface.inputs import Recover
-from gmplsd.protocol.interface.orders import MAX_NUMBER, Note, StandingOrder
+from gmplsd.protocol.interface.orders import (
+    MAX_NUMBER,
+    GuardSpan,
+    Note,
+    Provision,
+    ProvisionGroup,
+    StandingOrder,
+)
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.saved import Saved
+
+_HEAD, _GUARD = "head of ", "guard of "
 
 
 @dataclass(frozen=True)
@@ -14,6 +23,7 @@ class SavedLedger(Saved):
     """A copy of a ledger."""
 
     orders: dict[str, StandingOrder]
+    """In the order given. Their keys are not read, since each order says what it is for."""
     notes: dict[str, Note]
     cross_connects: dict[bytes, CrossConnect]
     numbers: dict[str, int]
@@ -25,6 +35,7 @@ class Ledger:
 
     def __init__(self) -> None:
         self.orders: dict[str, StandingOrder] = {}
+        """By role and name: an ingress both heads a connection and guards its first span."""
         self.notes: dict[str, Note] = {}
         self.cross_connects: dict[bytes, CrossConnect] = {}
         self._numbers: dict[str, int] = {}
@@ -47,13 +58,30 @@ class Ledger:
                 self._taken.add(self._last)
         return self._numbers[name]
 
+    def record(self, order: StandingOrder) -> None:
+        """Keep an order, in the place of any that it replaces."""
+        match order:
+            case Provision(placement):
+                self.orders[_HEAD + placement.connection.id] = order
+            case ProvisionGroup(placed):
+                self.orders[_HEAD + placed.group.id] = order
+            case GuardSpan(placement):
+                self.orders[_GUARD + placement.connection.id] = order
+
+    def head_order(self, name: str) -> Provision | ProvisionGroup | None:
+        """The order by which the node heads a connection or group, if it does."""
+        order = self.orders.get(_HEAD + name)
+        assert not isinstance(order, GuardSpan)
+        return order
+
     def forget(self, name: str) -> None:
         """Drop all that concerns a connection or group."""
-        self.orders.pop(name, None)
+        self.orders.pop(_HEAD + name, None)
+        self.orders.pop(_GUARD + name, None)
         self.notes.pop(name, None)
         self._taken.discard(self._numbers.pop(name, 0))
 
-    def kept(self, failed_links: tuple[str, ...]) -> Recover:
+    def for_restart(self, failed_links: tuple[str, ...]) -> Recover:
         """What a controller is told as it starts again."""
         orders = tuple(self.orders.values())
         return Recover(dict(self.cross_connects), failed_links, orders, dict(self.notes))
@@ -65,7 +93,9 @@ class Ledger:
 
     def restore(self, saved: SavedLedger) -> None:
         """Go on from a saved state."""
-        self.orders, self.notes = dict(saved.orders), dict(saved.notes)
+        self.orders, self.notes = {}, dict(saved.notes)
+        for order in saved.orders.values():
+            self.record(order)
         self.cross_connects = dict(saved.cross_connects)
         self._numbers, self._last = dict(saved.numbers), saved.last_number
         self._taken = set(saved.numbers.values())

@@ -1,4 +1,4 @@
-"""Turns what the plant does into the meter's counts: hits, disruptions, requests, recovery times.
+"""Metering: the hits, disruptions, requests and recovery times that the plant's light shows.
 
 A node's word can add a failure, but its silence hides none.
 """
@@ -15,11 +15,11 @@ from gmplsd.daemon.emulation.plant import Plant
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.metrics.measurement.meter import Meter
 from gmplsd.protocol.interface import events as node_events
-from gmplsd.protocol.interface.crossconnect import ChannelPort
 from gmplsd.protocol.interface.events import Event
 from gmplsd.topology.layout import Placement
 from gmplsd.topology.saved import Saved
-from gmplsd.topology.schemes import Protection
+from gmplsd.topology.services import Connection
+from gmplsd.topology.spectrum import Channel
 from gmplsd.topology.timing import MINUTE, SECOND
 
 
@@ -63,7 +63,7 @@ def _fixed_delays(scenario: Scenario) -> int:
 
 
 class Metering:
-    """Follows each interruption to its end.
+    """The meter's only source of counts. It follows each interruption to its end.
 
     Excuses are judged once an instant is over, so the order of its events does not matter.
     """
@@ -80,26 +80,34 @@ class Metering:
         self._clock, self._log, self._plant, self._meter = clock, log, plant, meter
         self._excuses = excuses
         self._repeat = scenario.network.failures.repeat
-        self._patience = patience(scenario)
-        self._brief = SECOND + _fixed_delays(scenario)
+        self._longest_hit = patience(scenario)
+        self._prompt_recovery = SECOND + _fixed_delays(scenario)
         self._placements: dict[str, Placement] = {}
         self._protected_over: defaultdict[str, dict[str, Placement]] = defaultdict(dict)
         self._open: dict[str, _Interruption] = {}
         self._preempted: set[str] = set()
         # What has changed since the last review
-        self._taken: set[ChannelPort] = set()
+        self._taken: set[Channel] = set()
         self._freed = self._all_stale = False
         self._reviews: set[int] = set()
         self._has_spans = False
         plant.on_light = self._on_light
 
-    # What management and the faults tell it
+    # What admission and the faults tell it
+
+    def enrol(self, connection: Connection, *, transient: bool) -> None:
+        """Open a connection's account. A `transient` one is dynamic traffic."""
+        self._meter.enrol(self._clock.now, connection.id, connection.service, transient)
+
+    def offered(self, connection: Connection, *, accepted: bool) -> None:
+        """Count the answer to a dynamic request."""
+        self._meter.offered(self._clock.now, connection.service.name, accepted)
 
     def enter(self, placement: Placement) -> None:
-        """Watch a connection that the meter has enrolled."""
+        """Watch the light of a connection that has been enrolled."""
         connection = placement.connection
         self._placements[connection.id] = placement
-        self._has_spans |= connection.protection is Protection.SPAN
+        self._has_spans |= connection.traits.by_span
         for link in placement.working.route if connection.traits.protected else ():
             self._protected_over[link][connection.id] = placement
         self.reconsider()
@@ -123,7 +131,7 @@ class Metering:
             self._all_stale = True
             self._review_at(self._clock.now)
 
-    def struck(self, links: Iterable[str], newly_down: Collection[str]) -> None:
+    def on_cut(self, links: Iterable[str], newly_down: Collection[str]) -> None:
         """Count the recovery requests of a fault that has just struck these links.
 
         One that finds a connection on its backup is Lee, Griffith and Song's n_a, equation 12.
@@ -134,7 +142,7 @@ class Metering:
             new = [
                 link in newly_down for link in placement.working.route if not plant.link_up(link)
             ]
-            fresh = any(new) if placement.connection.protection is Protection.SPAN else all(new)
+            fresh = any(new) if placement.connection.traits.by_span else all(new)
             interruption = self._open.get(name)
             if name in plant.lit:
                 if fresh or self._repeat:
@@ -147,7 +155,7 @@ class Metering:
                 self._meter.request(now, name, "no_backup")
         self.reconsider()
 
-    def repaired(self) -> None:
+    def on_repair(self) -> None:
         """End the requests of the working paths that a repair has just made whole."""
         for name, interruption in self._open.items():
             if self._plant.whole(interruption.placement.working.route):
@@ -161,7 +169,7 @@ class Metering:
             case node_events.RequestEnded(_, outcome, checking):
                 self._meter.checked(now, name, checking)
                 if outcome != "recovered" and name in self._open:
-                    self._admit_failure(self._open[name], outcome)
+                    self._on_reported_failure(self._open[name], outcome)
             case node_events.Reverted():
                 self._meter.reverted(now, name)
             # Each node that a rival's Path reaches first may say so.
@@ -169,11 +177,11 @@ class Metering:
                 self._preempted.add(name)
                 self._meter.preempted(now, name)
 
-    def _admit_failure(self, interruption: _Interruption, outcome: str) -> None:
+    def _on_reported_failure(self, interruption: _Interruption, outcome: str) -> None:
         interruption.admitted = outcome
         if outcome == "exhausted":  # Only a prompt second try makes a hit of it.
             limit = interruption.placement.connection.service.recovery_limit or 0
-            soon = max(self._clock.now + self._brief, interruption.since + limit + 1)
+            soon = max(self._clock.now + self._prompt_recovery, interruption.since + limit + 1)
             interruption.deadline = min(interruption.deadline, soon)
             self._review_at(interruption.deadline)
 
@@ -190,7 +198,7 @@ class Metering:
         self._open = {name: replace(one) for name, one in saved.interruptions.items()}
         self._preempted = set(saved.preempted)
         for name, channels in saved.borrowed.items():
-            self._excuses.lend(name, channels)
+            self._excuses.hold(name, channels)
         self._reviews = {time for time, _ in saved.reviews}
         self._clock.reschedule(self._review, saved.reviews)
 
@@ -206,7 +214,7 @@ class Metering:
             if placement is None:
                 continue
             if changed and not lit:
-                self._darken(name, placement)
+                self._open_interruption(name, placement)
             elif changed and name in self._open:
                 self._open[name].switched = switched
             if self._log.observers and (changed or moved):
@@ -225,10 +233,12 @@ class Metering:
             self._freed |= bool(before)
         return before != now
 
-    def _darken(self, name: str, placement: Placement) -> None:
+    def _open_interruption(self, name: str, placement: Placement) -> None:
         if name not in self._open:  # Light that lasted no time ended nothing.
             limit, now = placement.connection.service.recovery_limit or 0, self._clock.now
-            self._open[name] = _Interruption(placement, now, now + max(self._patience, limit + 1))
+            self._open[name] = _Interruption(
+                placement, now, now + max(self._longest_hit, limit + 1)
+            )
             self._review_at(self._open[name].deadline)
         self._all_stale = True
 
@@ -288,10 +298,10 @@ class Metering:
         """A request that a repair overtakes is not counted, unless it had failed or was overdue."""
         if interruption.request_since is None:
             return
-        limit = interruption.placement.connection.service.recovery_limit or self._brief
+        limit = interruption.placement.connection.service.recovery_limit or self._prompt_recovery
         if interruption.admitted:
             self._fail(name, interruption, interruption.admitted)
-        elif self._clock.now - interruption.request_since > min(limit, self._brief):
+        elif self._clock.now - interruption.request_since > min(limit, self._prompt_recovery):
             self._fail(name, interruption, "exhausted")
         interruption.request_since = None
 

@@ -25,13 +25,15 @@ class Fibre(NamedTuple):
 
 
 class _Switch:
+    """One node's optical switch, with the fibres that leave it."""
+
     __slots__ = (
         "across",
         "arriving",
         "broken",
-        "hearing",
         "leaving",
         "node",
+        "receiving",
         "saved",
         "sinks",
         "source",
@@ -44,7 +46,7 @@ class _Switch:
         self.sinks: dict[Port, list[Port]] = {}
         self.arriving: dict[Port, _Signal] = {}
         self.leaving: dict[str, dict[ChannelPort, _Signal]] = {}
-        self.hearing: set[str] = set()
+        self.receiving: set[str] = set()
         self.broken: Counter[str] = Counter()
         self.saved: SavedSwitch | None = None
         """What `save` gave, until the switch or a fibre from it changes."""
@@ -54,7 +56,7 @@ class _Switch:
         return self.saved
 
 
-_Ray = tuple[_Switch, Port, _Signal | None]
+_Output = tuple[_Switch, Port, _Signal | None]
 """Light, or darkness, at an output."""
 
 
@@ -80,7 +82,7 @@ class Plant:
 
     def __init__(self, network: Network) -> None:
         self.on_light: Callable[[Mapping[str, bool], bool], None] = lambda _, __: None
-        """Hears of each change to the plant, and whether a switch made it. It is given each
+        """Called at each change to the plant, and whether a switch made it. It is given each
         connection whose receivers were touched, and whether it went dark or came back."""
         self.lit: set[str] = set()
         self.misconnections = 0
@@ -152,7 +154,7 @@ class Plant:
                 sinks.remove(output)
                 if not sinks:
                     del switch.sinks[source]
-                self._shine([(switch, output, None)], touched)
+                self._propagate([(switch, output, None)], touched)
         for output, source in after.items():
             if before.get(output) == source:
                 continue
@@ -163,10 +165,10 @@ class Plant:
             switch.sinks.setdefault(source, []).append(output)
             signal = (source, node) if isinstance(source, str) else switch.arriving.get(source)
             if signal:
-                self._shine([(switch, output, signal)], touched)
+                self._propagate([(switch, output, signal)], touched)
         self._report(touched, switched=True)
 
-    def damage(self, fibres: Iterable[Fibre], faults: int) -> list[Fibre]:
+    def add_faults(self, fibres: Iterable[Fibre], faults: int) -> list[Fibre]:
         """Add `faults` (1 or −1) to each fibre. Returns those that broke or became whole."""
         changed: list[Fibre] = []
         touched: dict[str, None] = {}
@@ -179,10 +181,12 @@ class Plant:
                 del switch.broken[fibre.link]
             if broken != was_broken:
                 changed.append(fibre)
-                rays: list[_Ray] = []
+                outputs: list[_Output] = []
                 for port, signal in switch.leaving[fibre.link].items():
-                    self._arrive(switch.across[fibre.link], port, None if broken else signal, rays)
-                self._shine(rays, touched)
+                    self._arrive(
+                        switch.across[fibre.link], port, None if broken else signal, outputs
+                    )
+                self._propagate(outputs, touched)
         self._report(touched, switched=False)
         return changed
 
@@ -192,22 +196,22 @@ class Plant:
         return SavedPlant(switches, self.misconnections, self.collisions)
 
     def restore(self, saved: SavedPlant) -> None:
-        """Set up a plant that is dark as it was saved. `on_light` does not hear of it."""
-        rays: list[_Ray] = []
+        """Set up a plant that is dark as it was saved. `on_light` is not called."""
+        outputs: list[_Output] = []
         for node, switch in self._switches.items():
             switch.broken.update(saved.switches[node].broken)
             for output, source in saved.switches[node].feeds:
                 switch.source[output] = source
                 switch.sinks.setdefault(source, []).append(output)
                 if isinstance(source, str):
-                    rays.append((switch, output, (source, node)))
-        self._shine(rays[::-1], {})
+                    outputs.append((switch, output, (source, node)))
+        self._propagate(outputs[::-1], {})
         self.lit.update(name for name, receivers in self._receivers.items() if receivers == 2)
         self.misconnections, self.collisions = saved.misconnections, saved.collisions
 
-    def _shine(self, rays: list[_Ray], touched: dict[str, None]) -> None:
-        while rays:
-            switch, output, signal = rays.pop()
+    def _propagate(self, outputs: list[_Output], touched: dict[str, None]) -> None:
+        while outputs:
+            switch, output, signal = outputs.pop()
             if isinstance(output, str):
                 self._receive(switch, output, signal)
                 touched[output] = None
@@ -218,24 +222,26 @@ class Plant:
             elif switch.leaving[link].pop(output, None) is None:
                 continue
             if link not in switch.broken:
-                self._arrive(switch.across[link], output, signal, rays)
+                self._arrive(switch.across[link], output, signal, outputs)
 
     @staticmethod
-    def _arrive(switch: _Switch, port: Port, signal: _Signal | None, rays: list[_Ray]) -> None:
+    def _arrive(
+        switch: _Switch, port: Port, signal: _Signal | None, outputs: list[_Output]
+    ) -> None:
         if signal:
             switch.arriving[port] = signal
         else:
             switch.arriving.pop(port, None)
         for output in switch.sinks.get(port, ()):
-            rays.append((switch, output, signal))
+            outputs.append((switch, output, signal))
 
     def _receive(self, switch: _Switch, connection: str, signal: _Signal | None) -> None:
         right = signal is not None and signal[0] == connection and signal[1] != switch.node
         if signal and not right:
             self.misconnections += 1
-        if right == (connection in switch.hearing):
+        if right == (connection in switch.receiving):
             return
-        switch.hearing ^= {connection}
+        switch.receiving ^= {connection}
         receivers = self._receivers.pop(connection, 0) + (1 if right else -1)
         if receivers:
             self._receivers[connection] = receivers

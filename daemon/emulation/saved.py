@@ -39,7 +39,7 @@ class SavedLayout(Saved):
 
 @dataclass(frozen=True)
 class SavedEmulation(Saved):
-    """All that an emulation needs to go on from `now`, whatever its past."""
+    """The state that an emulation needs to go on from `now`, whatever its past."""
 
     now: int
     unsettled: bool

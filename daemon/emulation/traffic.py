@@ -3,15 +3,15 @@
 from dataclasses import dataclass
 from random import Random
 
+from gmplsd.daemon.emulation.admission import Admission
 from gmplsd.daemon.emulation.clock import Agenda, Clock
-from gmplsd.daemon.emulation.management import Management
 from gmplsd.topology.saved import Saved, restore_stream, save_stream
 from gmplsd.topology.services import Connection, Traffic
 
 
 @dataclass(frozen=True)
 class SavedSource(Saved):
-    """Where a traffic source is in its sequence of requests."""
+    """A traffic source's place in its sequence of requests."""
 
     stream: bytes
     serial: int
@@ -22,16 +22,16 @@ class TrafficSource:
     """Poisson arrivals with exponential holding times."""
 
     def __init__(
-        self, traffic: Traffic, index: int, seed: int, clock: Clock, management: Management
+        self, traffic: Traffic, index: int, seed: int, clock: Clock, admission: Admission
     ) -> None:
         self._traffic = traffic
         self._clock = clock
-        self._management = management
+        self._admission = admission
         self._stream = Random(f"{seed}/traffic/{index}")
         self._index = index
         self._serial = 0
 
-    def await_arrival(self) -> None:
+    def schedule_arrival(self) -> None:
         """Schedule the next arrival, and so all that follow."""
         gap = self._traffic.holding / self._traffic.erlangs * self._stream.expovariate(1)
         self._clock.at(self._clock.now + round(gap), self._arrive)
@@ -49,7 +49,7 @@ class TrafficSource:
     def _next_name(self) -> str:
         while True:
             self._serial += 1
-            if not self._management.knows(name := f"~{self._index}.{self._serial}"):
+            if not self._admission.knows(name := f"~{self._index}.{self._serial}"):
                 return name
 
     def _arrive(self) -> None:
@@ -59,5 +59,5 @@ class TrafficSource:
         connection = Connection(
             name, source, target, service, traffic.protection, policy=traffic.policy
         )
-        self._management.offer(connection, round(traffic.holding * stream.expovariate(1)))
-        self.await_arrival()
+        self._admission.offer(connection, round(traffic.holding * stream.expovariate(1)))
+        self.schedule_arrival()

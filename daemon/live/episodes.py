@@ -13,7 +13,7 @@ from gmplsd.daemon.live.history import Happening, History, Sent
 from gmplsd.protocol.codec import MessageType, decode, objects
 from gmplsd.protocol.interface import events as node_events
 from gmplsd.protocol.interface.events import EventRecord
-from gmplsd.protocol.interface.orders import MAX_NUMBER, Provision, ProvisionGroup
+from gmplsd.protocol.interface.orders import MAX_NUMBER, Provision
 from gmplsd.topology.layout import Placement
 from gmplsd.topology.services import Connection
 from gmplsd.topology.timing import SECOND
@@ -112,9 +112,9 @@ def _events(
 def _lsp_of(emulation: Emulation, one: Placement) -> tuple[objects.Session, int | None]:
     """A connection's session and, if it shares that with a group, its working LSP."""
     connection, addresses = one.connection, emulation.domain.addresses
-    orders = emulation.management.ledgers[connection.source].orders
-    own, head = orders.get(connection.id), orders[connection.group or connection.id]
-    assert isinstance(head, Provision | ProvisionGroup)
+    order_of = emulation.management.ledgers[connection.source].head_order
+    own, head = order_of(connection.id), order_of(connection.group or connection.id)
+    assert head is not None
     session = objects.Session(
         addresses[connection.target], head.number, addresses[connection.source]
     )

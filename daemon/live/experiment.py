@@ -7,7 +7,6 @@ from typing import cast
 
 from gmplsd.daemon.emulation import Emulation, events
 from gmplsd.daemon.emulation.faults import ActiveFault
-from gmplsd.daemon.emulation.relearning import relearn
 from gmplsd.daemon.emulation.saved import SavedEmulation
 from gmplsd.daemon.experiments.reporting import static_layout
 from gmplsd.daemon.live.agents import LiveAgents, LiveHosting
@@ -87,7 +86,7 @@ class Experiment:
         """In place of `set_up`: go to a time before which nothing happens, and relearn the LSPs."""
         self._clock.run_until(at)
         self._last_busy = self._clock.now
-        for _ in relearn(self.emulation, saved.controllers):
+        for _ in self.emulation.relearn(saved.controllers):
             await self.agents.settle()
 
     async def save(self) -> SavedEmulation:
@@ -118,7 +117,7 @@ class Experiment:
         emulation = self.emulation
         faults = [active.fault for active in emulation.faults.active.values() if not active.on_end]
         match change:
-            case actions.Connect(connection) if emulation.management.knows(connection.id):
+            case actions.Connect(connection) if emulation.admission.knows(connection.id):
                 raise ConflictError(f"the id {connection.id!r} is in use")
             case actions.Connect() if len(emulation.layout.placements) >= MAX_CONNECTIONS:
                 raise ConflictError(f"there are {MAX_CONNECTIONS:,} connections, the limit")

@@ -198,14 +198,14 @@ class _Migration:
             if down.get(risk) in faults.active:
                 process.restore(replace(process.save(agenda), fault=down[risk]))
             else:
-                process.await_failure()
+                process.schedule_failure()
 
     def _resume_traffic(self) -> None:
         emulation = self.experiment.emulation
-        seed, clock, management = emulation.scenario.seed, emulation.clock, emulation.management
+        seed, clock, admission = emulation.scenario.seed, emulation.clock, emulation.admission
         for index in range(len(emulation.traffic), len(traffic := self._scenario.services.traffic)):
-            emulation.traffic.append(TrafficSource(traffic[index], index, seed, clock, management))
-            emulation.traffic[-1].await_arrival()
+            emulation.traffic.append(TrafficSource(traffic[index], index, seed, clock, admission))
+            emulation.traffic[-1].schedule_arrival()
 
     # Both
 

@@ -157,7 +157,7 @@ class UdpAgents(LiveAgents):
             self._losing.discard(way)
             return
         self._channel.lost += 1
-        self._channel.stir()
+        self._channel.start_refresh()
         if way not in self._losing:
             self._losing.add(way)
             _log.warning("datagram_lost", sender=message.source, receiver=receiver.node)

@@ -33,7 +33,7 @@ class Case:
         emulation = self.emulation
         emulation.run_until(max((at for at, _ in emulation.scenario.events), default=0))
         for source in emulation.traffic:
-            source.await_arrival = lambda: None
+            source.schedule_arrival = lambda: None
         self.settle()
         for placement in self.placements.values():
             if placement.connection.id not in self.plant.lit:
@@ -158,7 +158,7 @@ class Case:
         emulation = self.emulation
         for name in list(self.placements):
             if name in emulation.layout.placements:
-                emulation.management.disconnect(name)
+                emulation.admission.disconnect(name)
         for name, placed in emulation.layout.groups.items():
             emulation.agents.deliver(placed.group.source, Withdraw(name))
         self.settle()

@@ -9,7 +9,6 @@ from random import Random
 
 from gmplsd.daemon.analysis.provision import resume
 from gmplsd.daemon.emulation import Emulation
-from gmplsd.daemon.emulation.relearning import relearn
 from gmplsd.daemon.emulation.saved import SavedEmulation
 from gmplsd.daemon.scenario import build_scenario
 from gmplsd.daemon.state import records
@@ -29,7 +28,7 @@ def restored(emulation):
     assert loaded == state
     scenario = emulation.scenario
     other = Emulation(scenario, resume(scenario, loaded.layout.layout()), saved=loaded)
-    for _ in relearn(other, loaded.controllers):
+    for _ in other.relearn(loaded.controllers):
         pass
     other.run_until(other.now)
     return other

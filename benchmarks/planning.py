@@ -5,9 +5,9 @@ import time
 from itertools import permutations
 
 from gmplsd.daemon.experiments.papers.networks import whole_km_network
+from gmplsd.topology.integer_program import Program
 from gmplsd.topology.planning.eligible import span_problem
 from gmplsd.topology.planning.plan import SpanProblem
-from gmplsd.topology.planning.program import Program
 from gmplsd.topology.planning.report import describe
 from gmplsd.topology.planning.solve import plan_spans
 from gmplsd.topology.routing import Router

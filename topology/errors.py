@@ -17,6 +17,10 @@ class InputError(ValueError):
         return ": ".join(part for part in (self.file, self.place, self.cause) if part)
 
 
+class PluginError(InputError):
+    """A user's algorithm that cannot be loaded, has raised an exception or has answered wrongly."""
+
+
 def unknown(what: str, name: str, known: Iterable[str]) -> str:
     """Say that `name` is not a known `what`, and suggest the nearest one that is."""
     folded = {candidate.casefold(): candidate for candidate in known}

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from gmplsd.topology.network import Route
 from gmplsd.topology.services import Connection, Group
+from gmplsd.topology.spectrum import Channel
 
 
 class Lightpath(NamedTuple):
@@ -18,7 +19,7 @@ class Lightpath(NamedTuple):
     wavelengths: tuple[int, ...]
 
     @property
-    def channels(self) -> tuple[tuple[str, int], ...]:
+    def channels(self) -> tuple[Channel, ...]:
         """Each link with its wavelength."""
         return tuple(zip(self.route, self.wavelengths, strict=True))
 
@@ -27,9 +28,9 @@ class Lightpath(NamedTuple):
 class Placement:
     """An accepted connection. Its `protection` is never `auto`.
 
-    `backups` are in the order that they are tried. A group's member lists the group's. Shared
-    backups contend wherever they have a channel in common. Extra traffic has the backup that it
-    rides as its `working`.
+    `backups` are in the order that they are tried. A group's member lists the group's, in its own
+    order. Shared backups contend wherever they have a channel in common. Extra traffic has the
+    backup that it rides as its `working`.
     """
 
     connection: Connection
@@ -66,3 +67,7 @@ class Layout:
     warnings: list[str] = field(default_factory=list)
     promised: bool = False
     """Whether `auto` has been asked for. From then on, no shared backup may break a promise."""
+
+    def extra_traffic(self) -> list[Placement]:
+        """The connections that ride another's backup."""
+        return [one for one in self.placements.values() if one.connection.traits.extra]

@@ -73,12 +73,18 @@ class Connection:
 
 @dataclass(frozen=True, slots=True)
 class Routing:
-    """How routes and wavelengths are chosen."""
+    """How routes and wavelengths are chosen. Each algorithm goes by its registered name."""
 
-    algorithm: Literal["exact", "a1", "oa1", "oa2", "ha1", "ha2", "km", "hops"] = "exact"
+    algorithm: str = "exact"
     disjoint: Literal["link", "node", "srlg", "node+srlg"] = "srlg"
-    assignment: Literal["first-fit", "random", "most-used"] = "first-fit"
+    assignment: str = "first-fit"
     candidates: int = 3  # shortest routes that an ingress tries for dynamic traffic
+    backup_order: str = "planned"
+
+    @property
+    def routed_by_plugin(self) -> bool:
+        """Whether a user's algorithm picks the routes, and so may miss one that exists."""
+        return self.algorithm not in ("exact", "a1", "oa1", "oa2", "ha1", "ha2", "km", "hops")
 
 
 @dataclass(frozen=True, slots=True)

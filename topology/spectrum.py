@@ -4,7 +4,8 @@ A set of wavelengths is an int with bit w for wavelength w, since searches combi
 them. Only this module knows that. To mypy the set is a type of its own, which cannot be shifted.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, MutableMapping
+from collections.abc import Iterable, Mapping, MutableMapping
+from itertools import compress
 from typing import TYPE_CHECKING, Self, cast
 
 if TYPE_CHECKING:
@@ -27,6 +28,8 @@ Occupancy = Mapping[str, Wavelengths]
 """A set of wavelengths for each link. A link that is left out has none."""
 
 EMPTY = cast(Wavelengths, 0)
+
+_DIGITS = bytes.maketrans(b"01", b"\0\1")
 
 
 def only(wavelength: int) -> Wavelengths:
@@ -70,12 +73,10 @@ def count(wavelengths: Wavelengths) -> int:
     return bits.bit_count()
 
 
-def ascending(wavelengths: Wavelengths) -> Iterator[int]:
+def ascending(wavelengths: Wavelengths) -> list[int]:
     """The members of a set, the lowest first."""
-    bits: int = wavelengths  # type: ignore[assignment]
-    while bits:
-        yield (bits & -bits).bit_length() - 1
-        bits &= bits - 1
+    digits = f"{wavelengths:b}".encode().translate(_DIGITS)
+    return list(compress(range(len(digits)), digits[::-1]))
 
 
 def commonest(among: Wavelengths, sets: Iterable[Wavelengths]) -> Wavelengths:
@@ -101,6 +102,12 @@ def occupy(occupancy: MutableMapping[str, Wavelengths], channels: Iterable[Chann
     """Add channels to an occupancy."""
     for link, wavelength in channels:
         occupancy[link] = occupancy.get(link, EMPTY) | only(wavelength)
+
+
+def with_channels(occupancy: Occupancy, channels: Iterable[Channel]) -> dict[str, Wavelengths]:
+    """A copy of an occupancy, with these channels added."""
+    occupy(copy := dict(occupancy), channels)
+    return copy
 
 
 def vacate(occupancy: MutableMapping[str, Wavelengths], channels: Iterable[Channel]) -> None:

@@ -9,7 +9,7 @@ from gmplsd.daemon.scenario.services import Catalogue, Ends, check_backups
 from gmplsd.daemon.scenario.values import Namer
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.network import Network
-from gmplsd.topology.schemes import Protection
+from gmplsd.topology.schemes import TRAITS, Protection
 from gmplsd.topology.services import (
     MAX_CONNECTIONS,
     Connection,
@@ -24,13 +24,13 @@ MAX_PAIRS = 500_000
 
 def add_demand(entry: spec.Demand, catalogue: Catalogue) -> None:
     """Add a demand's connections, dealing its classes in turn."""
-    scheme, policy = _scheme(entry, Protection.EXTRA), entry.onto(Policy())
+    scheme, policy = _scheme(entry, makes_groups=True), entry.onto(Policy())
     check_backups(scheme, entry.backups)
     classes = cycle(_classes(entry, catalogue))
     namer = Namer(catalogue)
     for ends, count in _counts(entry, catalogue):
         group, backups = None, entry.backups
-        if scheme is Protection.GROUP:
+        if TRAITS[scheme].needs_group:
             group, backups = namer.name(*ends), 1
             catalogue.add(Group(group, *ends, entry.backups, policy))
         for _ in range(count):
@@ -45,13 +45,14 @@ def build_traffic(entry: spec.Traffic, catalogue: Catalogue) -> Traffic:
         _classes(entry, catalogue),
         entry.erlangs,
         entry.holding,
-        _scheme(entry, Protection.EXTRA, Protection.GROUP),
+        _scheme(entry, makes_groups=False),
         entry.onto(Policy()),
     )
 
 
-def _scheme(entry: spec.Batch, *barred: Protection) -> Protection:
-    if entry.protection in barred:
+def _scheme(entry: spec.Batch, *, makes_groups: bool) -> Protection:
+    traits = TRAITS[Protection(entry.protection)]
+    if traits.extra or (traits.needs_group and not makes_groups):
         cause = f"protection {entry.protection} needs a group, so list it under 'connections'"
         raise ValueAtError(cause, "protection")
     return Protection(entry.protection)

@@ -36,7 +36,6 @@ from gmplsd.daemon.scenario.values import (
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.failures import Risk
 from gmplsd.topology.geography import great_circle_km, km_from_line
-from gmplsd.topology.schemes import Protection
 from gmplsd.topology.timing import SECOND
 
 MAX_CONTROL_DELAY = 30 * SECOND
@@ -294,6 +293,5 @@ def _follow(action: Action, catalogue: Catalogue) -> None:
             if command not in ("lockout", "clear"):
                 raise ValueAtError(f"{name!r} is a group; name one of its connections", command)
         case actions.Operate(command, name):
-            scheme = look_up("connection", name, catalogue.connections, command).protection
-            if scheme in (Protection.NONE, Protection.EXTRA):
+            if not look_up("connection", name, catalogue.connections, command).traits.protected:
                 raise ValueAtError(f"{name!r} has no protection to command", command)

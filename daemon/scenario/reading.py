@@ -23,7 +23,7 @@ from gmplsd.topology.formats import OwnFormatError, load_network
 from gmplsd.topology.formats.columns import Columns
 from gmplsd.topology.network import Network
 from gmplsd.topology.progress import phase
-from gmplsd.topology.schemes import Protection
+from gmplsd.topology.schemes import TRAITS, Protection
 from gmplsd.topology.services import Connection, ServiceClass, Services
 from gmplsd.topology.text import check_encoding, read_text
 
@@ -214,6 +214,6 @@ def _services(root: Root, catalogue: Catalogue) -> Services:
 
 def _add_connections(root: Root, catalogue: Catalogue, *, extra: bool) -> None:
     for index, entry in enumerate(root.connections):
-        if (entry.protection == Protection.EXTRA) == extra:
+        if bool(entry.protection and TRAITS[Protection(entry.protection)].extra) == extra:
             with at("connections", index):
                 catalogue.add(catalogue.connection(entry))

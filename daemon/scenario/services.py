@@ -6,7 +6,7 @@ from gmplsd.daemon.scenario import spec
 from gmplsd.daemon.scenario.checking import ValueAtError, at, look_up
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.network import Network, Route
-from gmplsd.topology.schemes import Protection
+from gmplsd.topology.schemes import TRAITS, Protection, default_scheme
 from gmplsd.topology.services import (
     DEFAULT_CLASS,
     MAX_CONNECTIONS,
@@ -64,11 +64,11 @@ class Catalogue:
 
     def connection(self, entry: spec.Connection) -> Connection:
         """Build a connection."""
-        scheme = Protection(entry.protection or ("none" if entry.group is None else "m:n"))
-        if scheme in (Protection.GROUP, Protection.EXTRA):
+        scheme = Protection(entry.protection or default_scheme(in_group=entry.group is not None))
+        if TRAITS[scheme].needs_group:
             host = self._host(entry, scheme)
             ends = host.source, host.target
-            policy = host.policy if scheme is Protection.GROUP else Policy()
+            policy = Policy() if TRAITS[scheme].extra else host.policy
         else:
             entry.forbid(f"a group's members are m:n or extra, not {scheme}", "group")
             ends, policy = self._ends(entry, entry.route, "route"), entry.onto(Policy())
@@ -84,11 +84,11 @@ class Catalogue:
         if entry.group is None:
             raise ValueAtError(f"protection {scheme} needs a 'group'", "protection")
         host: Group | Connection
-        if scheme is Protection.EXTRA:
+        if TRAITS[scheme].extra:
             entry.forbid("extra traffic takes the route of an idle backup", "route", *_GROUP_KEYS)
-        if scheme is Protection.EXTRA and entry.group in self.connections:
+        if TRAITS[scheme].extra and entry.group in self.connections:
             host = self.connections[entry.group]
-            if host.protection is not Protection.ONE_FOR_ONE:
+            if not host.traits.hosts_extra:
                 cause = f"extra traffic rides a group or a 1:1 connection; {host.id!r} is neither"
                 raise ValueAtError(cause, "group")
         else:
@@ -158,9 +158,9 @@ class Catalogue:
 def check_backups(scheme: Protection, backups: int | tuple[Route, ...]) -> None:
     """Refuse backups that a scheme would not use."""
     count = backups if isinstance(backups, int) else len(backups)
-    if backups == 1 or scheme in (Protection.SHARED, Protection.GROUP):
+    if backups == 1 or TRAITS[scheme].backups in ("shared", "group"):
         return
-    if scheme not in (Protection.ONE_PLUS_ONE, Protection.ONE_FOR_ONE):
+    if TRAITS[scheme].backups is None:
         raise ValueAtError(f"protection {scheme} takes no backups", "backups")
     if count > 1:
         cause = f"protection {scheme} has one backup; for more, use shared or a group"

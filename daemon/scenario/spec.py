@@ -22,10 +22,14 @@ from gmplsd.daemon.scenario.values import (
     integer,
     number,
     one_or_more,
+    registered,
     shorthand,
 )
 from gmplsd.topology import failures, services
-from gmplsd.topology.schemes import Protection
+from gmplsd.topology.routing.algorithms import ROUTING
+from gmplsd.topology.routing.assignments import ASSIGNMENT
+from gmplsd.topology.routing.backup_orders import BACKUP_ORDER
+from gmplsd.topology.schemes import Protection, default_scheme
 from gmplsd.topology.services import MAX_CONNECTIONS, WORST_PRIORITY
 
 
@@ -187,7 +191,7 @@ class Signalling(Section):
     acknowledge: Flag | None = None
 
 
-Algorithm = Annotated[str, _like(services.Routing, "algorithm")]
+Algorithm = Annotated[str, registered(ROUTING)]
 
 
 class Routing(Section):
@@ -195,7 +199,8 @@ class Routing(Section):
 
     algorithm: Algorithm | None = None
     disjoint: Annotated[str, _like(services.Routing, "disjoint")] | None = None
-    assignment: Annotated[str, _like(services.Routing, "assignment")] | None = None
+    assignment: Annotated[str, registered(ASSIGNMENT)] | None = None
+    backup_order: Annotated[str, registered(BACKUP_ORDER)] | None = None
     candidates: _Count | None = None
 
 
@@ -258,7 +263,7 @@ class Batch(Policy):
 
     pairs: _Pairs = "all"
     classes: _Names | None = None
-    protection: _Scheme = Protection.NONE
+    protection: _Scheme = default_scheme()
 
 
 class Demand(Batch):

@@ -17,6 +17,7 @@ from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.failures import NEVER
 from gmplsd.topology.geography import Point
 from gmplsd.topology.names import tidy
+from gmplsd.topology.plugins.registry import Registry
 from gmplsd.topology.units import parse_duration, parse_km, parse_number, parse_ratio
 
 MAX_ID_BYTES = 200
@@ -133,6 +134,12 @@ def choose(value: object, words: tuple[str, ...]) -> str:
 def choice(*words: str) -> Any:
     """Annotate one of a few words."""
     return _Reader(partial(choose, words=words), {"enum": list(words)})
+
+
+def registered(algorithms: Registry[Any]) -> Any:
+    """Annotate the name of an algorithm: a built-in one, or a plug-in's."""
+    forms = [{"enum": algorithms.built_in_names()}, {"type": "string"}]
+    return _Reader(lambda value: algorithms.find(read_name(value)).name, {"anyOf": forms})
 
 
 def _described(read: Callable[[object], Any], description: str, *forms: Any) -> Any:

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from itertools import permutations
 from typing import NamedTuple
 
+from gmplsd.topology.integer_program import Program
 from gmplsd.topology.network import Route
 from gmplsd.topology.planning.plan import SpanPlan, load, surviving
-from gmplsd.topology.planning.program import Program
 from gmplsd.topology.progress import counting
 
 

@@ -1,10 +1,13 @@
 """A spare capacity problem, and a plan that solves it."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from gmplsd.topology.network import Network, Route
+
+Progress = Callable[[str, float], None]
+"""Hears the name of the program being solved, and its gap so far."""
 
 Flows = Mapping[str, Mapping[Route, int]]
 """By span, the units that take each detour. A detour runs from the span's `a` to its `b`."""

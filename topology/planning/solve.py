@@ -2,13 +2,14 @@
 
 import time
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import permutations
 from math import inf
 
 from gmplsd.topology.errors import InputError
+from gmplsd.topology.integer_program import Program, Solution
 from gmplsd.topology.network import Route
 from gmplsd.topology.planning.dual import dual_losses, second_flows
 from gmplsd.topology.planning.plan import (
@@ -19,13 +20,10 @@ from gmplsd.topology.planning.plan import (
     spare_needed,
     surviving,
 )
-from gmplsd.topology.planning.program import Program, Solution
+from gmplsd.topology.planning.plan import Progress as Progress
 from gmplsd.topology.progress import phase
 from gmplsd.topology.services import SpanPlanning
 from gmplsd.topology.timing import SECOND
-
-Progress = Callable[[str, float], None]
-"""Hears the name of the program being solved, and its gap so far."""
 
 ROUNDING = 1e-9  # costs are sums of floats, so a budget equal to one needs this much slack
 MOST_SECOND_FLOWS = 2_000_000  # SFPP has up to one variable for each span and eligible route

@@ -4,7 +4,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from gmplsd.topology.layout import Layout
-from gmplsd.topology.schemes import Protection
+from gmplsd.topology.spectrum import Channel
 
 
 class Capacity(NamedTuple):
@@ -19,13 +19,13 @@ class Capacity(NamedTuple):
 
 def capacity(layout: Layout) -> Capacity:
     """Count a layout's channels. One that several backups share counts once."""
-    working: set[tuple[str, int]] = set()
+    working: set[Channel] = set()
     spare = {(link, wavelength) for link, pool in layout.spare.items() for wavelength in pool}
     for group in layout.groups.values():
         spare.update(*(backup.channels for backup in group.backups))
     for placement in layout.placements.values():
         spare.update(*(backup.channels for backup in placement.backups))
-        if placement.connection.protection is not Protection.EXTRA:
+        if not placement.connection.traits.extra:
             working.update(placement.working.channels)
     by_link = Counter(link for link, _ in working | spare)
     busiest = max(sorted(by_link), key=by_link.__getitem__, default=None)

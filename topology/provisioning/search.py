@@ -10,15 +10,17 @@ from math import inf
 
 from gmplsd.topology.network import Network, Route
 from gmplsd.topology.routing.graph import Graph
+from gmplsd.topology.spectrum import EMPTY, Occupancy, Wavelengths, grid
 
 
 class OpenRouteSearch:
-    """A route costs its links' `lengths`, and a price for each new channel."""
+    """A search in which a route costs its links' `lengths`, and a price for each new channel."""
 
     def __init__(self, network: Network, lengths: Mapping[str, float]) -> None:
         self.lengths = lengths
         self._graph = Graph(network)
-        self._all = (1 << network.wavelengths) - 1
+        self._all = grid(network.wavelengths)
+        # The nodes that a label has visited are an int, with one bit for each.
         self._bit = {node: 1 << index for index, node in enumerate(network.nodes)}
         self._converters = {node.id for node in network.nodes.values() if node.converter}
         self._distances: dict[str, dict[str, float]] = {}
@@ -31,9 +33,9 @@ class OpenRouteSearch:
         self,
         source: str,
         target: str,
-        busy: Mapping[str, int],
+        busy: Occupancy,
         avoid: Container[str],
-        shareable: Mapping[str, int],
+        shareable: Occupancy,
         price: float = 0.0,
         longest: float = inf,
     ) -> Route | None:
@@ -41,24 +43,24 @@ class OpenRouteSearch:
         to_go = self._distances_to(target)
         unsettled = dict.fromkeys(to_go, self._all)
         # A label: estimate, cost, length, route, node, wavelengths, nodes visited.
-        heap: list[tuple[float, float, float, Route, str, int, int]] = []
+        heap: list[tuple[float, float, float, Route, str, Wavelengths, int]] = []
         if source in to_go:
             heap.append((0.0, 0.0, 0.0, (), source, self._all, self._bit[source]))
         while heap:
-            _, cost, length, route, node, mask, visited = heappop(heap)
+            _, cost, length, route, node, fitting, visited = heappop(heap)
             if node == target:
                 return route
-            mask = (self._all if node in self._converters else mask) & unsettled[node]
-            if not mask:
+            fitting = (self._all if node in self._converters else fitting) & unsettled[node]
+            if not fitting:
                 continue
-            unsettled[node] &= ~mask
+            unsettled[node] &= ~fitting
             for ahead, link in self._graph.neighbours[node]:
                 step, bit = self.lengths[link], self._bit[ahead]
                 if visited & bit or link in avoid or length + step + to_go[ahead] > longest:
                     continue
-                wanted = mask & unsettled[ahead]
+                wanted = fitting & unsettled[ahead]
                 for onward, further in (
-                    (wanted & shareable.get(link, 0), cost + step),
+                    (wanted & shareable.get(link, EMPTY), cost + step),
                     (wanted & ~busy[link], cost + step + price),
                 ):
                     if onward:

@@ -1,17 +1,17 @@
-"""Shared mesh: backups routed and coloured so that they need few channels of their own."""
+"""Shared mesh: backups routed and assigned so that they need few channels of their own."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from statistics import fmean
 
 from gmplsd.topology.layout import Lightpath, Placement
 from gmplsd.topology.network import Route
-from gmplsd.topology.provisioning.lightpaths import Finder, NoWavelength, marked
+from gmplsd.topology.provisioning.finder import Finder
 from gmplsd.topology.provisioning.search import OpenRouteSearch
 from gmplsd.topology.routing import GroupRoutes
-from gmplsd.topology.routing.wavelengths import Busy
-from gmplsd.topology.schemes import Protection
+from gmplsd.topology.routing.request import Request
+from gmplsd.topology.routing.results import NoWavelength
 from gmplsd.topology.services import Connection
+from gmplsd.topology.spectrum import EMPTY, Occupancy, vacate, with_channels
 
 # Lengths here are in mean links. A backup goes CHANNEL_PRICE out of its way to save one channel,
 # but is never longer than STRETCH times the best backup, plus one.
@@ -20,7 +20,7 @@ STRETCH = 1.5
 
 
 class Sharing:
-    """Finds shared-mesh placements, or raises NoRoute. It reserves nothing."""
+    """The search for shared-mesh placements. It reserves nothing, and raises NoRoute."""
 
     def __init__(self, finder: Finder) -> None:
         self._finder = finder
@@ -33,29 +33,31 @@ class Sharing:
         self,
         connection: Connection,
         routes: GroupRoutes,
-        busy: Busy,
-        shareable: Busy,
+        busy: Occupancy,
+        shareable: Occupancy,
         stretch: bool = True,
     ) -> Placement:
         """Light `routes`. With `stretch`, a backup may take a longer route that shares more."""
-        working = self._finder.assign(routes.working[0], busy)
+        finder = self._finder
+        request = finder.request(connection, "working", busy)
+        working = finder.assigner.light(routes.working[0], busy, request)
         if working is None:
             raise NoWavelength(routes.working[0], given=connection.route is not None)
+        request = finder.request(connection, "backup", busy)
         backups: list[Lightpath] = []
+        movable = isinstance(connection.backups, int) and finder.router.algorithm.built_in
         for index, best in enumerate(routes.backups):
             others = [*(backup.route for backup in backups), *routes.backups[index + 1 :]]
-            if isinstance(connection.backups, int):
+            ways = iter([best])
+            if movable:
                 ways = self._ways(connection, working.route, best, others, busy, shareable, stretch)
-            else:
-                ways = iter([best])
-            backup = next(filter(None, (self._colour(way, busy, shareable) for way in ways)), None)
-            if backup is None:
-                raise NoWavelength(best, given=not isinstance(connection.backups, int))
+            lit = (self._light(way, busy, shareable, request) for way in ways)
+            if (backup := next(filter(None, lit), None)) is None:
+                raise NoWavelength(best, given=not movable)
             backups.append(backup)
-            busy = marked(busy, backup)
-            taken = {link: shareable[link] & ~(1 << colour) for link, colour in backup.channels}
-            shareable = {**shareable, **taken}
-        return Placement(replace(connection, protection=Protection.SHARED), working, tuple(backups))
+            busy = with_channels(busy, backup.channels)
+            vacate(shareable := dict(shareable), backup.channels)
+        return Placement(connection, working, finder.in_order(connection, backups, busy))
 
     def _ways(
         self,
@@ -63,8 +65,8 @@ class Sharing:
         working: Route,
         best: Route,
         others: list[Route],
-        busy: Busy,
-        shareable: Busy,
+        busy: Occupancy,
+        shareable: Occupancy,
         stretch: bool,
     ) -> Iterator[Route]:
         """Routes for one backup: the one that shares most, the best, then any that is open."""
@@ -78,22 +80,21 @@ class Sharing:
         yield best
         yield from filter(None, (find(*ends, busy, avoid, shareable) for avoid in (apart, barred)))
 
-    def _colour(self, route: Route, busy: Busy, shareable: Busy) -> Lightpath | None:
+    def _light(
+        self, route: Route, busy: Occupancy, shareable: Occupancy, request: Request
+    ) -> Lightpath | None:
         """Light a route on the wavelengths that need the fewest new channels."""
         assigner = self._finder.assigner
-        from_top = self._finder.router.routing.assignment == "first-fit"
         closed = {link: busy[link] & ~shareable[link] for link in route}
         wavelengths: tuple[int, ...] = ()
         for segment in assigner.segments(route):
             # at_least[n] holds the open wavelengths that are shared on n or more links.
-            at_least = [assigner.free(segment, closed)] + [0] * len(segment)
+            at_least = [assigner.free(segment, closed)] + [EMPTY] * len(segment)
             for link in segment:
                 for count in range(len(segment), 0, -1):
                     at_least[count] |= at_least[count - 1] & shareable[link]
-            best = next(filter(None, reversed(at_least)), 0)
+            best = next(filter(None, reversed(at_least)), EMPTY)
             if not best:
                 return None
-            # Kept away from working paths, shared channels line up along whole routes.
-            pick = best.bit_length() - 1 if from_top else assigner.pick(best, busy)
-            wavelengths += (pick,) * len(segment)
+            wavelengths += (assigner.pick(best, busy, request, segment),) * len(segment)
         return Lightpath(route, wavelengths)

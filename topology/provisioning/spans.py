@@ -1,16 +1,17 @@
 """Span restoration: one plan for all span connections, dealt out as detours."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from gmplsd.topology.layout import Placement
 from gmplsd.topology.network import Network, Route
 from gmplsd.topology.planning.eligible import span_problem
-from gmplsd.topology.planning.plan import SpanPlan, SpanProblem, spare_needed
-from gmplsd.topology.planning.solve import Progress, most_that_fit, plan_spans, shortest_detours
+from gmplsd.topology.planning.plan import Progress, SpanPlan, SpanProblem, spare_needed
+from gmplsd.topology.planning.solve import most_that_fit, plan_spans, shortest_detours
 from gmplsd.topology.services import WORST_PRIORITY, Services
+from gmplsd.topology.spectrum import Occupancy, Wavelengths, ascending, count, grid
 from gmplsd.topology.timing import SECOND
 
 
@@ -25,13 +26,13 @@ def restore(
     network: Network,
     services: Services,
     placements: Sequence[Placement],
-    reserved: Mapping[str, int],
+    reserved: Occupancy,
     progress: Progress | None,
 ) -> Restoration:
     """Plan spare in the wavelengths that are left, leaving out the fewest placements."""
     settings = services.spans
     routes = [placement.working.route for placement in placements]
-    room = {link: network.wavelengths - mask.bit_count() for link, mask in reserved.items()}
+    room = {link: network.wavelengths - count(taken) for link, taken in reserved.items()}
     problem = span_problem(network, routes, settings.routes, "srlg" in services.routing.disjoint)
     problem = replace(problem, room=room)
     start = shortest_detours(problem)
@@ -44,9 +45,9 @@ def restore(
     return Restoration(plan, list(_deal(plan, placements)))
 
 
-def spare_pool(units: int, reserved: int, wavelengths: int) -> tuple[int, ...]:
+def spare_pool(units: int, reserved: Wavelengths, wavelengths: int) -> tuple[int, ...]:
     """The highest free wavelengths of a link, clear of where new lightpaths look first."""
-    free = [wavelength for wavelength in range(wavelengths) if not reserved >> wavelength & 1]
+    free = ascending(grid(wavelengths) & ~reserved)
     return tuple(free[len(free) - units :])
 
 

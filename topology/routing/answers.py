@@ -1,23 +1,24 @@
 """The answers of `gmplsd route`, as plain data. One request's failure never stops the others."""
 
-from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations
 from typing import Any
 
 from gmplsd.topology.failures import Risk
+from gmplsd.topology.layout import Lightpath
 from gmplsd.topology.network import Route
 from gmplsd.topology.routing.results import Found, NoRoute
 from gmplsd.topology.routing.router import Router
 from gmplsd.topology.routing.wavelengths import Assigner
+from gmplsd.topology.spectrum import Wavelengths, occupy
 
 Answer = dict[str, Any]
 
 
 @dataclass
 class Answerer:
-    """Gives each pair of ends `count` disjoint routes, or else its `ranks` best routes.
+    """A survey of routes: `count` disjoint ones for each pair of ends, or its `ranks` best.
 
     With an `assigner`, each route takes its wavelengths from those that earlier ones left.
     """
@@ -28,7 +29,7 @@ class Answerer:
     least_overlap: bool = False
     avoid: Collection[str] = ()
     assigner: Assigner | None = None
-    _busy: dict[str, int] = field(default_factory=lambda: defaultdict(int), init=False)
+    _busy: dict[str, Wavelengths] = field(default_factory=dict, init=False)
 
     def answer(self, source: str, target: str) -> list[Answer]:
         """One answer for each rank."""
@@ -89,8 +90,7 @@ class Answerer:
         wavelengths = assigner.assign(route, self._busy)
         if wavelengths is None:
             return None
-        for link, wavelength in zip(route, wavelengths, strict=True):
-            self._busy[link] |= 1 << wavelength
+        occupy(self._busy, Lightpath(route, wavelengths).channels)
         return list(wavelengths)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from itertools import pairwise
 
 from gmplsd.topology.failures import Risk
-from gmplsd.topology.planning.program import Program
+from gmplsd.topology.integer_program import Program
 from gmplsd.topology.routing.metric import Additive
 from gmplsd.topology.routing.results import Found, NoRoute
 from gmplsd.topology.routing.separation import Separation

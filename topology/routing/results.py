@@ -33,6 +33,15 @@ class NoRoute(Exception):  # noqa: N818 - an answer about the network, not a fau
         return self.reason
 
 
+class NoWavelength(NoRoute):
+    """A route with no wavelength free along it, or along any that could replace it."""
+
+    def __init__(self, route: Route, given: bool) -> None:
+        others = "" if given else ", or on any route that could replace it"
+        super().__init__(f"no wavelength is free all along [{', '.join(route)}]{others}")
+        self.route = route
+
+
 def name_risks(risks: Sequence[Risk], joint: str = "and") -> str:
     """Name risks in a sentence: `link w1 and SRLG duct`."""
     names = [f"{'SRLG' if kind == 'srlg' else kind} {name}" for kind, name in risks]

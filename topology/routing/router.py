@@ -2,36 +2,41 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
+from random import Random
 
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.failures import Risk
+from gmplsd.topology.layout import Lightpath
 from gmplsd.topology.network import Network, Route
 from gmplsd.topology.routing import yuan
+from gmplsd.topology.routing.algorithms import ROUTING, LeastCost, by_km
+from gmplsd.topology.routing.candidates import candidates, link_risks
 from gmplsd.topology.routing.costs import RiskCosts
 from gmplsd.topology.routing.disjoint import DisjointSearch, unreachable
-from gmplsd.topology.routing.exact import WORK_LIMIT, ExactSearch
+from gmplsd.topology.routing.exact import WORK_LIMIT
 from gmplsd.topology.routing.graph import Graph, Weights
+from gmplsd.topology.routing.greedy import GreedySearch
 from gmplsd.topology.routing.groups import route_group
-from gmplsd.topology.routing.metric import Additive, Metric, Reliability
+from gmplsd.topology.routing.metric import Additive, Reliability
 from gmplsd.topology.routing.overlap import OverlapSearch, both_down
 from gmplsd.topology.routing.ranking import ranked
+from gmplsd.topology.routing.request import Request
 from gmplsd.topology.routing.results import Found, GroupRoutes
 from gmplsd.topology.routing.separation import Separation
-from gmplsd.topology.services import Routing
+from gmplsd.topology.services import Connection, Routing
+from gmplsd.topology.spectrum import Occupancy
 
-ALGORITHMS = ("exact", "a1", "oa1", "oa2", "ha1", "ha2", "km", "hops")
 RULES = ("link", "node", "srlg", "node+srlg")
 
-_OPTIMAL = {"oa1": yuan.oa1, "oa2": yuan.oa2}
-_HEURISTIC = {"ha1": yuan.ha1, "ha2": yuan.ha2}
 # A search for several routes runs hundreds of searches for one, so each gets a part of the limit.
 _INNER_SEARCHES = 100
 
 
 class Router:
-    """Routes requests as `routing` says. Build it once: it keeps nothing between requests.
+    """Path computation on one network, as `routing` says. It keeps nothing between requests.
 
     `avoid` is always a collection of link ids that new routes must keep off.
     """
@@ -41,26 +46,23 @@ class Router:
     ) -> None:
         self.network = network
         self.routing = routing = routing or Routing()
-        if routing.algorithm not in ALGORITHMS:
-            raise InputError(unknown("routing algorithm", routing.algorithm, ALGORITHMS))
+        self.algorithm = ROUTING.find(routing.algorithm)
         if routing.disjoint not in RULES:
             raise InputError(unknown("kind of disjointness", routing.disjoint, RULES))
         self._graph = Graph(network)
         self._costs = RiskCosts(network)
-        if routing.algorithm in _OPTIMAL:
-            yuan.check_size(self._costs, routing.algorithm)
-        self.weights: Mapping[str, float] = self._link_weights()
-        self._separation = Separation(network, routing.disjoint)
+        self.separation = Separation(network, routing.disjoint)
+        # A user's algorithm has no cost that is known here. What needs one takes the length.
+        function = self.algorithm.function
+        self._cost = cost = function if isinstance(function, LeastCost) else LeastCost(by_km)
+        if cost.tries_subsets:
+            yuan.check_size(self._costs, self.algorithm.name)
+        self.weights: Mapping[str, float] = cost.weights(self._costs)
         self._additive = Additive(self._graph, self.weights)
-        self._metric: Metric = self._additive
-        self._inner_metric: Metric = self._additive
         self._inner_limit = work_limit // _INNER_SEARCHES
+        self._metric = cost.metric(self._additive, self._costs, work_limit)
         # A-1 charges for an SRLG on each of its links, so its best need not be the most reliable.
-        self._true_costs = routing.algorithm != "a1" or not self._costs.srlg_count
-        if self._costs.srlg_count and routing.algorithm not in ("a1", "km", "hops"):
-            search = ExactSearch(self._graph, self._costs)
-            self._metric = Reliability(search, work_limit)
-            self._inner_metric = Reliability(search, self._inner_limit)
+        self._true_costs = bool(cost.lengths or cost.each_srlg_once or not self._costs.srlg_count)
 
     def best(self, source: str, target: str, avoid: Collection[str] = ()) -> Route:
         """The best single route. Raises NoRoute."""
@@ -79,6 +81,9 @@ class Router:
         self._check(source, target)
         if count < 1:
             raise InputError(f"cannot search for {count} routes; ask for at least one")
+        if not self.algorithm.built_in:
+            working, backups = self._ask(source, target, [None], [None] * (count - 1), avoid, False)
+            return Found((*working, *backups), proven=False)
         if count > 1:
             routes, proven = self._disjoint.find(source, target, count, avoid)
             return Found(routes, proven and self._true_costs)
@@ -101,6 +106,9 @@ class Router:
     def ranking(self, source: str, target: str, avoid: Collection[str] = ()) -> Iterator[Found]:
         """As `ranked`, and whether each route's place is proven."""
         self._check(source, target)
+        if not self.algorithm.built_in:
+            routes = candidates(self.algorithm, self._request(source, target, avoid))
+            return (Found((route,), proven=False) for route in routes)
         ranking = ranked(self.network, self._metric, source, target, avoid)
         return (Found(routes, proven and self._true_costs) for routes, proven in ranking)
 
@@ -131,19 +139,21 @@ class Router:
         self._check(source, target)
         workers = [None] * working if isinstance(working, int) else working
         spares = [None] * backups if isinstance(backups, int) else backups
+        if not self.algorithm.built_in:
+            return self._ask(source, target, workers, spares, avoid, True)
         return route_group(self._disjoint, source, target, workers, spares, avoid)
 
     def risks(self, route: Route) -> frozenset[Risk]:
         """The risks of a route that a disjoint one must not share."""
-        return frozenset(self._separation.risks(route))
+        return frozenset(self.separation.risks(route))
 
     def shared_risks(self, first: Route, second: Route) -> list[Risk]:
         """The risks that keep two routes from being disjoint."""
-        return self._separation.shared(first, second)
+        return self.separation.shared(first, second)
 
     def conflicts(self, route: Route) -> set[str]:
         """The links barred to a route between the same ends that must be disjoint from this one."""
-        return self._separation.conflicts([route])
+        return self.separation.conflicts([route])
 
     def reliability(self, route: Route) -> float:
         """The share of time that all of a route's risks are whole (Yuan, equation 1)."""
@@ -156,28 +166,42 @@ class Router:
 
     @cached_property
     def _disjoint(self) -> DisjointSearch:
-        return DisjointSearch(self._separation, self._additive, self._inner_metric)
+        metric = self._metric
+        if isinstance(metric, Reliability):
+            metric = replace(metric, work_limit=self._inner_limit)
+        return DisjointSearch(self.separation, self._additive, metric)
 
     def _single(self, source: str, target: str, avoid: Collection[str]) -> Found | None:
-        algorithm = self.routing.algorithm
-        if method := _OPTIMAL.get(algorithm) or _HEURISTIC.get(algorithm):
-            route = method(self._graph, self._costs, source, target, avoid)
-        elif algorithm == "a1":
-            route = self.cheapest(source, target, avoid=avoid)
-        else:
-            return self._metric.find(source, target, avoid)
-        proven = algorithm in _OPTIMAL or not self._costs.srlg_count
+        if self._cost.method is None:
+            found = self._metric.find(source, target, avoid)
+            return found and Found(found.routes, found.proven and self._true_costs)
+        route = self._cost.method(self._graph, self._costs, source, target, avoid)
+        proven = self._cost.tries_subsets or not self._costs.srlg_count
         return None if route is None else Found((route,), proven)
 
-    def _link_weights(self) -> dict[str, float]:
-        """Ties in km go to fewer hops, and ties in hops to fewer km."""
-        links = self.network.links.values()
-        if self.routing.algorithm == "km":
-            return {link.id: link.km + 1e-9 for link in links}
-        if self.routing.algorithm == "hops":
-            total = 1 + sum(link.km for link in links)
-            return {link.id: 1 + 1e-3 * link.km / total for link in links}
-        return self._costs.link_weights()
+    def _request(self, source: str, target: str, avoid: Collection[str]) -> Request:
+        """A request on an empty network."""
+        connection, stream = Connection("", source, target), Random(f"{source}>{target}")
+        request = Request(connection, "working", self.network, {}, stream, link_risks(avoid))
+        return request._replace(candidates=self.routing.candidates)
+
+    def _ask(
+        self,
+        source: str,
+        target: str,
+        working: Sequence[Route | None],
+        backups: Sequence[Route | None],
+        avoid: Collection[str],
+        overlap: bool,
+    ) -> GroupRoutes:
+        """Routes from a user's algorithm."""
+        request = self._request(source, target, avoid)
+        search = GreedySearch(self.algorithm, self.separation, _unlit, overlap)
+        sides = search.group(
+            [(request, route) for route in working],
+            [(request._replace(role="backup"), route) for route in backups],
+        )
+        return GroupRoutes(*(tuple(path.route for path in side) for side in sides))
 
     def _check(self, source: str, target: str) -> None:
         for node in (source, target):
@@ -185,3 +209,7 @@ class Router:
                 raise InputError(unknown("node", node, self.network.nodes))
         if source == target:
             raise InputError(f"a route needs two different ends, and both are {source!r}")
+
+
+def _unlit(route: Route, busy: Occupancy, request: Request) -> Lightpath:
+    return Lightpath(route, (0,) * len(route))

@@ -1,42 +1,50 @@
-"""Wavelength assignment. A set of wavelengths is an int, with bit w set for wavelength w."""
+"""Wavelength assignment along a route."""
 
-from collections.abc import Container, Iterable, Mapping
+import reprlib
+from collections.abc import Container, Iterable
+from contextlib import suppress
 from random import Random
+from typing import SupportsIndex
 
-from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.layout import Lightpath
 from gmplsd.topology.network import Network, Route
+from gmplsd.topology.routing.assignments import ASSIGNMENT
+from gmplsd.topology.routing.request import Request
 from gmplsd.topology.routing.separation import junction
+from gmplsd.topology.services import Connection
+from gmplsd.topology.spectrum import EMPTY, Occupancy, Wavelengths, ascending, grid, highest, only
 
-POLICIES = ("first-fit", "random", "most-used")
-
-Busy = Mapping[str, int]
-"""By link, the wavelengths that are taken. A link that is left out is idle."""
+Busy = Occupancy
 
 
 class Assigner:
-    """Chooses wavelengths by one policy. It keeps no record: the caller marks what it takes."""
+    """A wavelength assignment on one network. The caller marks what it takes."""
 
     def __init__(
         self, network: Network, policy: str = "first-fit", rng: Random | None = None
     ) -> None:
-        if policy not in POLICIES:
-            raise InputError(unknown("wavelength assignment", policy, POLICIES))
+        self.algorithm = ASSIGNMENT.find(policy)
         self._network = network
-        self._policy = policy
-        self._rng = rng or Random(1)
-        self._all = (1 << network.wavelengths) - 1
+        self._anonymous = Request(Connection("", "", ""), "working", network, {}, rng or Random(1))
+        self._all = grid(network.wavelengths)
         self._converters = {node.id for node in network.nodes.values() if node.converter}
 
-    def assign(self, route: Route, busy: Busy) -> tuple[int, ...] | None:
+    def assign(
+        self, route: Route, busy: Occupancy, request: Request | None = None
+    ) -> tuple[int, ...] | None:
         """A wavelength for each link, changing only at converters; None if the route is blocked."""
         wavelengths: tuple[int, ...] = ()
         for segment in self.segments(route):
             free = self.free(segment, busy)
             if not free:
                 return None
-            wavelengths += (self.pick(free, busy),) * len(segment)
+            wavelengths += (self.pick(free, busy, request, segment),) * len(segment)
         return wavelengths
+
+    def light(self, route: Route, busy: Occupancy, request: Request) -> Lightpath | None:
+        """As `assign`, with the route."""
+        wavelengths = self.assign(route, busy, request)
+        return None if wavelengths is None else Lightpath(route, wavelengths)
 
     def segments(self, route: Route) -> list[Route]:
         """A route cut at its converters, into the parts that must each keep one wavelength."""
@@ -49,70 +57,69 @@ class Assigner:
                 start = index
         return [*segments, route[start:]]
 
-    def free(self, links: Iterable[str], busy: Busy) -> int:
+    def free(self, links: Iterable[str], busy: Occupancy) -> Wavelengths:
         """The wavelengths that are free on all of these links."""
-        taken = 0
+        taken = EMPTY
         for link in links:
-            taken |= busy.get(link, 0)
+            taken |= busy.get(link, EMPTY)
         return self._all & ~taken
 
-    def pick(self, free: int, busy: Busy) -> int:
-        """One wavelength of a set that is not empty."""
-        if self._policy == "random":
-            for _ in range(self._rng.randrange(free.bit_count())):
-                free &= free - 1
-        elif self._policy == "most-used":
-            free = _most_used(free, busy.values())
-        return (free & -free).bit_length() - 1
+    def pick(
+        self, free: Wavelengths, busy: Occupancy, request: Request | None = None, links: Route = ()
+    ) -> int:
+        """One wavelength of a set that is not empty, for these links."""
+        request = (request or self._anonymous)._replace(busy=busy, links=links)
+        try:
+            answer = self.algorithm.function(ascending(free), request)
+        except Exception as error:
+            raise self.algorithm.failed(request, error) from error
+        wavelength = answer if type(answer) is int else _index(answer)
+        if not 0 <= wavelength < self._network.wavelengths or not free & only(wavelength):
+            offered = reprlib.repr(ascending(free))
+            cause = f"gave {reprlib.repr(answer)}, which is not one of the free {offered}"
+            raise self.algorithm.wrong(request, cause)
+        return wavelength
+
+
+def _index(answer: object) -> int:
+    """An integer of another type, such as numpy's, or else -1."""
+    if isinstance(answer, SupportsIndex) and not isinstance(answer, bool):
+        with suppress(TypeError):
+            return answer.__index__()
+    return -1
+
+
+_Hops = tuple[tuple[str, Wavelengths], ...]
+"""Each link so far, with the wavelengths that cross it."""
 
 
 def free_lightpath(
-    network: Network, source: str, target: str, busy: Busy, avoid: Container[str] = ()
+    network: Network, source: str, target: str, busy: Occupancy, avoid: Container[str] = ()
 ) -> Lightpath | None:
     """Some lightpath on free wavelengths, by a breadth-first search of all of them at once."""
-    everything = (1 << network.wavelengths) - 1
+    everything = grid(network.wavelengths)
     reached = {source: everything}
-    # A node, the wavelengths that may leave it, and each link so far with those that cross it
-    queue: list[tuple[str, int, tuple[tuple[str, int], ...]]] = [(source, everything, ())]
+    # A node, the wavelengths that may leave it, and the way there
+    queue: list[tuple[str, Wavelengths, _Hops]] = [(source, everything, ())]
     for node, leaving, hops in queue:
         if node == target:
             return _last_fit(hops)
         for link in network.links_at[node]:
             far = link.other(node)
-            crossing = leaving & ~busy.get(link.id, 0) & ~reached.get(far, 0)
+            crossing = leaving & ~busy.get(link.id, EMPTY) & ~reached.get(far, EMPTY)
             if not crossing or link.id in avoid:
                 continue
             if far not in network.nodes_on(source, (each for each, _ in hops)):
                 onward = everything if network.nodes[far].converter else crossing
-                reached[far] = reached.get(far, 0) | onward
+                reached[far] = reached.get(far, EMPTY) | onward
                 queue.append((far, onward, (*hops, (link.id, crossing))))
     return None
 
 
-def _last_fit(hops: tuple[tuple[str, int], ...]) -> Lightpath:
+def _last_fit(hops: _Hops) -> Lightpath:
     """From the far end back, keep a wavelength for as long as it is free."""
-    wavelengths, chosen = [], 0
+    wavelengths: list[int] = []
     for _, crossing in reversed(hops):
-        if not chosen & crossing:
-            chosen = 1 << crossing.bit_length() - 1
-        wavelengths.append(chosen.bit_length() - 1)
+        keep = wavelengths and crossing & only(wavelengths[-1])
+        wavelengths.append(wavelengths[-1] if keep else highest(crossing))
     return Lightpath(tuple(link for link, _ in hops), tuple(reversed(wavelengths)))
-
-
-def _most_used(free: int, masks: Iterable[int]) -> int:
-    """Those of `free` that are set in the most masks.
-
-    All wavelengths are counted at once: `digits[k]` holds bit k of each one's count.
-    """
-    digits: list[int] = []
-    for mask in masks:
-        carry = mask & free
-        for place, digit in enumerate(digits):
-            if not carry:
-                break
-            digits[place], carry = digit ^ carry, digit & carry
-        if carry:
-            digits.append(carry)
-    for digit in reversed(digits):
-        free = free & digit or free
-    return free

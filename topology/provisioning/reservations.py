@@ -1,0 +1,78 @@
+"""Which wavelengths are reserved, and which of them another backup may share."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+from gmplsd.topology.failures import Risk
+from gmplsd.topology.layout import Lightpath, Placement
+from gmplsd.topology.network import Network, Route
+from gmplsd.topology.routing.separation import sharing_rule
+from gmplsd.topology.services import Routing
+from gmplsd.topology.spectrum import EMPTY, Channel, Wavelengths, occupy, vacate
+
+
+class Reservations:
+    """The reservations on every link."""
+
+    def __init__(self, network: Network, routing: Routing) -> None:
+        self.reserved = dict.fromkeys(network.links, EMPTY)
+        self.sharers: dict[Channel, list[str]] = {}
+        self._shared = dict.fromkeys(network.links, EMPTY)
+        # By risk, then link: the shared wavelengths that its failure would call on.
+        self._called: dict[Risk, dict[str, Wavelengths]] = defaultdict(dict)
+        self._risks = sharing_rule(network, routing).risks
+
+    def take(self, channels: Iterable[Channel]) -> None:
+        """Reserve channels for one user alone."""
+        occupy(self.reserved, channels)
+
+    def shareable(self, working: Route) -> dict[str, Wavelengths]:
+        """By link, the shared wavelengths that no failure of `working` would call on."""
+        shareable = dict(self._shared)
+        for risk in self._risks(working):
+            for link, called in self._called[risk].items():
+                shareable[link] &= ~called
+        return shareable
+
+    def rivals(self, backups: Iterable[Lightpath]) -> list[str]:
+        """The connections that share a channel of these backups."""
+        channels = (channel for backup in backups for channel in backup.channels)
+        return list(dict.fromkeys(who for at in channels for who in self.sharers.get(at, ())))
+
+    def reserve(self, placement: Placement) -> None:
+        """Reserve what a connection owns or shares. A group's backups are the group's."""
+        shared = _shared(placement)
+        occupy(self.reserved, _owned(placement) + shared)
+        occupy(self._shared, shared)
+        for channel in shared:
+            self.sharers.setdefault(channel, []).append(placement.connection.id)
+        for risk in self._risks(placement.working.route) if shared else ():
+            occupy(self._called[risk], shared)
+
+    def release(self, placement: Placement) -> None:
+        """Undo `reserve`. A shared channel is free once its last sharer has gone."""
+        shared = _shared(placement)
+        vacate(self.reserved, _owned(placement))
+        # Sharers have no risk in common, so only this one called on these channels.
+        for risk in self._risks(placement.working.route) if shared else ():
+            vacate(self._called[risk], shared)
+        for channel in shared:
+            self.sharers[channel].remove(placement.connection.id)
+            if not self.sharers[channel]:
+                del self.sharers[channel]
+                vacate(self.reserved, [channel])
+                vacate(self._shared, [channel])
+
+
+def _owned(placement: Placement) -> list[Channel]:
+    traits = placement.connection.traits
+    if traits.extra:
+        return []
+    backups = placement.backups if traits.backups == "own" else ()
+    return [channel for path in (placement.working, *backups) for channel in path.channels]
+
+
+def _shared(placement: Placement) -> list[Channel]:
+    if placement.connection.traits.backups != "shared":
+        return []
+    return [channel for backup in placement.backups for channel in backup.channels]

@@ -13,7 +13,7 @@ from gmplsd.protocol.interface.view import TeView
 from gmplsd.protocol.recovery import resumption, tail
 from gmplsd.protocol.recovery.ingress import Ingress
 from gmplsd.protocol.signalling.context import Context
-from gmplsd.protocol.signalling.courier import Courier
+from gmplsd.protocol.signalling.delivery import ReliableDelivery
 from gmplsd.protocol.signalling.lsp import Lsp
 from gmplsd.protocol.signalling.messages import notified
 from gmplsd.protocol.signalling.neighbours import Neighbours
@@ -22,13 +22,13 @@ from gmplsd.protocol.signalling.signaller import Signaller
 
 
 class Node:
-    """`epoch` counts the times that this controller has started, from 1."""
+    """One node's controller. `epoch` counts the times that it has started, from 1."""
 
     def __init__(self, node: str, domain: Domain, view: TeView, epoch: int = 1) -> None:
         self.epoch = epoch
         self._context = context = Context(node, domain, view, epoch)
-        self._courier = Courier(context, lambda peer: self._neighbours.on_restart(peer))
-        self._signaller = signaller = Signaller(context, self._courier)
+        self._delivery = ReliableDelivery(context, lambda peer: self._neighbours.on_restart(peer))
+        self._signaller = signaller = Signaller(context, self._delivery)
         self._neighbours: Neighbours = Neighbours(signaller)
         self._ingress = ingress = Ingress(signaller)
         self._restart: Restart | None = None
@@ -37,7 +37,7 @@ class Node:
         """What `save` gave, until the next input."""
         self._inputs: dict[type, Callable[[Any], None]] = {
             inputs.Receive: self._receive,
-            inputs.Alarm: lambda alarm: signaller.reports.alarm(alarm.link, alarm.failed),
+            inputs.Alarm: lambda alarm: signaller.notifier.alarm(alarm.link, alarm.failed),
             inputs.Timer: lambda timer: timer.action and timer.action(),
             inputs.ViewChanged: lambda _: ingress.detours.on_view_changed(),
             inputs.ChannelState: self._on_channel_state,
@@ -96,10 +96,10 @@ class Node:
     def _receive(self, received: inputs.Receive) -> None:
         try:
             message = decode(received.data)
-            obey = self._messages.get(message.type)
-            if obey is None:
+            handle = self._messages.get(message.type)
+            if handle is None:
                 raise DecodeError(f"we do not take {message.type.name} messages")
-            self._courier.deliver(received.source, message, obey)
+            self._delivery.receive(received.source, message, handle)
         except DecodeError as error:
             self._context.emit(events.BadMessage(received.source, cause=str(error)))
 
@@ -111,8 +111,8 @@ class Node:
             return
         if spec.interface is not None or notify[rsvp.Session].ingress == self._context.address:
             if spec.interface is not None:
-                self._context.domain.links[spec.interface]  # An unknown one makes the message bad.
-            signaller.reports.hear(source, spec, filter(None, lsps))
+                self._context.domain.links.require(spec.interface)
+            signaller.notifier.receive(source, spec, filter(None, lsps))
         elif spec.error == rsvp.LSP_FAILURE:
             tail.switch_over(signaller, source, lsps)
         elif spec.error == rsvp.LSP_RECOVERED:
@@ -121,8 +121,8 @@ class Node:
     def _on_channel_state(self, state: inputs.ChannelState) -> None:
         if state.unreliable and not self._context.unreliable:
             self._context.unreliable = True
-            self._courier.distrust()
-        self._neighbours.keep_up(state.refreshing)
+            self._delivery.require_acks()
+        self._neighbours.set_refreshing(state.refreshing)
 
     def _recover(self, kept: inputs.Recover) -> None:
         self._context.unreliable = True
@@ -139,7 +139,7 @@ class Node:
 
     def _inherit(self, kept: inputs.Recover) -> None:
         self._signaller.switch.inherit(kept.cross_connects)
-        self._signaller.reports.failed.update(kept.failed_links)
+        self._signaller.notifier.failed.update(kept.failed_links)
         self._ingress.notes = dict(kept.notes)
         for order in kept.orders:
             self._inputs[type(order)](order)

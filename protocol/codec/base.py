@@ -16,7 +16,7 @@ HEADER = struct.Struct("!HBB")
 
 
 class DecodeError(ValueError):
-    """The bytes are not a well-formed RSVP message."""
+    """The error for bytes that are not a well-formed RSVP message."""
 
 
 class _Wire:
@@ -31,7 +31,7 @@ class _Wire:
 
 
 class RsvpObject:
-    """A subclass is a frozen dataclass that names its codes and, if it is fixed, its layout."""
+    """An RSVP object. A subclass is a frozen dataclass with its codes and any fixed layout."""
 
     CODES: ClassVar[tuple[int, int]]
     LAYOUT: ClassVar[str]
@@ -89,18 +89,18 @@ class Opaque(RsvpObject):
         return self.body
 
 
-class _Known(dict[bytes, RsvpObject]):
+class _DecodeCache(dict[bytes, RsvpObject]):
     """The objects that were read lately, by their bytes. It reads any other that is looked up."""
 
     def __missing__(self, wire: bytes) -> RsvpObject:
-        if len(self) >= _MOST_KNOWN:
+        if len(self) >= _CACHE_SIZE:
             self.clear()
         self[wire] = found = _read(wire)
         return found
 
 
-_MOST_KNOWN = 32768
-decode_object = _Known().__getitem__
+_CACHE_SIZE = 32768
+decode_object = _DecodeCache().__getitem__
 """Read one whole object."""
 
 

@@ -22,7 +22,7 @@ _Object = TypeVar("_Object", bound=RsvpObject)
 
 
 class MessageType(IntEnum):
-    """Named as the RFCs spell them."""
+    """The types of message, named as the RFCs spell them."""
 
     Path = 1
     Resv = 2
@@ -47,7 +47,7 @@ class _Getter(Protocol):
 
 
 class Message:
-    """A type and its objects, in order."""
+    """An RSVP message: a type and its objects, in order."""
 
     __slots__ = ("_by_kind", "get", "objects", "type")
 

@@ -38,7 +38,7 @@ def _find_interface(tlvs: bytes) -> int | None:
 
 @dataclass(frozen=True)
 class Session(RsvpObject, codes=(1, 7)):
-    """RFC 3209 §4.6.1."""
+    """SESSION: the tunnel that an LSP belongs to (RFC 3209 §4.6.1)."""
 
     LAYOUT = "!IxxHI"
     egress: int
@@ -54,7 +54,7 @@ class _Sender(RsvpObject):
 
 
 class SenderTemplate(_Sender, codes=(11, 7)):
-    """RFC 3209 §4.6.2."""
+    """SENDER_TEMPLATE: one LSP of a tunnel, as a Path names it (RFC 3209 §4.6.2)."""
 
     @cached_property
     def filter(self) -> "FilterSpec":
@@ -63,12 +63,12 @@ class SenderTemplate(_Sender, codes=(11, 7)):
 
 
 class FilterSpec(_Sender, codes=(10, 7)):
-    """RFC 3209 §4.6.3."""
+    """FILTER_SPEC: one LSP of a tunnel, as a Resv names it (RFC 3209 §4.6.3)."""
 
 
 @dataclass(frozen=True)
 class RsvpHop(RsvpObject, codes=(3, 1)):
-    """RFC 2205 A.2."""
+    """RSVP_HOP: the node that sent a message (RFC 2205 A.2)."""
 
     LAYOUT = "!II"
     address: int
@@ -97,7 +97,7 @@ class InterfaceRsvpHop(RsvpObject, codes=(3, 3)):
 
 @dataclass(frozen=True)
 class NotifyRequest(RsvpObject, codes=(195, 1)):
-    """RFC 3473 §4.2.1."""
+    """NOTIFY_REQUEST: the node to tell of faults (RFC 3473 §4.2.1)."""
 
     LAYOUT = "!I"
     address: int
@@ -105,7 +105,7 @@ class NotifyRequest(RsvpObject, codes=(195, 1)):
 
 @dataclass(frozen=True)
 class SessionAttribute(RsvpObject, codes=(207, 7)):
-    """RFC 3209 §4.7.1."""
+    """SESSION_ATTRIBUTE: an LSP's priorities and name (RFC 3209 §4.7.1)."""
 
     setup: int
     hold: int
@@ -128,7 +128,7 @@ class SessionAttribute(RsvpObject, codes=(207, 7)):
 
 @dataclass(frozen=True)
 class TimeValues(RsvpObject, codes=(5, 1)):
-    """RFC 2205 A.4."""
+    """TIME_VALUES: the refresh period (RFC 2205 A.4)."""
 
     LAYOUT = "!I"
     refresh_ms: int
@@ -136,7 +136,7 @@ class TimeValues(RsvpObject, codes=(5, 1)):
 
 @dataclass(frozen=True)
 class Style(RsvpObject, codes=(8, 1)):
-    """RFC 2205 A.7. The default is fixed filter."""
+    """STYLE: the reservation style (RFC 2205 A.7). The default is fixed filter."""
 
     LAYOUT = "!I"
     options: int = 0x0A
@@ -157,11 +157,11 @@ class _Intserv(RsvpObject):
 
 
 class SenderTspec(_Intserv, codes=(12, 2)):
-    """RFC 2210 §3.1."""
+    """SENDER_TSPEC: the traffic that is offered (RFC 2210 §3.1)."""
 
 
 class Flowspec(_Intserv, codes=(9, 2)):
-    """RFC 2210 §3.2."""
+    """FLOWSPEC: the capacity that is reserved (RFC 2210 §3.2)."""
 
 
 _TEN_GIGABITS = (0x7F000005, 0x4E9502F9, 0, 0x4E9502F9, 0, 0)  # RFC 3471 §3.1.2
@@ -171,7 +171,7 @@ LAMBDA_FLOWSPEC = Flowspec((7, 0x05000006, *_TEN_GIGABITS))
 
 @dataclass(frozen=True)
 class LabelRequest(RsvpObject, codes=(19, 4)):
-    """RFC 3471 §3.1.1. The defaults ask for a lambda, switched as one."""
+    """LABEL_REQUEST (RFC 3471 §3.1.1). The defaults ask for a lambda, switched as one."""
 
     LAYOUT = "!BBH"
     encoding: int = 8
@@ -191,12 +191,14 @@ def dwdm_label(n: int) -> int:
 
 def dwdm_channel(label: int) -> int | None:
     """The n of a label on the 50 GHz grid; None for any other label."""
-    return (label & 0xFFFF ^ 0x8000) - 0x8000 if label >> 16 == _DWDM_50_GHZ else None
+    if label >> 16 != _DWDM_50_GHZ:
+        return None
+    return (label & 0xFFFF ^ 0x8000) - 0x8000  # The low 16 bits, in two's complement.
 
 
 @dataclass(frozen=True)
 class _GeneralizedLabel(RsvpObject):
-    """A label's length depends on its link's technology (RFC 3471 §3.2). Ours take one word."""
+    """A label, as long as its link's technology needs (RFC 3471 §3.2). Ours take one word."""
 
     label: int
     more: tuple[int, ...] = ()
@@ -210,20 +212,23 @@ class _GeneralizedLabel(RsvpObject):
 
 
 class Label(_GeneralizedLabel, codes=(16, 2)):
-    """RFC 3473 §2.3."""
+    """LABEL: the label of the downstream direction (RFC 3473 §2.3)."""
 
 
 class UpstreamLabel(_GeneralizedLabel, codes=(35, 2)):
-    """RFC 3473 §3."""
+    """UPSTREAM_LABEL: the label of the upstream direction (RFC 3473 §3)."""
 
 
 class RecoveryLabel(_GeneralizedLabel, codes=(34, 2)):
-    """RFC 3473 §9.5.1."""
+    """RECOVERY_LABEL: the label that an LSP had before a restart (RFC 3473 §9.5.1)."""
 
 
 @dataclass(frozen=True)
 class LabelSet(RsvpObject, codes=(36, 1)):
-    """RFC 3473 §2.6. Action 0 includes a list, 1 excludes it; 2 and 3 do so for a range."""
+    """LABEL_SET: the labels that the next node may choose (RFC 3473 §2.6).
+
+    Action 0 includes a list, and 1 excludes it; 2 and 3 do so for a range.
+    """
 
     labels: tuple[int, ...]
     action: int = 0
@@ -258,7 +263,7 @@ class Recovery(IntEnum):
 
 @dataclass(frozen=True)
 class ProtectionObject(RsvpObject, codes=(37, 2)):
-    """RFC 4872 §14.1, with the segment flags of RFC 4873 §6.1 and the priority of RFC 9270 §6.3."""
+    """PROTECTION: an LSP's part in recovery (RFC 4872 §14.1, RFC 4873 §6.1, RFC 9270 §6.3)."""
 
     recovery: int = Recovery.UNPROTECTED
     secondary: bool = False
@@ -289,7 +294,7 @@ class ProtectionObject(RsvpObject, codes=(37, 2)):
 
 @dataclass(frozen=True)
 class Association(RsvpObject, codes=(199, 1)):
-    """RFC 4872 §16. Type 1 ties a working LSP to the one that protects it."""
+    """ASSOCIATION (RFC 4872 §16). Type 1 ties a working LSP to the one that protects it."""
 
     LAYOUT = "!HHI"
     type: int
@@ -299,7 +304,7 @@ class Association(RsvpObject, codes=(199, 1)):
 
 @dataclass(frozen=True)
 class AdminStatus(RsvpObject, codes=(196, 1)):
-    """RFC 3473 §7.1."""
+    """ADMIN_STATUS: an LSP's administrative state (RFC 3473 §7.1)."""
 
     LAYOUT = "!I"
     LOCKOUT = 0x20  # RFC 4872 §13
@@ -334,7 +339,7 @@ SHARED_AVAILABLE = Error(25, 18)
 
 @dataclass(frozen=True)
 class ErrorSpec(RsvpObject, codes=(6, 1)):
-    """RFC 2205 A.5."""
+    """ERROR_SPEC: an error, and the node that found it (RFC 2205 A.5)."""
 
     node: int
     error: Error
@@ -374,20 +379,20 @@ class _Identifier(RsvpObject):
 
 
 class MessageId(_Identifier, codes=(23, 1)):
-    """RFC 2961 §4.2."""
+    """MESSAGE_ID: the identifier of a message (RFC 2961 §4.2)."""
 
 
 class MessageIdAck(_Identifier, codes=(24, 1)):
-    """RFC 2961 §4.3."""
+    """MESSAGE_ID_ACK: the acknowledgement of a message (RFC 2961 §4.3)."""
 
 
 class MessageIdNack(_Identifier, codes=(24, 2)):
-    """RFC 2961 §4.3."""
+    """MESSAGE_ID_NACK: an identifier that matches no state (RFC 2961 §4.3)."""
 
 
 @dataclass(frozen=True)
 class MessageIdList(RsvpObject, codes=(25, 1)):
-    """RFC 2961 §5.1."""
+    """MESSAGE_ID_LIST: the states that an Srefresh refreshes (RFC 2961 §5.1)."""
 
     epoch: int
     numbers: tuple[int, ...]
@@ -408,16 +413,16 @@ class _Hello(RsvpObject):
 
 
 class HelloRequest(_Hello, codes=(22, 1)):
-    """RFC 3209 §5.2.1."""
+    """HELLO REQUEST: the instances of two neighbours (RFC 3209 §5.2.1)."""
 
 
 class HelloAck(_Hello, codes=(22, 2)):
-    """RFC 3209 §5.2.2."""
+    """HELLO ACK: the answer to a request (RFC 3209 §5.2.2)."""
 
 
 @dataclass(frozen=True)
 class RestartCap(RsvpObject, codes=(131, 1)):
-    """RFC 3473 §9.1."""
+    """RESTART_CAP: how long a node takes to restart and to recover (RFC 3473 §9.1)."""
 
     LAYOUT = "!II"
     INDEFINITE = 0xFFFFFFFF

@@ -18,10 +18,10 @@ class Tap(NamedTuple):
 
 
 class CrossConnect(NamedTuple):
-    """Joins two ports both ways. With taps, each side is a bridge and selector (RFC 4427 §4.15).
+    """A two-way connection between two ports of a switch.
 
-    A side listens to its last selected tap, or else to its own port. Extra traffic has no port of
-    its own on the line side.
+    With taps, each side is a bridge and selector (RFC 4427 §4.15). A side listens to its last
+    selected tap, or else to its own port. Extra traffic has no port of its own on the line side.
     """
 
     name: str

@@ -31,15 +31,20 @@ def wavelength_of(label: int) -> int | None:
 
 
 class Directory(dict[int, _Named]):
-    """Looks up a number from a message. One that names nothing makes the message bad."""
+    """Nodes or links by their numbers in messages. An unknown number makes the message bad."""
 
     def __missing__(self, number: int) -> _Named:
         raise DecodeError(f"no node or link has the number {number}")
 
+    def require(self, number: int) -> None:
+        """Raise DecodeError unless a number names something."""
+        if number not in self:
+            self.__missing__(number)
+
 
 @dataclass(frozen=True, eq=False)
 class Domain:
-    """Nodes and links are numbered in the order of the network's file."""
+    """One network and its settings. Nodes and links are numbered in the order of its file."""
 
     network: Network
     services: Services = field(default_factory=Services)

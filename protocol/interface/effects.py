@@ -21,7 +21,7 @@ class Send:
 
 @dataclass(slots=True)
 class SetTimer:
-    """Give `timer` back as an input at this time."""
+    """A request to give `timer` back as an input at this time."""
 
     at: int
     timer: Timer
@@ -29,7 +29,7 @@ class SetTimer:
 
 @dataclass(slots=True)
 class SetCrossConnect:
-    """Make, change or (with None) remove a cross-connect. The switch obeys in order."""
+    """A new or changed cross-connect, or with None, its removal. The switch obeys in order."""
 
     key: bytes
     cross_connect: CrossConnect | None
@@ -37,7 +37,7 @@ class SetCrossConnect:
 
 @dataclass(slots=True)
 class Advertise:
-    """Flood the wavelengths, as a bit mask, on which this node's LSPs leave by a link."""
+    """An advertisement of the wavelengths on which this node's LSPs leave by a link."""
 
     link: str
     busy: int
@@ -45,12 +45,12 @@ class Advertise:
 
 @dataclass(slots=True)
 class WatchView:
-    """Ask for one ViewChanged."""
+    """A request for one ViewChanged."""
 
 
 @dataclass(slots=True)
 class Remember:
-    """Keep a note where a crash cannot lose it."""
+    """A note to keep where a crash cannot lose it."""
 
     name: str
     note: Note

@@ -113,7 +113,7 @@ class Reverted(Event):
 
 @dataclass(slots=True)
 class CommandRefused(Event):
-    """A head end cannot obey an operator's command."""
+    """A head end cannot handle an operator's command."""
 
     kind = "command_refused"
     command: Command

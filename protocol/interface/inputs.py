@@ -18,7 +18,7 @@ class Receive:
 
 @dataclass(slots=True)
 class Alarm:
-    """Light arriving on a link was lost, or is back."""
+    """A loss of the light that arrives on a link, or its return."""
 
     link: str
     failed: bool
@@ -26,7 +26,7 @@ class Alarm:
 
 @dataclass(slots=True, eq=False)
 class Timer:
-    """Handed out in a SetTimer, to be handed back when it is due."""
+    """A timer. It is handed out in a SetTimer, to be handed back when it is due."""
 
     action: Callable[[], None] | None
     due: int = 0
@@ -76,7 +76,7 @@ class Relearn:
 
 @dataclass(frozen=True, slots=True)
 class Proceed:
-    """Every message that has been sent since the Relearn has arrived. It comes twice."""
+    """The signal that every message sent since the Relearn has arrived. It comes twice."""
 
 
 Input = Receive | Alarm | Timer | ViewChanged | ChannelState | Recover | Relearn | Proceed | Order

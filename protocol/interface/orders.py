@@ -18,7 +18,7 @@ MAX_NUMBER = MAX_HEADED
 
 @dataclass(frozen=True, slots=True)
 class ProvisionGroup:
-    """Signal a group's backups. `extras` names the extra traffic on each."""
+    """An order to signal a group's backups. `extras` names the extra traffic on each."""
 
     placement: GroupPlacement
     number: int
@@ -27,7 +27,7 @@ class ProvisionGroup:
 
 @dataclass(frozen=True, slots=True)
 class Provision:
-    """Signal a planned connection, and keep it protected."""
+    """An order to signal a planned connection, and keep it protected."""
 
     placement: Placement
     number: int
@@ -37,7 +37,7 @@ class Provision:
 
 @dataclass(frozen=True, slots=True)
 class Request:
-    """Find a route and a wavelength for a connection, and signal them."""
+    """An order to find a route and a wavelength for a connection, and signal them."""
 
     connection: Connection
     number: int
@@ -45,7 +45,7 @@ class Request:
 
 @dataclass(frozen=True, slots=True)
 class GuardSpan:
-    """Protect the link by which a span-protected connection leaves this node."""
+    """An order to protect the link by which a span-protected connection leaves this node."""
 
     placement: Placement
     link: str
@@ -53,7 +53,7 @@ class GuardSpan:
 
 @dataclass(frozen=True, slots=True)
 class Withdraw:
-    """Tear down a connection or an empty group."""
+    """An order to tear down a connection or an empty group."""
 
     name: str
 

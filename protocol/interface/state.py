@@ -20,7 +20,7 @@ class SearchState:
 
 @dataclass(frozen=True, slots=True)
 class BackOff:
-    """How often a backup has failed in a row, on which links, and until when it is left alone."""
+    """A backup's back-off: its failures in a row, their links, and when it ends."""
 
     failures: int = 0
     avoid: frozenset[str] = frozenset()
@@ -29,7 +29,7 @@ class BackOff:
 
 @dataclass(frozen=True, slots=True)
 class HeadState:
-    """A head end with a past that still matters. `due` is when its timer expires."""
+    """The saved state of a head end. `due` is when its timer expires."""
 
     phase: str
     broken: bool
@@ -45,7 +45,7 @@ class HeadState:
 
 @dataclass(frozen=True)
 class ControllerState(Saved):
-    """One controller."""
+    """The saved state of one controller."""
 
     stream: bytes
     lsps: tuple[bytes, ...]
@@ -56,7 +56,7 @@ class ControllerState(Saved):
     faults: dict[bytes, frozenset[tuple[str, int]]]
     """What has been reported of each LSP that it heads."""
     barred: dict[bytes, tuple[int, bool]]
-    """Since when each shared backup is shut out here, and whether it has asked."""
+    """Since when each shared backup has been unavailable here, and whether it has asked."""
     unanswered: frozenset[bytes]
     """The backups that are not set up yet."""
     unconfirmed: frozenset[bytes]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 
 class News(NamedTuple):
-    """One node's word on one of its links. Exactly one of `busy` and `failed` is given."""
+    """One node's advertisement of one of its links. Exactly one of `busy` and `failed` is given."""
 
     due: int
     node: str
@@ -16,7 +16,7 @@ class News(NamedTuple):
 
 
 class TeView:
-    """Masks have a bit for each wavelength."""
+    """The traffic-engineering database, from which an ingress computes routes."""
 
     def __init__(self) -> None:
         self.planned: Mapping[str, int] = {}

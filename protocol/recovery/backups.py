@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from gmplsd.protocol.codec import MessageType
 from gmplsd.protocol.codec.objects import Error, ErrorSpec
 from gmplsd.protocol.interface.state import BackOff
-from gmplsd.protocol.signalling.courier import Callback
+from gmplsd.protocol.signalling.delivery import Callback
 from gmplsd.protocol.signalling.lsp import Lsp
 from gmplsd.protocol.signalling.messages import notify
 from gmplsd.protocol.signalling.signaller import Signaller
@@ -62,7 +62,7 @@ class Backup(ABC):
         tail = context.domain.nodes[self.lsp.session.egress]
         objects = notify(ErrorSpec(context.address, error), lsps)
         km = context.domain.network.km(self.route)
-        return self.signaller.courier.send(tail, km, MessageType.Notify, objects, on_ack)
+        return self.signaller.delivery.send(tail, km, MessageType.Notify, objects, on_ack)
 
 
 class Choice(ABC):

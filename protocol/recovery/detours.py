@@ -161,7 +161,7 @@ class Detour(SignalledBackup, Choice):
     def resume(self, head: Head) -> Backup | None:
         if self.holder is None:
             return None
-        if self.lsp.cargo is None:
+        if self.lsp.bridged_client is None:
             self.drop()
             return None
         self.signaller.context.deferred.append(self.reported)

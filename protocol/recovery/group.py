@@ -45,7 +45,7 @@ class GroupBackup(Backup):
     @property
     def confirmed(self) -> bool:
         """Whether the tail end is known to carry what it should."""
-        awaited = self.signaller.courier.awaits(self._request)
+        awaited = self.signaller.delivery.awaits(self._request)
         return self._told == self._wanted() and not (self._in_doubt or self._leaving or awaited)
 
     def engage(self, head: Head) -> None:
@@ -53,7 +53,7 @@ class GroupBackup(Backup):
             self.holder.cue(Cue.YIELD)
         rival, self.holder = self.holder, head
         displaced = rival.name if rival and rival.broken else self.extra
-        if displaced and self.lsp.cargo == displaced:
+        if displaced and self.lsp.bridged_client == displaced:
             self.signaller.context.emit(events.Preempted(displaced, by=head.name))
         self.sync()
         if rival:
@@ -87,17 +87,17 @@ class GroupBackup(Backup):
         signaller, lsp = self.signaller, self.lsp
         if signaller.context.frozen or not self.circuit.established:
             return
-        signaller.restate(lsp, lsp.protection, LOCKED_OUT if self._group.locked else None)
+        signaller.modify(lsp, lsp.protection, LOCKED_OUT if self._group.locked else None)
         holder, wanted = None if self._leaving else self.holder, self._wanted()
         if wanted == self._told and not self._in_doubt:
             return
         self._told, self._in_doubt = wanted, False
         if self._always_fed:
-            signaller.switch.carry(lsp, lsp.name, selected=holder is not None)
-        elif self._leaving and lsp.cargo:
-            signaller.switch.carry(lsp, lsp.cargo, selected=False)
-        elif lsp.cargo != wanted:
-            signaller.switch.carry(lsp, None)
+            signaller.switch.bridge(lsp, lsp.name, selected=holder is not None)
+        elif self._leaving and lsp.bridged_client:
+            signaller.switch.bridge(lsp, lsp.bridged_client, selected=False)
+        elif lsp.bridged_client != wanted:
+            signaller.switch.bridge(lsp, None)
         named = [lsp, holder.working_lsp] if holder else [lsp]
         error = LSP_FAILURE if wanted else LSP_RECOVERED
         self._request = self.tell_tail(error, named, self._on_ack)
@@ -124,7 +124,7 @@ class GroupBackup(Backup):
         if not self.circuit.established:
             return
         if not self._always_fed:
-            self.signaller.switch.carry(self.lsp, self._told)
+            self.signaller.switch.bridge(self.lsp, self._told)
         left, self._leaving = self._leaving, None
         if left:
             self.sync()
@@ -222,7 +222,9 @@ class Group(Choice):
         for backup in self._backups:
             lsp = backup.lsp
             idle = lsp.protection.recovery == Recovery.ONE_PLUS_ONE
-            if lsp.cargo == head.name and (self.signaller.switch.is_selected(lsp) or not idle):
+            if lsp.bridged_client == head.name and (
+                self.signaller.switch.is_selected(lsp) or not idle
+            ):
                 backup.holder = head
                 return backup
         return None

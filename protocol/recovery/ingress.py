@@ -56,7 +56,7 @@ class Ingress:
         self._meshes: dict[str, Mesh] = {}
         self._sessions: dict[str, Session] = {}
         self._extras: dict[str, GroupBackup] = {}
-        signaller.on_entry = self._on_entry
+        signaller.on_added = self._on_added
 
     def provision_group(self, order: ProvisionGroup) -> None:
         asked = order.placement.group
@@ -95,7 +95,7 @@ class Ingress:
         )
         self._enrol(head, detour)
         if key in working:
-            self._on_entry(working[key])
+            self._on_added(working[key])
 
     def request(self, request: Request) -> None:
         Call(self._signaller, self._pathfinder, request, self.provision).place()
@@ -240,7 +240,7 @@ class Ingress:
         if detour:
             detour.join(head)
 
-    def _on_entry(self, lsp: Lsp) -> None:
+    def _on_added(self, lsp: Lsp) -> None:
         if lsp.owner is None and lsp.name in self._heads and not lsp.protection.protecting:
             head = self._heads[lsp.name]
             if lsp.by_span and head.connection.protection is Protection.SPAN:

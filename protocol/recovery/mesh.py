@@ -24,8 +24,8 @@ class SignalledBackup(Backup):
 
     def revert(self) -> None:
         self.leaving = True
-        if self.lsp.cargo:
-            self.signaller.switch.carry(self.lsp, self.lsp.cargo, selected=False)
+        if self.lsp.bridged_client:
+            self.signaller.switch.bridge(self.lsp, self.lsp.bridged_client, selected=False)
         self.tell_tail(LSP_RECOVERED, [self.lsp], self._on_left)
 
     def _on_left(self) -> None:
@@ -65,26 +65,26 @@ class SharedBackup(SignalledBackup):
     @property
     def usable(self) -> bool:
         """Whether nothing that we know of stands in the way of an activation."""
-        return self.circuit.whole and not (self.lsp.bars or self.leaving or self._rest)
+        return self.circuit.whole and not (self.lsp.unavailable_at or self.leaving or self._rest)
 
     def engage(self, head: Head) -> None:
         self.holder = head
         self.mark(yielding=head.command == "manual")
 
     def mark(self, *, yielding: bool) -> None:
-        self.signaller.restate(self.lsp, self._yielding if yielding else self._firm, None)
+        self.signaller.modify(self.lsp, self._yielding if yielding else self._firm, None)
 
     def drop(self) -> None:
         self.holder = None
         if self.circuit.established:
             admin = LOCKED_OUT if self.locked else None
-            self.signaller.restate(self.lsp, self._firm.standby, admin)
+            self.signaller.modify(self.lsp, self._firm.standby, admin)
         self.signaller.context.deferred.append(self.review)
 
     def review(self) -> None:
         """Act on the latest reports."""
-        if self.holder and (self.lsp.bars or not self.circuit.whole):
-            self._refusals += bool(self.lsp.bars)
+        if self.holder and (self.lsp.unavailable_at or not self.circuit.whole):
+            self._refusals += bool(self.lsp.unavailable_at)
             self.fail()
         was_usable, self._was_usable = self._was_usable, self.usable
         if was_usable or not self._was_usable:

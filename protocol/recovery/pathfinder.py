@@ -16,7 +16,7 @@ class Pathfinder:
     def __init__(self, signaller: Signaller) -> None:
         self._context = context = signaller.context
         self._used = signaller.table.used
-        self._own_failed = signaller.reports.failed
+        self._own_failed = signaller.notifier.failed
         network, self._routing = context.domain.network, context.domain.services.routing
         self._assigner = Assigner(network, self._routing.assignment, context.stream)
         self._scatterer = Assigner(network, "random", context.stream)

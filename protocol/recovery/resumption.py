@@ -20,8 +20,8 @@ def save(signaller: Signaller, ingress: Ingress) -> ControllerState:
     return ControllerState(
         stream=save_stream(signaller.context.stream),
         lsps=tuple(signaller.table),
-        failed_links=tuple(sorted(signaller.reports.failed)),
-        holding_off=signaller.reports.holding_off(),
+        failed_links=tuple(sorted(signaller.notifier.failed)),
+        holding_off=signaller.notifier.holding_off(),
         faults={key: lsp.faults for key, lsp in signaller.table.items() if lsp.faults},
         barred=signaller.arbiter.save(signaller.table.values()),
         unanswered=ingress.unanswered(),
@@ -72,10 +72,10 @@ class Resumption:
             if lsp.faults or key in state.faults:
                 known = state.faults.get(key, ())
                 lsp.faults = frozenset(f for f in known if f in lsp.faults or f[0] in self._down)
-        signaller.reports.restore(signaller.table.values(), state.holding_off)
+        signaller.notifier.restore(signaller.table.values(), state.holding_off)
         self._context.relearning = False
         signaller.switch.purge()
-        signaller.review()
+        signaller.reevaluate()
         self._ingress.restore(state)
         signaller.signal_held(lambda _: True)
 

@@ -2,7 +2,7 @@
 
 from gmplsd.protocol.codec import MessageType
 from gmplsd.protocol.codec.objects import CONFIRMATION, ErrorSpec, Recovery
-from gmplsd.protocol.signalling.courier import TooEarlyError
+from gmplsd.protocol.signalling.delivery import TooEarlyError
 from gmplsd.protocol.signalling.lsp import UP, Lsp
 from gmplsd.protocol.signalling.messages import notify
 from gmplsd.protocol.signalling.signaller import Signaller
@@ -14,7 +14,7 @@ def switch_over(signaller: Signaller, source: str, lsps: list[Lsp | None]) -> No
     if backup is None or named is None or backup.state is not UP:
         raise TooEarlyError
     if backup.dedicated and backup.protection.protecting and not backup.downstream:
-        signaller.switch.carry(backup, named.name)
+        signaller.switch.bridge(backup, named.name)
         _confirm(signaller, source, backup)
 
 
@@ -22,15 +22,15 @@ def switch_back(signaller: Signaller, source: str, backup: Lsp | None) -> None:
     """Listen to the working path again."""
     if signaller.context.recovering and (backup is None or backup.state is not UP):
         raise TooEarlyError
-    if backup is None or backup.cargo is None:
+    if backup is None or backup.bridged_client is None:
         return
     # The head end may still listen to a backup that is one connection's own.
     for_anyone = backup.protection.recovery == Recovery.ONE_FOR_N
-    signaller.switch.carry(backup, None if for_anyone else backup.cargo, selected=False)
+    signaller.switch.bridge(backup, None if for_anyone else backup.bridged_client, selected=False)
     _confirm(signaller, source, backup)
 
 
 def _confirm(signaller: Signaller, head: str, backup: Lsp) -> None:
     """The response carries the acknowledgement, and asks for one in turn."""
     objects = notify(ErrorSpec(signaller.context.address, CONFIRMATION), [backup])
-    signaller.courier.send(head, backup.km, MessageType.Notify, objects, insist=True)
+    signaller.delivery.send(head, backup.km, MessageType.Notify, objects, ack_desired=True)

@@ -1,1 +1,1 @@
-"""What every node on a lightpath does: hold its state, pass its messages on, and report on it."""
+"""Signalling: every node on a lightpath holds its state, passes its messages on and reports."""

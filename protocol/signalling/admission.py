@@ -1,4 +1,4 @@
-"""Reads a first Path: where the LSP comes from, where it goes, and whether it may."""
+"""Admission control of a first Path: where the LSP comes from and goes, and whether it may."""
 
 from gmplsd.protocol.codec import Message, Opaque
 from gmplsd.protocol.codec import objects as rsvp
@@ -10,16 +10,19 @@ from gmplsd.protocol.codec.routes import (
     RecordRoute,
 )
 from gmplsd.protocol.interface.domain import wavelength_of
-from gmplsd.protocol.signalling.channels import LspTable
 from gmplsd.protocol.signalling.context import Context
 from gmplsd.protocol.signalling.lsp import Lsp, Side
 from gmplsd.protocol.signalling.messages import LAMBDA, recorded, rsvp_hop
 from gmplsd.protocol.signalling.switch import Switch
+from gmplsd.protocol.signalling.table import LspTable
 from gmplsd.topology.network import Link
+
+_FIRST_IGNORED_CLASS = 0x80
+_FIRST_FORWARDED_CLASS = 0xC0
 
 
 class RefusedError(Exception):
-    """Why an LSP cannot be set up, and on which link."""
+    """The reason why an LSP cannot be set up, and on which link."""
 
     def __init__(self, error: rsvp.Error, interface: int | None = None) -> None:
         self.error = error
@@ -27,7 +30,7 @@ class RefusedError(Exception):
 
 
 class Admission:
-    """Gives an LSP its two sides, or raises RefusedError."""
+    """A node's admission control. It gives an LSP its two sides, or raises RefusedError."""
 
     def __init__(self, context: Context, table: LspTable, switch: Switch) -> None:
         self._context = context
@@ -54,16 +57,16 @@ class Admission:
         lsp.primary_route = path.get(PrimaryPathRoute)
         lsp.passed_on = tuple(filter(None, (path.get(rsvp.Association), lsp.primary_route)))
         for unknown in path.all(Opaque):  # RFC 2205 §3.10
-            if unknown.known_class or unknown.class_number < 0x80:
+            if unknown.known_class or unknown.class_number < _FIRST_IGNORED_CLASS:
                 code = rsvp.UNKNOWN_C_TYPE if unknown.known_class else rsvp.UNKNOWN_CLASS
                 raise RefusedError(rsvp.Error(code, unknown.class_number << 8 | unknown.c_type))
-            if unknown.class_number >= 0xC0:
+            if unknown.class_number >= _FIRST_FORWARDED_CLASS:
                 lsp.passed_on += (unknown,)
         lsp.record = path.get(RecordRoute) or lsp.record
         lsp.notify_request = path.get(rsvp.NotifyRequest)
         if lsp.notify_request:
             domain = self._context.domain
-            domain.nodes[lsp.notify_request.address]  # An unknown one makes the message bad.
+            domain.nodes.require(lsp.notify_request.address)
             lsp.km = sum(domain.links[each].km for each in reversed(lsp.record.interfaces))
         self.follow(lsp, path[ExplicitRoute])
 
@@ -101,7 +104,7 @@ class Admission:
         if kept is not None:
             return kept
         free = context.view.spare.get(link.id, 0) & ~self._table.used[link.id]
-        for on, wavelength in self._switch.orphans:
+        for on, wavelength in self._switch.stale:
             if on == link.id:
                 free &= ~(1 << wavelength)
         if not free:

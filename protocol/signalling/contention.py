@@ -1,35 +1,47 @@
-"""Settles which of the LSPs that share a channel gets it (RFC 9270 §5.4, §5.5)."""
+"""Contention between the LSPs that share a channel (RFC 9270 §5.4, §5.5)."""
 
 from collections.abc import Iterable, Mapping
 from functools import partial
 
 from gmplsd.protocol.codec.objects import LSP_RECOVERED, SHARED_AVAILABLE, SHARED_UNAVAILABLE
 from gmplsd.protocol.interface import events
-from gmplsd.protocol.signalling.channels import Channel
 from gmplsd.protocol.signalling.context import Context
-from gmplsd.protocol.signalling.lsp import ASK, GRANT, LOSE, QUEUED, RELEASE, STANDBY, UP, Lsp
+from gmplsd.protocol.signalling.lsp import (
+    ASK,
+    GRANT,
+    LOSE,
+    QUEUED,
+    RELEASE,
+    STANDBY,
+    UP,
+    Channel,
+    Lsp,
+)
+from gmplsd.protocol.signalling.notifier import Notifier
 from gmplsd.protocol.signalling.relay import Relay
-from gmplsd.protocol.signalling.reports import Reports
 from gmplsd.protocol.signalling.switch import Switch
 
 
-def _turn(lsp: Lsp) -> tuple[int, bool, int]:
+def _queue_order(lsp: Lsp) -> tuple[int, bool, int]:
     """Best priority first, then longest waiting."""
-    return lsp.protection.priority, not lsp.waiting, lsp.barred_since or 0
+    return lsp.protection.priority, not lsp.waiting, lsp.unavailable_since or 0
 
 
 class Arbiter:
-    """The loser is told that its channels are unavailable, and later that they are free again."""
+    """The part of a node that decides which LSP gets a shared channel.
 
-    def __init__(self, context: Context, relay: Relay, reports: Reports, switch: Switch) -> None:
+    The loser is told that its channels are unavailable, and later that they are free again.
+    """
+
+    def __init__(self, context: Context, relay: Relay, notifier: Notifier, switch: Switch) -> None:
         self._context = context
         self._relay = relay
-        self._reports = reports
+        self._notifier = notifier
         self._switch = switch
         self._preemption = context.domain.services.preemption
         self._worst_priority = context.domain.worst_priority
         self._queued: dict[Lsp, None] = {}
-        self._next_turns: set[Lsp] = set()
+        self._awaiting_turn: set[Lsp] = set()
 
     def ask(self, lsp: Lsp) -> None:
         """An LSP wants its channels."""
@@ -47,54 +59,55 @@ class Arbiter:
             return
         if self._queued:
             rivals = [one for one in self._queued if set(one.channels) & set(lsp.channels)]
-            for rival in sorted(rivals, key=_turn):
+            for rival in sorted(rivals, key=_queue_order):
                 self.contend(rival)
         for channel in lsp.channels:
             if len(channel.lsps) > 1 or channel.holder is None:
-                self._review(channel)
+                self._update_availability(channel)
 
     def contend(self, lsp: Lsp) -> None:
         """Grant a queued LSP its channels, refuse it, or let it wait."""
         self._queued.pop(lsp, None)
         if lsp.state is not QUEUED:
             return
-        orphans = self._switch.orphans
-        if orphans and any(channel.port in orphans for channel in lsp.channels):
+        stale = self._switch.stale
+        if stale and any(channel.port in stale for channel in lsp.channels):
             self._queued[lsp] = None
             return
         holders = {channel.holder: None for channel in lsp.channels if channel.holder}
         if holders:
-            if self._is_shut_out(lsp) or lsp.yielding:
-                self._turn_away(lsp)
+            if self._is_blocked(lsp) or lsp.yielding:
+                self._deny(lsp)
                 return
             if yielding := [holder for holder in holders if holder.yielding]:
                 self._queued[lsp] = None
                 for holder in yielding:
-                    self._reports.tell(holder, LSP_RECOVERED)
+                    self._notifier.notify(holder, LSP_RECOVERED)
                 return
             for holder in holders:
                 if holder.state is UP:
                     self._context.emit(events.Preempted(holder.name, by=lsp.name))
-                self._turn_away(holder)
+                self._deny(holder)
         lsp.step(GRANT)
-        self._lift_bar(lsp)
+        self._set_available(lsp)
         self._relay.claim(lsp)
         for holder in holders:
             self.settle(holder)
 
     def save(self, lsps: Iterable[Lsp]) -> dict[bytes, tuple[int, bool]]:
-        """The place in the queue of each LSP that is barred."""
-        barred = ((lsp, lsp.barred_since) for lsp in lsps)
-        return {lsp.key: (since, lsp.waiting) for lsp, since in barred if since is not None}
+        """The place in the queue of each LSP whose channels are unavailable."""
+        places = ((lsp, lsp.unavailable_since) for lsp in lsps)
+        return {lsp.key: (since, lsp.waiting) for lsp, since in places if since is not None}
 
     def restore(self, lsps: Mapping[bytes, Lsp], saved: Mapping[bytes, tuple[int, bool]]) -> None:
         """Give each LSP its place back, and tell its head end."""
         for key, place in saved.items():
             if (lsp := lsps.get(key)) and lsp.state is STANDBY:
-                self._bar(lsp)
-                lsp.barred_since, lsp.waiting = place
+                self._set_unavailable(lsp)
+                lsp.unavailable_since, lsp.waiting = place
 
-    def _is_shut_out(self, lsp: Lsp) -> bool:
+    def _is_blocked(self, lsp: Lsp) -> bool:
+        """Whether a channel has a holder that will not yield, and that it may not preempt."""
         for channel in lsp.channels:
             holder = channel.holder
             if holder and holder is not lsp and not holder.yielding:
@@ -103,19 +116,19 @@ class Arbiter:
                     return True
         return False
 
-    def _turn_away(self, lsp: Lsp) -> None:
+    def _deny(self, lsp: Lsp) -> None:
         self._relay.drop(lsp, LOSE)
         self._relay.forward(lsp)
         lsp.waiting = True
-        self._bar(lsp)
+        self._set_unavailable(lsp)
 
-    def _review(self, channel: Channel) -> None:
+    def _update_availability(self, channel: Channel) -> None:
         freed = []
         for lsp in channel.lsps:
             if lsp.state is not STANDBY:
                 continue
-            if lsp.barred_since is not None:
-                if lsp not in self._next_turns and not self._is_shut_out(lsp):
+            if lsp.unavailable_since is not None:
+                if lsp not in self._awaiting_turn and not self._is_blocked(lsp):
                     freed.append(lsp)
             elif (
                 # Warn one that could preempt others on its way here, only to be refused.
@@ -123,36 +136,36 @@ class Arbiter:
                 and lsp.protection.priority < self._worst_priority
                 and lsp.downstream
                 and lsp.downstream.channel is channel
-                and self._is_shut_out(lsp)
+                and self._is_blocked(lsp)
             ):
-                self._bar(lsp)
+                self._set_unavailable(lsp)
         if freed:
-            self._invite(sorted(freed, key=_turn))
+            self._notify_in_turn(sorted(freed, key=_queue_order))
 
-    def _invite(self, freed: list[Lsp]) -> None:
+    def _notify_in_turn(self, freed: list[Lsp]) -> None:
         """Tell each one that waits only when those before it have had time to come back."""
         timing, head_start = self._context.domain.timing, 0
         for lsp in freed:
             waiting = lsp.waiting
             if head_start and waiting:
-                self._next_turns.add(lsp)
-                self._context.after(head_start, partial(self._take_turn, lsp))
+                self._awaiting_turn.add(lsp)
+                self._context.after(head_start, partial(self._on_turn, lsp))
             else:
-                self._lift_bar(lsp)
+                self._set_available(lsp)
             round_trip = 2 * timing.message(lsp.km) + len(lsp.record.hops) * timing.processing
-            head_start = max(head_start + waiting * round_trip, round_trip)
+            head_start = head_start + round_trip if waiting else max(head_start, round_trip)
 
-    def _take_turn(self, lsp: Lsp) -> None:
-        self._next_turns.discard(lsp)
-        if lsp.state is STANDBY and not self._is_shut_out(lsp):
-            self._lift_bar(lsp)
+    def _on_turn(self, lsp: Lsp) -> None:
+        self._awaiting_turn.discard(lsp)
+        if lsp.state is STANDBY and not self._is_blocked(lsp):
+            self._set_available(lsp)
 
-    def _bar(self, lsp: Lsp) -> None:
-        if lsp.barred_since is None:
-            lsp.barred_since = self._context.now
-            self._reports.tell(lsp, SHARED_UNAVAILABLE)
+    def _set_unavailable(self, lsp: Lsp) -> None:
+        if lsp.unavailable_since is None:
+            lsp.unavailable_since = self._context.now
+            self._notifier.notify(lsp, SHARED_UNAVAILABLE)
 
-    def _lift_bar(self, lsp: Lsp) -> None:
-        if lsp.barred_since is not None:
-            lsp.barred_since, lsp.waiting = None, False
-            self._reports.tell(lsp, SHARED_AVAILABLE)
+    def _set_available(self, lsp: Lsp) -> None:
+        if lsp.unavailable_since is not None:
+            lsp.unavailable_since, lsp.waiting = None, False
+            self._notifier.notify(lsp, SHARED_AVAILABLE)

@@ -1,4 +1,4 @@
-"""What all parts of one node share: who it is, the time, and the effects asked for so far."""
+"""A node's context: who it is, the time, and the effects asked for so far."""
 
 from collections import deque
 from collections.abc import Callable
@@ -12,7 +12,7 @@ from gmplsd.protocol.interface.view import TeView
 
 
 class Context:
-    """`deferred` calls run once the input in hand is dealt with, so that no part is re-entered."""
+    """The state that all parts of one node share."""
 
     def __init__(self, node: str, domain: Domain, view: TeView, epoch: int) -> None:
         self.node = node
@@ -23,7 +23,9 @@ class Context:
         self.now = 0
         self.effects: list[Effect] = []
         self.deferred: deque[Callable[[], None]] = deque()
+        """Calls that run once the input in hand is dealt with, so that no part is re-entered."""
         self.unreliable = False
+        """Messages may be lost or overtaken, so each is acknowledged."""
         self.recovering = False
         """A graceful restart is under way (RFC 3473 §9.5)."""
         self.relearning = False
@@ -44,5 +46,5 @@ class Context:
 
     def back_off(self, first: int, failures: int) -> int:
         """A random wait that doubles with each failure, so that rivals stop colliding."""
-        longest = min(first << min(failures, 20), self.domain.signalling.refresh)
+        longest = min(first * 2 ** min(failures, 20), self.domain.signalling.refresh)
         return self.stream.randint(longest // 2, longest)

@@ -1,7 +1,7 @@
 """One LSP as one node holds it, and the states that it goes through there."""
 
 from enum import IntEnum
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, Protocol
 
 from gmplsd.protocol.codec import RsvpObject
 from gmplsd.protocol.codec.objects import (
@@ -20,12 +20,9 @@ from gmplsd.protocol.codec.routes import ExplicitRoute, PrimaryPathRoute, Record
 from gmplsd.protocol.interface.crossconnect import ChannelPort
 from gmplsd.topology.network import Link
 
-if TYPE_CHECKING:
-    from gmplsd.protocol.signalling.channels import Channel
-
 
 class State(IntEnum):
-    """A Path claims an LSP's channels, and only the Resv that answers it connects them."""
+    """An LSP's state at one node. A Path claims its channels, and only the Resv connects them."""
 
     STANDBY = 0  # reserved, and not asked for
     QUEUED = 1  # asked for; another LSP is about to leave a channel
@@ -69,7 +66,7 @@ def key_of(session: Session, sender: SenderTemplate | FilterSpec) -> bytes:
 
 
 class Owner(Protocol):
-    """The part of a head end that hears of an LSP."""
+    """The part of a head end that is told what happens to an LSP."""
 
     def answered(self) -> None:
         """A Resv has come."""
@@ -78,17 +75,30 @@ class Owner(Protocol):
         """It could not be set up, or was torn down, and no node holds it any more."""
 
     def reported(self) -> None:
-        """Its `faults` or `bars` have changed."""
+        """Its `faults` or `unavailable_at` have changed."""
 
     def asked_to_yield(self) -> None:
         """Another LSP needs one of its channels."""
+
+
+class Channel:
+    """One wavelength of one link. Only shared-mesh backups reserve it together."""
+
+    __slots__ = ("draining", "holder", "lsps", "port")
+
+    def __init__(self, port: ChannelPort) -> None:
+        self.port = port
+        self.lsps: list[Lsp] = []
+        self.holder: Lsp | None = None
+        self.draining: list[bytes] = []
+        """The LSPs that we have let go, but that the neighbour may still connect."""
 
 
 class Side:
     """An LSP's link on one side of a node. `hop` holds the generation of the Path on that link."""
 
     __slots__ = ("channel", "hop", "link", "number", "peer", "port")
-    channel: "Channel"
+    channel: Channel
     hop: InterfaceRsvpHop
 
     def __init__(self, link: Link, peer: str, wavelength: int) -> None:
@@ -100,7 +110,7 @@ class Side:
 
 
 class Lsp:
-    """The ingress has no `upstream`, and the egress no `downstream`."""
+    """One LSP at one node. The ingress has no `upstream`, and the egress no `downstream`."""
 
     explicit: ExplicitRoute
 
@@ -136,20 +146,24 @@ class Lsp:
         self.refreshed = 0
         self.epoch = 0
         """The epoch of the upstream node when it last sent the Path."""
-        self.cargo: str | None = None
+        self.bridged_client: str | None = None
         """At either end of a backup: the connection that is bridged onto it."""
 
         # Whom this node tells of trouble, and what it has said.
         self.notify_request: NotifyRequest | None = None
         self.km = 0.0
         """The length of the route back to the ingress."""
-        self.barred_since: int | None = None
+        self.unavailable_since: int | None = None
+        """Since when another LSP has kept it from a shared channel here."""
         self.waiting = False
+        """Whether it has asked for that channel, and not only been warned."""
 
         # What the head end has been told, and by whom.
         self.owner: Owner | None = None
         self.faults: frozenset[tuple[str, int]] = _NOTHING
-        self.bars: frozenset[str] = _NOTHING
+        """Each node that reports a broken link, with the link's interface ID."""
+        self.unavailable_at: frozenset[str] = _NOTHING
+        """The nodes that report its shared channels unavailable."""
 
     @property
     def shared(self) -> bool:

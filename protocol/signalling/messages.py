@@ -37,6 +37,8 @@ _FIXED_FILTER = Style()
 
 
 class _Labels(NamedTuple):
+    """The objects that name one wavelength."""
+
     offered: LabelSet
     upstream: UpstreamLabel
     downstream: Label
@@ -59,7 +61,7 @@ def recorded(record: RecordRoute, router: int, interface: int | None = None) -> 
 
 
 class Messages:
-    """Composes one node's messages."""
+    """The composer of those messages that hold a node's own address or timers."""
 
     def __init__(self, context: Context) -> None:
         refresh_ms = context.domain.signalling.refresh // MILLISECOND
@@ -69,7 +71,7 @@ class Messages:
     def path(
         self, lsp: Lsp, side: Side, protection: ProtectionObject, *, recovery: bool = False
     ) -> Objects:
-        """With `recovery`, for a neighbour that has restarted (RFC 3473 §9.5.3)."""
+        """A Path. With `recovery`, it is for a neighbour that has restarted (RFC 3473 §9.5.3)."""
         labels = _labels(side.port[1])
         objects = [lsp.session, side.hop, self._time_values, lsp.explicit, LAMBDA]
         objects += protection, labels.offered, lsp.attribute
@@ -94,7 +96,7 @@ class Messages:
         return [lsp.session, self._echo(side), _FIXED_FILTER, lsp.sender.filter]
 
     def _echo(self, side: Side) -> InterfaceRsvpHop:
-        """RFC 3473 §8.1.2."""
+        """The RSVP_HOP that answers a Path's (RFC 3473 §8.1.2)."""
         return rsvp_hop(self._address, side.hop.handle, side.hop.router, side.hop.interface)
 
 

@@ -6,7 +6,7 @@ from gmplsd.protocol.codec import Message, MessageType
 from gmplsd.protocol.codec import objects as rsvp
 from gmplsd.protocol.interface import events
 from gmplsd.protocol.interface.inputs import Timer
-from gmplsd.protocol.signalling.courier import MOST_IN_AN_SREFRESH, Callback
+from gmplsd.protocol.signalling.delivery import MAX_SREFRESH_IDS, Callback
 from gmplsd.protocol.signalling.lsp import Lsp
 from gmplsd.protocol.signalling.signaller import Signaller
 from gmplsd.topology.timing import MILLISECOND, SECOND
@@ -14,13 +14,13 @@ from gmplsd.topology.timing import MILLISECOND, SECOND
 RECOVERY_TIME = 30 * SECOND
 """How long a restarted node keeps a cross-connect that no Path has claimed."""
 
-_MOST_NACKS = 115  # in one Ack: it fits an Ethernet frame
+_MAX_NACKS = 115  # in one Ack: it fits an Ethernet frame
 _RESTART_CAP = rsvp.RestartCap(rsvp.RestartCap.INDEFINITE, RECOVERY_TIME // MILLISECOND)
 
 
 @dataclass(slots=True)
 class Neighbour:
-    """The state that it sent us does not expire while it is lost or restarting (RFC 3473 §9.3)."""
+    """An adjacent node. Its Paths do not expire while it is lost or restarts (RFC 3473 §9.3)."""
 
     instance: int = 0
     heard: int = 0
@@ -30,17 +30,17 @@ class Neighbour:
 
 
 class Neighbours:
-    """Keeps a node's state and its neighbours' in step."""
+    """A node's neighbours, and the timers that keep their state in step with its own."""
 
     def __init__(self, signaller: Signaller) -> None:
         self._signaller = signaller
         self._context = context = signaller.context
-        self._courier = signaller.courier
+        self._delivery = signaller.delivery
         links = context.domain.network.links_at[context.node]
         self.all = {link.other(context.node): Neighbour() for link in links}
         self._timers: dict[str, Timer] = {}
 
-    def keep_up(self, refreshing: bool) -> None:
+    def set_refreshing(self, refreshing: bool) -> None:
         """Start or stop the Hellos and refreshes."""
         if refreshing == bool(self._timers):
             return
@@ -50,34 +50,35 @@ class Neighbours:
         if refreshing:
             for neighbour in self.all.values():
                 neighbour.heard = neighbour.listening_since = self._context.now
-            self._say_hello()
+            self._send_hellos()
             self._await_refresh()
 
     # Hellos
 
-    def _say_hello(self) -> None:
+    def _send_hellos(self) -> None:
         context, interval = self._context, self._context.domain.signalling.hello
         for peer, neighbour in self.all.items():
-            if not neighbour.lost and context.now - neighbour.heard > interval * 7 // 2:
+            silence = context.now - neighbour.heard
+            if not neighbour.lost and silence > interval * 7 // 2:  # RFC 3209 §5.3
                 neighbour.lost = True
                 context.emit(events.NeighbourLost(peer))
             request = rsvp.HelloRequest(context.epoch, neighbour.instance)
-            self._courier.post(peer, None, MessageType.Hello, (request, _RESTART_CAP))
-        self._timers["hello"] = context.after(interval, self._say_hello)
+            self._delivery.send_once(peer, None, MessageType.Hello, (request, _RESTART_CAP))
+        self._timers["hello"] = context.after(interval, self._send_hellos)
 
-    def on_hello(self, source: str, hello: Message) -> None:
+    def on_hello(self, source: str, message: Message) -> None:
         context, neighbour = self._context, self.all.get(source)
-        greeting = hello.get(rsvp.HelloRequest) or hello[rsvp.HelloAck]
-        if neighbour is None or not self._courier.is_current(source, greeting.instance):
+        hello = message.get(rsvp.HelloRequest) or message[rsvp.HelloAck]
+        if neighbour is None or not self._delivery.is_current(source, hello.instance):
             return
-        neighbour.instance, neighbour.heard = greeting.instance, context.now
+        neighbour.instance, neighbour.heard = hello.instance, context.now
         if neighbour.lost:
             neighbour.lost, neighbour.listening_since = False, context.now
             context.emit(events.NeighbourBack(source))
-            self._courier.hurry(source)
-        if isinstance(greeting, rsvp.HelloRequest):
-            answer = rsvp.HelloAck(context.epoch, greeting.instance)
-            self._courier.post(source, None, MessageType.Hello, (answer, _RESTART_CAP))
+            self._delivery.retransmit_to(source)
+        if isinstance(hello, rsvp.HelloRequest):
+            answer = rsvp.HelloAck(context.epoch, hello.instance)
+            self._delivery.send_once(source, None, MessageType.Hello, (answer, _RESTART_CAP))
 
     def on_restart(self, peer: str) -> None:
         """Give a restarted neighbour its Path state back (RFC 3473 §9.5.3)."""
@@ -109,13 +110,13 @@ class Neighbours:
             if not lsp.downstream.number:  # Sent while the channel was perfect.
                 lsp.sent = None
                 self._signaller.relay.forward(lsp)
-            elif not self._courier.awaits(lsp.downstream.number):
+            elif not self._delivery.awaits(lsp.downstream.number):
                 numbers.append(lsp.downstream.number)
         if numbers or self._context.epoch > 1:
-            for start in range(0, len(numbers) or 1, MOST_IN_AN_SREFRESH):
-                part = tuple(numbers[start : start + MOST_IN_AN_SREFRESH])
+            for start in range(0, len(numbers) or 1, MAX_SREFRESH_IDS):
+                part = tuple(numbers[start : start + MAX_SREFRESH_IDS])
                 listed = rsvp.MessageIdList(self._context.epoch, part)
-                self._courier.send(peer, None, MessageType.Srefresh, [listed], on_ack)
+                self._delivery.send(peer, None, MessageType.Srefresh, [listed], on_ack)
 
     def on_srefresh(self, source: str, refresh: Message) -> None:
         listed, neighbour = refresh[rsvp.MessageIdList], self.all.get(source)
@@ -132,8 +133,10 @@ class Neighbours:
                 unknown.remove(lsp.upstream.number)
                 lsp.refreshed = self._context.now
         nacks = [rsvp.MessageIdNack(listed.epoch, number) for number in sorted(unknown)]
-        for start in range(0, len(nacks), _MOST_NACKS):
-            self._courier.post(source, None, MessageType.Ack, nacks[start : start + _MOST_NACKS])
+        for start in range(0, len(nacks), _MAX_NACKS):
+            self._delivery.send_once(
+                source, None, MessageType.Ack, nacks[start : start + _MAX_NACKS]
+            )
 
     def on_ack(self, source: str, ack: Message) -> None:
         """Send in full each Path that a neighbour does not know (RFC 2961 §5.4)."""
@@ -150,12 +153,10 @@ class Neighbours:
             neighbour = lsp.upstream and self.all[lsp.upstream.peer]
             if not neighbour or neighbour.lost or neighbour.restarting:
                 continue
-            if (
-                context.now - max(lsp.refreshed, neighbour.listening_since)
-                > context.domain.lifetime
-            ):
+            age = context.now - max(lsp.refreshed, neighbour.listening_since)
+            if age > context.domain.lifetime:
                 context.emit(events.StateExpired(lsp.name))
-                self._signaller.abandon(lsp)
+                self._signaller.tear_down(lsp)
 
     def _sent_to(self, peer: str) -> list[Lsp]:
         lsps = self._signaller.table.values()

@@ -1,4 +1,4 @@
-"""Passes an LSP's state on: Path downstream, Resv upstream, and the cross-connect between.
+"""The relay of an LSP's state: Path downstream, Resv upstream, and the cross-connect between.
 
 Two rules keep light from the wrong receiver, however messages cross or are lost:
 
@@ -11,10 +11,19 @@ from functools import partial
 
 from gmplsd.protocol.codec import MessageType
 from gmplsd.protocol.codec.objects import Recovery
-from gmplsd.protocol.signalling.channels import Channel
 from gmplsd.protocol.signalling.context import Context
-from gmplsd.protocol.signalling.courier import Callback, Courier
-from gmplsd.protocol.signalling.lsp import CONFIRM, CONFIRMED, CONNECT, HOLDING, UP, Lsp, Side, Step
+from gmplsd.protocol.signalling.delivery import Callback, ReliableDelivery
+from gmplsd.protocol.signalling.lsp import (
+    CONFIRM,
+    CONFIRMED,
+    CONNECT,
+    HOLDING,
+    UP,
+    Channel,
+    Lsp,
+    Side,
+    Step,
+)
 from gmplsd.protocol.signalling.messages import Messages, path_tear, rsvp_hop
 from gmplsd.protocol.signalling.switch import Switch, is_tap
 
@@ -27,12 +36,12 @@ def _is_idle_end(lsp: Lsp) -> bool:
 
 
 class Relay:
-    """Sends only what differs from what it sent last."""
+    """The part of a node that passes Paths and Resvs on. It sends only what has changed."""
 
-    def __init__(self, context: Context, courier: Courier, switch: Switch) -> None:
+    def __init__(self, context: Context, delivery: ReliableDelivery, switch: Switch) -> None:
         self.messages = Messages(context)
         self._context = context
-        self._courier = courier
+        self._delivery = delivery
         self._switch = switch
         self._generation = 0
 
@@ -58,7 +67,7 @@ class Relay:
             lsp.sent = stated
             objects = self.messages.path(lsp, side, protection, recovery=recovery)
             on_ack = self._drained(lsp, side)
-            side.number = self._courier.send(
+            side.number = self._delivery.send(
                 side.peer, side.link.km, MessageType.Path, objects, on_ack
             )
 
@@ -66,7 +75,7 @@ class Relay:
         """Tell the next node that the LSP is gone."""
         if (side := lsp.downstream) and lsp.sent:
             objects, on_ack = path_tear(lsp, side), self._drained(lsp, side)
-            self._courier.send(side.peer, side.link.km, MessageType.PathTear, objects, on_ack)
+            self._delivery.send(side.peer, side.link.km, MessageType.PathTear, objects, on_ack)
 
     def claim(self, lsp: Lsp) -> None:
         """Act on an LSP that has just been granted its channels."""
@@ -104,12 +113,12 @@ class Relay:
         """Tell the previous node, or the head end, that all is done from here on."""
         if lsp.state is UP and is_tap(lsp) and not self._context.relearning:
             if not lsp.dedicated:
-                self._switch.carry(lsp, lsp.name)
-            elif lsp.cargo is None and lsp.protection.recovery == Recovery.ONE_PLUS_ONE:
-                self._switch.carry(lsp, lsp.name, selected=False)
+                self._switch.bridge(lsp, lsp.name)
+            elif lsp.bridged_client is None and lsp.protection.recovery == Recovery.ONE_PLUS_ONE:
+                self._switch.bridge(lsp, lsp.name, selected=False)
         if side := lsp.upstream:
             objects = self.messages.resv(lsp, side)
-            self._courier.send(side.peer, side.link.km, MessageType.Resv, objects)
+            self._delivery.send(side.peer, side.link.km, MessageType.Resv, objects)
         elif lsp.owner:
             self._context.deferred.append(lsp.owner.answered)
 

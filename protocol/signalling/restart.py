@@ -16,7 +16,7 @@ _SHORTEST = 2 * SECOND  # for the Paths of idle backups, which have no cross-con
 
 
 class Restart:
-    """Call `advance` after each input until the node has recovered."""
+    """One graceful restart. Call `advance` after each input until the node has recovered."""
 
     def __init__(
         self, signaller: Signaller, neighbours: Neighbours, on_recovered: Callable[[], None]
@@ -36,12 +36,12 @@ class Restart:
             if all(neighbour.instance for neighbour in self._neighbours.all.values()):
                 self._all_heard = context.now
                 for wait in (_SHORTEST, RECOVERY_TIME):
-                    context.after(wait, lambda: None)
+                    context.after(wait, lambda: None)  # An input, after which we advance.
         elif self._unconfirmed is None:
-            wait = RECOVERY_TIME if signaller.switch.orphans else _SHORTEST
+            wait = RECOVERY_TIME if signaller.switch.stale else _SHORTEST
             sides = (lsp.downstream for lsp in signaller.table.values())
             if context.now >= self._all_heard + wait and not any(
-                side and signaller.courier.awaits(side.number) for side in sides
+                side and signaller.delivery.awaits(side.number) for side in sides
             ):
                 self._purge()
         if self._unconfirmed is not None and not self._unconfirmed:
@@ -57,5 +57,5 @@ class Restart:
         context, signaller = self._context, self._signaller
         context.recovering = False
         context.emit(events.StateRecovered(context.node))
-        signaller.review()
+        signaller.reevaluate()
         context.deferred.append(self._on_recovered)

@@ -1,4 +1,4 @@
-"""Sets LSPs up and tears them down, hop by hop (RFC 3209, RFC 3473)."""
+"""The set-up and teardown of LSPs, hop by hop (RFC 3209, RFC 3473)."""
 
 from collections.abc import Callable
 from functools import partial
@@ -7,33 +7,35 @@ from gmplsd.protocol.codec import Message, MessageType
 from gmplsd.protocol.codec import objects as rsvp
 from gmplsd.protocol.codec.routes import ExplicitRoute, RecordRoute
 from gmplsd.protocol.signalling.admission import Admission, RefusedError
-from gmplsd.protocol.signalling.channels import LspTable
 from gmplsd.protocol.signalling.contention import Arbiter
 from gmplsd.protocol.signalling.context import Context
-from gmplsd.protocol.signalling.courier import Courier
+from gmplsd.protocol.signalling.delivery import ReliableDelivery
 from gmplsd.protocol.signalling.lsp import CLAIMED, LOST, STANDBY, UP, Lsp, key_of
 from gmplsd.protocol.signalling.messages import path_err, recorded, resv_err
+from gmplsd.protocol.signalling.notifier import Notifier
 from gmplsd.protocol.signalling.relay import Relay
-from gmplsd.protocol.signalling.reports import Reports
 from gmplsd.protocol.signalling.switch import Switch
+from gmplsd.protocol.signalling.table import LspTable
 
 _UNPROTECTED = rsvp.ProtectionObject()
 _STATE_REMOVED = 0x04  # the ERROR_SPEC flag of RFC 3473 §4.4
 
 
 class Signaller:
-    """`on_entry` hears of each LSP that enters the table, before anything is reported on it."""
+    """A node's RSVP-TE engine. It takes messages from neighbours and requests from head ends."""
 
-    def __init__(self, context: Context, courier: Courier) -> None:
+    def __init__(self, context: Context, delivery: ReliableDelivery) -> None:
         self.context = context
-        self.courier = courier
+        self.delivery = delivery
         self.table = LspTable(context)
         self.switch = Switch(context)
-        self.reports = Reports(context, courier)
-        self.relay = Relay(context, courier, self.switch)
-        self.arbiter = Arbiter(context, self.relay, self.reports, self.switch)
-        self.on_entry: Callable[[Lsp], None] = lambda _: None
+        self.notifier = Notifier(context, delivery)
+        self.relay = Relay(context, delivery, self.switch)
+        self.arbiter = Arbiter(context, self.relay, self.notifier, self.switch)
+        self.on_added: Callable[[Lsp], None] = lambda _: None
+        """Called for each new LSP, before anything is reported on it."""
         self.on_inbound_freed: Callable[[], None] = lambda: None
+        """Called when a channel comes free, if flooding may have told of that too early."""
         self._held: dict[Lsp, None] = {}
         """While relearning, the new LSPs that are not on the switch."""
         self._admission = Admission(context, self.table, self.switch)
@@ -64,7 +66,7 @@ class Signaller:
             else:
                 self._reject(lsp, self._error_spec(RefusedError(rsvp.ADMISSION_FAILURE)))
 
-    def review(self) -> None:
+    def reevaluate(self) -> None:
         """After a restart: advertise afresh, and move on every LSP that has had to wait."""
         self.table.advertise_all()
         for lsp in list(self.table.values()):
@@ -72,7 +74,7 @@ class Signaller:
             self.relay.connect(lsp)
             self.arbiter.settle(lsp)
 
-    def restate(
+    def modify(
         self, lsp: Lsp, protection: rsvp.ProtectionObject, admin: rsvp.AdminStatus | None
     ) -> None:
         """Activate, release or re-mark an LSP."""
@@ -89,20 +91,20 @@ class Signaller:
             self._held.pop(lsp, None)
             return
         self.arbiter.release(lsp)
-        self.table.strike_out(lsp)
-        self.reports.unwatch(lsp)
+        self.table.remove(lsp)
+        self.notifier.stop_monitoring(lsp)
         if tear:
             self.relay.tear(lsp)
-        if lsp.upstream and self.context.unreliable:  # Flooding may have told of it too early.
+        if lsp.upstream and self.context.unreliable:
             self.context.deferred.append(self.on_inbound_freed)
         self.arbiter.settle(lsp)
 
-    def abandon(self, lsp: Lsp) -> None:
+    def tear_down(self, lsp: Lsp) -> None:
         """Remove an LSP here and in both directions (RFC 2205 §3.1.5, §3.1.6)."""
         self.remove(lsp)
         if side := lsp.upstream:
             objects = self.relay.messages.resv_tear(lsp, side)
-            self.courier.send(side.peer, side.link.km, MessageType.ResvTear, objects)
+            self.delivery.send(side.peer, side.link.km, MessageType.ResvTear, objects)
         else:
             self._reject(lsp, rsvp.ErrorSpec(self.context.address, rsvp.NO_PATH_STATE))
 
@@ -112,10 +114,10 @@ class Signaller:
         session, sender = path[rsvp.Session], path[rsvp.SenderTemplate]
         hop, attribute = path[rsvp.InterfaceRsvpHop], path[rsvp.SessionAttribute]
         protection = path.get(rsvp.ProtectionObject) or _UNPROTECTED
-        # A group's backup is named for its extra traffic, which may go.
-        carries_any = protection.protecting and protection.recovery == rsvp.Recovery.ONE_FOR_N
+        # A group's backup is named for its extra traffic, which may go, so its name does not count.
+        any_name = protection.protecting and protection.recovery == rsvp.Recovery.ONE_FOR_N
         route, label = path[ExplicitRoute], path[rsvp.UpstreamLabel]
-        identity = hop.interface, label, route, carries_any or attribute
+        identity = hop.interface, label, route, None if any_name else attribute
         lsp = self.table.get(key_of(session, sender))
         if lsp and lsp.upstream and lsp.identity != identity:
             self.remove(lsp)
@@ -133,10 +135,10 @@ class Signaller:
                 lsp.upstream.hop, lsp.attribute, lsp.name = hop, attribute, attribute.name
                 self.relay.renew(lsp)
                 if self.context.unreliable:
-                    self.reports.watch(lsp)
+                    self.notifier.monitor(lsp)
             self._update(lsp, protection, path.get(rsvp.AdminStatus), renewed=renewed)
-        if lsp.upstream and (mark := path.get(rsvp.MessageId)):
-            lsp.upstream.number, lsp.epoch = mark.number, mark.epoch
+        if lsp.upstream and (message_id := path.get(rsvp.MessageId)):
+            lsp.upstream.number, lsp.epoch = message_id.number, message_id.epoch
             lsp.refreshed = self.context.now
 
     def on_path_tear(self, source: str, tear: Message) -> None:
@@ -156,7 +158,7 @@ class Signaller:
         except RefusedError as refusal:
             objects = path_err(lsp.session, lsp.sender, self._error_spec(refusal))
             km = lsp.upstream.link.km if lsp.upstream else None
-            self.courier.send(source, km, MessageType.PathErr, objects)
+            self.delivery.send(source, km, MessageType.PathErr, objects)
             return False
         if lsp.downstream is None:
             lsp.answered = True
@@ -165,11 +167,11 @@ class Signaller:
         return True
 
     def _begin(self, lsp: Lsp, *, adopted: bool) -> None:
-        self.table.enter(lsp)
-        self.on_entry(lsp)
+        self.table.add(lsp)
+        self.on_added(lsp)
         if self.context.unreliable:
             self.relay.renew(lsp)
-        self.reports.watch(lsp)
+        self.notifier.monitor(lsp)
         if adopted:
             lsp.state = UP
             for channel in lsp.channels:
@@ -205,7 +207,7 @@ class Signaller:
             if not self.context.recovering:
                 objects = resv_err(session, sender, hop, self.context.address)
                 link = self.context.domain.links[hop.interface or 0]
-                self.courier.send(source, link.km, MessageType.ResvErr, objects)
+                self.delivery.send(source, link.km, MessageType.ResvErr, objects)
             return
         side = lsp.downstream
         if side is None or side.peer != source or side.hop.handle != hop.handle:
@@ -223,7 +225,7 @@ class Signaller:
         lsp = self.table.get(key_of(tear[rsvp.Session], tear[rsvp.FilterSpec]))
         side, handle = lsp and lsp.downstream, tear[rsvp.InterfaceRsvpHop].handle
         if lsp and side and side.peer == source and side.hop.handle == handle:
-            self.abandon(lsp)
+            self.tear_down(lsp)
 
     def on_path_err(self, source: str, error: Message) -> None:
         spec = error.get(rsvp.InterfaceErrorSpec) or error[rsvp.ErrorSpec]
@@ -235,7 +237,7 @@ class Signaller:
         self.remove(lsp, tear=not gone)
         if side := lsp.upstream:
             objects = path_err(lsp.session, lsp.sender, spec)
-            self.courier.send(side.peer, side.link.km, MessageType.PathErr, objects)
+            self.delivery.send(side.peer, side.link.km, MessageType.PathErr, objects)
         else:
             self._reject(lsp, spec)
 

@@ -1,4 +1,4 @@
-"""The node's picture of its optical switch."""
+"""The node's record of its optical switch."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -10,7 +10,7 @@ from gmplsd.protocol.signalling.lsp import Lsp
 
 
 @dataclass(slots=True)
-class _Joint:
+class _Entry:
     """One cross-connect: the LSP that passes through it, and the backups that are tapped on."""
 
     name: str
@@ -39,8 +39,8 @@ def is_tap(lsp: Lsp) -> bool:
     return lsp.protection.protecting and not (lsp.upstream and lsp.downstream)
 
 
-def joint_key(lsp: Lsp) -> bytes:
-    """A cross-connect that backups may tap goes by its connection's name."""
+def cross_connect_key(lsp: Lsp) -> bytes:
+    """The key of an LSP's cross-connect: its connection's name, if backups may tap it."""
     transit = lsp.upstream and lsp.downstream
     if transit and (lsp.protection.protecting or not lsp.by_span):
         return lsp.key
@@ -48,59 +48,60 @@ def joint_key(lsp: Lsp) -> bytes:
 
 
 class Switch:
-    """After a restart, `orphans` are the channels that are in use by no LSP known so far."""
+    """A node's record of its cross-connects. Each change becomes an effect."""
 
     def __init__(self, context: Context) -> None:
-        self.orphans: dict[ChannelPort, bytes] = {}
+        self.stale: dict[ChannelPort, bytes] = {}
+        """After a restart: each channel that no LSP has claimed yet, with its cross-connect."""
         self._context = context
-        self._joints: dict[bytes, _Joint] = {}
+        self._entries: dict[bytes, _Entry] = {}
 
     def connect(self, lsp: Lsp) -> None:
         """Join an LSP's two sides."""
-        key = joint_key(lsp)
-        joint = self._joints.setdefault(key, _Joint(lsp.name))
-        joint.through = _ports(lsp)
-        self._apply(key, joint)
+        key = cross_connect_key(lsp)
+        entry = self._entries.setdefault(key, _Entry(lsp.name))
+        entry.through = _ports(lsp)
+        self._apply(key, entry)
 
     def disconnect(self, lsp: Lsp) -> None:
         """Take an LSP off the switch."""
         if is_tap(lsp):
-            self.carry(lsp, None)
+            self.bridge(lsp, None)
         else:
-            key = joint_key(lsp)
-            self._joints[key].through = None
-            self._apply(key, self._joints[key])
+            key = cross_connect_key(lsp)
+            self._entries[key].through = None
+            self._apply(key, self._entries[key])
 
-    def carry(self, backup: Lsp, cargo: str | None, *, selected: bool = True) -> None:
+    def bridge(self, backup: Lsp, client: str | None, *, selected: bool = True) -> None:
         """Bridge a connection onto a backup that ends here, in place of the one before."""
         side = backup.upstream or backup.downstream
         assert side
-        if backup.cargo not in (None, cargo):
-            key = backup.cargo.encode()
-            del self._joints[key].taps[side.port]
-            self._apply(key, self._joints[key])
-        backup.cargo = cargo
-        if cargo is None:
+        if backup.bridged_client not in (None, client):
+            key = backup.bridged_client.encode()
+            del self._entries[key].taps[side.port]
+            self._apply(key, self._entries[key])
+        backup.bridged_client = client
+        if client is None:
             return
-        key, tap = cargo.encode(), Tap(side.port, side is backup.upstream, selected)
-        joint = self._joints.setdefault(key, _Joint(cargo))
-        if joint.taps.get(side.port) != tap:
-            joint.taps.pop(side.port, None)  # The last one selected is the one heard.
-            joint.taps[side.port] = tap
-            joint.ends_here = not backup.by_span
-            self._apply(key, joint)
+        key, tap = client.encode(), Tap(side.port, side is backup.upstream, selected)
+        entry = self._entries.setdefault(key, _Entry(client))
+        if entry.taps.get(side.port) != tap:
+            entry.taps.pop(side.port, None)  # The last one selected is the one heard.
+            entry.taps[side.port] = tap
+            entry.ends_here = not backup.by_span
+            self._apply(key, entry)
 
     def is_selected(self, backup: Lsp) -> bool:
         """Whether the connection on a backup listens to it here."""
         side = backup.upstream or backup.downstream
-        if side is None or backup.cargo is None:
+        if side is None or backup.bridged_client is None:
             return False
-        return self._joints[backup.cargo.encode()].taps[side.port].selected
+        return self._entries[backup.bridged_client.encode()].taps[side.port].selected
 
-    def _apply(self, key: bytes, joint: _Joint) -> None:
-        cross_connect = joint.cross_connect()
+    def _apply(self, key: bytes, entry: _Entry) -> None:
+        cross_connect = entry.cross_connect()
         if cross_connect is None:
-            del self._joints[key]
+            del self._entries[key]
         self._context.effects.append(SetCrossConnect(key, cross_connect))
 
     # Graceful restart (RFC 3473 §9.5.2)
@@ -110,42 +111,42 @@ class Switch:
         for key, (name, upstream, downstream, taps) in cross_connects.items():
             through = (upstream, downstream) if upstream and downstream else None
             ends_here = name in (upstream, downstream)
-            self._joints[key] = _Joint(name, through, {tap.port: tap for tap in taps}, ends_here)
+            self._entries[key] = _Entry(name, through, {tap.port: tap for tap in taps}, ends_here)
             for port in (upstream, downstream, *(tap.port for tap in taps)):
                 if isinstance(port, tuple):
-                    self.orphans[port] = key
+                    self.stale[port] = key
 
     def kept_wavelength(self, key: bytes, link: str) -> int | None:
         """The wavelength on which an LSP in transit left by a link before the restart."""
-        kept = (port for port, owner in self.orphans.items() if owner == key)
+        kept = (port for port, owner in self.stale.items() if owner == key)
         return next((wavelength for on, wavelength in kept if on == link), None)
 
     def adopt(self, lsp: Lsp) -> bool:
         """Give an LSP the cross-connect that it had before the restart, if it had one."""
         ports = [side.port for side in (lsp.upstream, lsp.downstream) if side]
-        key = self.orphans.get(ports[0])
+        key = self.stale.get(ports[0])
         if key is None:
             return False
-        joint = self._joints[key]
+        entry = self._entries[key]
         if is_tap(lsp):
-            tap = joint.taps.get(ports[0])
+            tap = entry.taps.get(ports[0])
             if tap is None or tap.upstream != bool(lsp.upstream):
                 return False
-            if joint.name != lsp.name and not lsp.dedicated:
+            if entry.name != lsp.name and not lsp.dedicated:
                 return False
-            lsp.cargo = joint.name
-        elif key != joint_key(lsp) or joint.through != _ports(lsp):
+            lsp.bridged_client = entry.name
+        elif key != cross_connect_key(lsp) or entry.through != _ports(lsp):
             return False
         for port in ports:
-            del self.orphans[port]
+            del self.stale[port]
         return True
 
     def purge(self) -> None:
         """Remove what no LSP has adopted."""
-        for port, key in self.orphans.items():
-            joint = self._joints.get(key)
-            if joint and (port in joint.taps or port in (joint.through or ())):
-                if joint.taps.pop(port, None) is None:
-                    joint.through = None
-                self._apply(key, joint)
-        self.orphans.clear()
+        for port, key in self.stale.items():
+            entry = self._entries.get(key)
+            if entry and (port in entry.taps or port in (entry.through or ())):
+                if entry.taps.pop(port, None) is None:
+                    entry.through = None
+                self._apply(key, entry)
+        self.stale.clear()

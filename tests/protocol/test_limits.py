@@ -60,7 +60,7 @@ def test_a_long_list_of_nacks_is_split():
 def test_message_identifiers_wrap():
     emulation = parallel(1, "1:1", signalling={"acknowledge": True})
     for core in emulation.agents.nodes.values():
-        core._courier._count = 2**32 - 6
+        core._delivery._count = 2**32 - 6
     sent = tapped(emulation)
     emulation.run_until(SECOND)
     for command, state in [("force", "backup"), ("clear", "working")] * 4:

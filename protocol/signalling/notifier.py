@@ -1,7 +1,7 @@
-"""Tells head ends what befalls their LSPs, by Notify (RFC 3473 §4.3, RFC 4872 §12).
+"""Notification of head ends about their LSPs (RFC 3473 §4.3, RFC 4872 §12).
 
-A report states a level, not a change: a link is broken or whole, a shared channel is barred or
-free. A head end keeps the latest from each reporter.
+A report states a level, not a change: a link is broken or whole, a shared channel is available or
+not. A head end keeps the latest from each reporter.
 """
 
 from collections import defaultdict
@@ -19,23 +19,24 @@ from gmplsd.protocol.codec.objects import (
     InterfaceErrorSpec,
 )
 from gmplsd.protocol.interface.inputs import Timer
+from gmplsd.protocol.signalling import messages
 from gmplsd.protocol.signalling.context import Context
-from gmplsd.protocol.signalling.courier import Courier
+from gmplsd.protocol.signalling.delivery import ReliableDelivery
 from gmplsd.protocol.signalling.lsp import Lsp
-from gmplsd.protocol.signalling.messages import notify
 
-_MOST_IN_A_NOTIFY = 20  # LSPs: it fits an Ethernet frame
+_MAX_NOTIFY_LSPS = 20  # LSPs: it fits an Ethernet frame
 
 
-class Reports:
-    """`failed` are the links whose light has been lost for the hold-off time."""
+class Notifier:
+    """A node's sender and receiver of reports on faults and shared channels."""
 
-    def __init__(self, context: Context, courier: Courier) -> None:
+    def __init__(self, context: Context, delivery: ReliableDelivery) -> None:
         self.failed: set[str] = set()
+        """The links whose light has been lost for the hold-off time."""
         self._context = context
-        self._courier = courier
+        self._delivery = delivery
         self._holding_off: dict[str, Timer] = {}
-        self._watched: defaultdict[str, dict[Lsp, tuple[str, float]]] = defaultdict(dict)
+        self._monitored: defaultdict[str, dict[Lsp, tuple[str, float]]] = defaultdict(dict)
         """By link: each LSP on it that asks for reports, whom to tell, and how far away."""
         self._specs: dict[tuple[Error, str | None], ErrorSpec] = {}
 
@@ -45,9 +46,11 @@ class Reports:
         if link in self._holding_off:
             self._holding_off.pop(link).cancel()
         if failed and hold_off:
-            self._holding_off[link] = self._context.after(hold_off, partial(self._set, link, True))
+            self._holding_off[link] = self._context.after(
+                hold_off, partial(self._set_failed, link, True)
+            )
         else:
-            self._set(link, failed)
+            self._set_failed(link, failed)
 
     def holding_off(self) -> dict[str, int]:
         """When each link that has just lost its light will count as failed."""
@@ -58,29 +61,29 @@ class Reports:
         """Report on LSPs in this order. Report failed links again, and go on holding off others."""
         context = self._context
         for lsp in lsps:
-            for watched in (self._watched[channel.port[0]] for channel in lsp.channels):
-                if lsp in watched:
-                    watched[lsp] = watched.pop(lsp)
+            for monitored in (self._monitored[channel.port[0]] for channel in lsp.channels):
+                if lsp in monitored:
+                    monitored[lsp] = monitored.pop(lsp)  # Moves it to the end.
         for link in sorted(self.failed):
             self._report(link, True)
         for link, due in holding_off.items():
-            expire = partial(self._set, link, True)
+            expire = partial(self._set_failed, link, True)
             self._holding_off[link] = context.after(due - context.now, expire)
 
-    def _set(self, link: str, failed: bool) -> None:
+    def _set_failed(self, link: str, failed: bool) -> None:
         if failed != (link in self.failed):
             self.failed ^= {link}
             self._report(link, failed)
 
     def _report(self, link: str, failed: bool) -> None:
         batches: defaultdict[tuple[str, float], list[Lsp]] = defaultdict(list)
-        for lsp, head in self._watched[link].items():
+        for lsp, head in self._monitored[link].items():
             batches[head].append(lsp)
         error = LSP_LOCALLY_FAILED if failed else LSP_RECOVERED
         for head, lsps in batches.items():
             self._send(head, error, link, lsps)
 
-    def watch(self, lsp: Lsp) -> None:
+    def monitor(self, lsp: Lsp) -> None:
         """Report on an LSP from now on, beginning with what the head end may not know."""
         if lsp.notify_request is None:
             return
@@ -91,34 +94,34 @@ class Reports:
             link, head = side.link.id, self._head(lsp)
             if lsp.by_span and not lsp.protection.protecting:
                 head = (side.peer, side.link.km) if side is lsp.upstream else (context.node, 0.0)
-            self._watched[link][lsp] = head
+            self._monitored[link][lsp] = head
             if link in self.failed:
                 self._send(head, LSP_LOCALLY_FAILED, link, [lsp])
             elif context.epoch > 1:  # We may have said otherwise before the restart.
                 self._send(head, LSP_RECOVERED, link, [lsp])
-        if lsp.barred_since is not None:
-            self.tell(lsp, SHARED_UNAVAILABLE)
+        if lsp.unavailable_since is not None:
+            self.notify(lsp, SHARED_UNAVAILABLE)
         elif lsp.shared and context.epoch > 1:
-            self.tell(lsp, SHARED_AVAILABLE)
+            self.notify(lsp, SHARED_AVAILABLE)
 
-    def unwatch(self, lsp: Lsp) -> None:
-        """Stop. The head end may never learn that we lost the LSP, so take back what we said."""
+    def stop_monitoring(self, lsp: Lsp) -> None:
+        """Stop reporting, and take back what we said: the head end may never learn of the loss."""
         if lsp.notify_request is None:
             return
         for link, _ in (channel.port for channel in lsp.channels):
-            head = self._watched[link].pop(lsp)
+            head = self._monitored[link].pop(lsp)
             if link in self.failed and self._context.unreliable:
                 self._send(head, LSP_RECOVERED, link, [lsp])
-        if lsp.barred_since is not None and self._context.unreliable:
-            self.tell(lsp, SHARED_AVAILABLE)
-        lsp.barred_since = None
+        if lsp.unavailable_since is not None and self._context.unreliable:
+            self.notify(lsp, SHARED_AVAILABLE)
+        lsp.unavailable_since = None
 
-    def tell(self, lsp: Lsp, error: Error) -> None:
+    def notify(self, lsp: Lsp, error: Error) -> None:
         """Tell an LSP's head end about its shared channels here."""
         if lsp.notify_request:
             self._send(self._head(lsp), error, None, [lsp])
 
-    def hear(self, reporter: str, spec: ErrorSpec, lsps: Iterable[Lsp]) -> None:
+    def receive(self, reporter: str, spec: ErrorSpec, lsps: Iterable[Lsp]) -> None:
         """Take a report on LSPs that we head."""
         error, interface = spec.error, spec.interface
         for lsp in lsps:
@@ -127,9 +130,9 @@ class Reports:
             elif interface is not None:
                 lsp.faults -= {(reporter, interface)}
             elif error == SHARED_UNAVAILABLE:
-                lsp.bars |= {reporter}
+                lsp.unavailable_at |= {reporter}
             elif error == SHARED_AVAILABLE:
-                lsp.bars -= {reporter}
+                lsp.unavailable_at -= {reporter}
             elif lsp.owner:
                 self._context.deferred.append(lsp.owner.asked_to_yield)
             if lsp.owner:
@@ -144,14 +147,14 @@ class Reports:
     ) -> None:
         context, spec = self._context, self._spec(error, link)
         if head[0] == context.node:
-            self.hear(context.node, spec, lsps)
+            self.receive(context.node, spec, lsps)
         elif context.unreliable:  # A later report on one LSP must not override the others'.
             for lsp in lsps:
-                self._courier.send(*head, MessageType.Notify, notify(spec, [lsp]))
+                self._delivery.send(*head, MessageType.Notify, messages.notify(spec, [lsp]))
         else:
-            for start in range(0, len(lsps), _MOST_IN_A_NOTIFY):
-                batch = lsps[start : start + _MOST_IN_A_NOTIFY]
-                self._courier.send(*head, MessageType.Notify, notify(spec, batch))
+            for start in range(0, len(lsps), _MAX_NOTIFY_LSPS):
+                batch = lsps[start : start + _MAX_NOTIFY_LSPS]
+                self._delivery.send(*head, MessageType.Notify, messages.notify(spec, batch))
 
     def _spec(self, error: Error, link: str | None) -> ErrorSpec:
         if (error, link) not in self._specs:

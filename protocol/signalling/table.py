@@ -1,4 +1,4 @@
-"""Which LSPs a node holds, and on which wavelengths."""
+"""The table of the LSPs that a node holds, and of their wavelengths."""
 
 from collections.abc import Iterable
 
@@ -6,25 +6,12 @@ from gmplsd.protocol.codec.routes import PrimaryPathRoute
 from gmplsd.protocol.interface.crossconnect import ChannelPort
 from gmplsd.protocol.interface.effects import Advertise
 from gmplsd.protocol.signalling.context import Context
-from gmplsd.protocol.signalling.lsp import Lsp
-from gmplsd.protocol.signalling.switch import is_tap, joint_key
-
-
-class Channel:
-    """One wavelength of one link. Only shared-mesh backups reserve it together."""
-
-    __slots__ = ("draining", "holder", "lsps", "port")
-
-    def __init__(self, port: ChannelPort) -> None:
-        self.port = port
-        self.lsps: list[Lsp] = []
-        self.holder: Lsp | None = None
-        self.draining: list[bytes] = []
-        """The LSPs that we have let go, but that the neighbour may still connect."""
+from gmplsd.protocol.signalling.lsp import Channel, Lsp
+from gmplsd.protocol.signalling.switch import cross_connect_key, is_tap
 
 
 class LspTable(dict[bytes, Lsp]):
-    """Every LSP by its key."""
+    """A node's LSPs by their keys, and the channels that they reserve."""
 
     def __init__(self, context: Context) -> None:
         links = [link.id for link in context.domain.network.links_at[context.node]]
@@ -43,13 +30,13 @@ class LspTable(dict[bytes, Lsp]):
                 others = self._channels[side.port].lsps
                 if not all(self._disjoint(lsp.primary_route, one.primary_route) for one in others):
                     return False
-        return is_tap(lsp) or joint_key(lsp) not in self.working
+        return is_tap(lsp) or cross_connect_key(lsp) not in self.working
 
-    def enter(self, lsp: Lsp) -> None:
+    def add(self, lsp: Lsp) -> None:
         """Reserve an LSP's channels."""
         self[lsp.key] = lsp
         if not is_tap(lsp):
-            self.working[joint_key(lsp)] = lsp
+            self.working[cross_connect_key(lsp)] = lsp
         for side in (lsp.upstream, lsp.downstream):
             if side:
                 port = side.port
@@ -62,11 +49,11 @@ class LspTable(dict[bytes, Lsp]):
         if lsp.downstream:
             self._advertise(lsp.downstream.port, busy=True)
 
-    def strike_out(self, lsp: Lsp) -> None:
+    def remove(self, lsp: Lsp) -> None:
         """Give an LSP's channels up."""
         del self[lsp.key]
         if not is_tap(lsp):
-            del self.working[joint_key(lsp)]
+            del self.working[cross_connect_key(lsp)]
         for channel in lsp.channels:
             channel.lsps.remove(lsp)
             if not channel.lsps:
@@ -78,7 +65,7 @@ class LspTable(dict[bytes, Lsp]):
             self._advertise(side.port, busy=any(one and one.port == side.port for one in leaving))
 
     def reorder(self, keys: Iterable[bytes]) -> None:
-        """Make it as if these LSPs had entered in this order."""
+        """Make it as if these LSPs had been added in this order."""
         for key in filter(self.__contains__, keys):
             self[key] = lsp = self.pop(key)
             for channel in lsp.channels:

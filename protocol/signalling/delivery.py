@@ -26,7 +26,7 @@ from gmplsd.protocol.signalling.context import Context
 
 Callback = Callable[[], None]
 
-MOST_IN_AN_SREFRESH = 350
+MAX_SREFRESH_IDS = 350
 """Identifiers: it fits an Ethernet frame (RFC 2961 §5.2)."""
 
 _NUMBERS = 2**32
@@ -34,21 +34,21 @@ _OVERRIDES = {MessageType.PathTear: MessageType.Path, MessageType.ResvTear: Mess
 
 
 class TooEarlyError(DecodeError):
-    """A message cannot be obeyed yet. It is not acknowledged, so it will come again."""
+    """The error for a message that cannot be handled yet. It gets no Ack, so it will come again."""
 
 
 def _topic(message: Message) -> Hashable:
+    """What a message is about. A later one on the same topic overrides it."""
     sender = message.get(SenderTemplate) or message.get(FilterSpec)
     about: Hashable = _OVERRIDES.get(message.type, message.type)
     if message.type is MessageType.Notify:
         spec = message.get(InterfaceErrorSpec) or message[ErrorSpec]
         switching = spec.interface is None and spec.error in (LSP_FAILURE, LSP_RECOVERED)
         about = "switching" if switching else (spec.error.code, spec.interface)
-    elif (
-        message.type is MessageType.Srefresh
-    ):  # The parts of a long list do not override each other.
+    elif message.type is MessageType.Srefresh:
+        # The parts of a long list do not override each other.
         listed = message[MessageIdList].numbers
-        about = about, listed[0] if len(listed) == MOST_IN_AN_SREFRESH else None
+        about = about, listed[0] if len(listed) == MAX_SREFRESH_IDS else None
     return about, message.get(Session), sender
 
 
@@ -58,26 +58,31 @@ def _is_later(new: tuple[int, int], old: tuple[int, int]) -> bool:
 
 
 @dataclass(slots=True)
-class _Parcel:
+class _Pending:
+    """A message that awaits its acknowledgement."""
+
     send: Send
     topic: Hashable
     on_ack: dict[Callback, None]
     interval: int = 0
 
 
-class Courier:
-    """Sends a node's messages. On a perfect channel it numbers only those that must be answered."""
+class ReliableDelivery:
+    """A node's sender and receiver of messages, with their identifiers and retransmissions.
+
+    On a perfect channel it numbers only those that must be answered.
+    """
 
     def __init__(self, context: Context, on_restart: Callable[[str], None]) -> None:
         self._context = context
         self._on_restart = on_restart
         self._count = 0
-        self._unacknowledged: dict[int, _Parcel] = {}
+        self._unacknowledged: dict[int, _Pending] = {}
         self._latest: dict[Hashable, int] = {}
         self._seen: dict[Hashable, tuple[tuple[int, int], int]] = {}
         """By sender and topic, oldest first: the latest epoch and number, and when they came."""
         self._epochs: dict[str, int] = {}
-        self._owed: tuple[str, MessageIdAck] | None = None
+        self._ack_due: tuple[str, MessageIdAck] | None = None
 
     def awaits(self, number: int) -> bool:
         """Whether a message has yet to be acknowledged."""
@@ -93,15 +98,15 @@ class Courier:
         objects: Sequence[RsvpObject],
         on_ack: Callback | None = None,
         *,
-        insist: bool = False,
+        ack_desired: bool = False,
     ) -> int:
         """Send a message, and return its number, or 0.
 
         `on_ack` is called once the receiver has acted on it, or on one that overrides it.
         """
         context = self._context
-        if not (context.unreliable or on_ack or insist):
-            self.post(to, km, kind, objects)
+        if not (context.unreliable or on_ack or ack_desired):
+            self.send_once(to, km, kind, objects)
             return 0
         self._count = number = self._count % (_NUMBERS - 1) + 1
         topic = to, _topic(Message(kind, objects))
@@ -109,39 +114,39 @@ class Courier:
         callbacks = overridden.on_ack if overridden else {}
         if on_ack:
             callbacks[on_ack] = None
-        send = self.post(to, km, kind, (MessageId(context.epoch, number, True), *objects))
+        send = self.send_once(to, km, kind, (MessageId(context.epoch, number, True), *objects))
         self._latest[topic] = number
-        self._unacknowledged[number] = _Parcel(send, topic, callbacks)
+        self._unacknowledged[number] = _Pending(send, topic, callbacks)
         if context.unreliable:
             self._await_ack(number)
         return number
 
-    def post(
+    def send_once(
         self, to: str, km: float | None, kind: MessageType, objects: Sequence[RsvpObject]
     ) -> Send:
         """Send a message once. An acknowledgement that is owed rides along (RFC 2961 §4.6)."""
-        if self._owed and self._owed[0] == to and kind is not MessageType.Hello:
-            objects = (self._owed[1], *objects)
-            self._owed = None
+        if self._ack_due and self._ack_due[0] == to and kind is not MessageType.Hello:
+            objects = (self._ack_due[1], *objects)
+            self._ack_due = None
         send = Send(to, kind, encode(kind, objects), km)
         self._context.effects.append(send)
         return send
 
-    def distrust(self) -> None:
+    def require_acks(self) -> None:
         """The channel has become unreliable: time what is on its way."""
         for number in self._unacknowledged:
             self._await_ack(number)
 
-    def hurry(self, peer: str) -> None:
+    def retransmit_to(self, peer: str) -> None:
         """Retransmit at once all that a peer has not acknowledged."""
-        for parcel in self._unacknowledged.values():
-            if parcel.send.to == peer:
-                self._context.effects.append(parcel.send)
+        for pending in self._unacknowledged.values():
+            if pending.send.to == peer:
+                self._context.effects.append(pending.send)
 
     def _await_ack(self, number: int) -> None:
-        parcel, timers = self._unacknowledged[number], self._context.domain.signalling
-        parcel.interval = min(2 * parcel.interval or timers.retransmit, timers.refresh)
-        self._context.after(parcel.interval, partial(self._retransmit, number))
+        pending, timers = self._unacknowledged[number], self._context.domain.signalling
+        pending.interval = min(2 * pending.interval or timers.retransmit, timers.refresh)
+        self._context.after(pending.interval, partial(self._retransmit, number))
 
     def _retransmit(self, number: int) -> None:
         if number in self._unacknowledged:
@@ -155,39 +160,41 @@ class Courier:
         known = self._epochs.get(peer, 1)
         if epoch > known:
             self._epochs[peer] = epoch
-            self.hurry(peer)
+            self.retransmit_to(peer)
             self._on_restart(peer)
         return epoch >= known
 
-    def deliver(self, source: str, message: Message, obey: Callable[[str, Message], None]) -> None:
-        """Obey a message unless it is out of date (RFC 2961 §4.5), and acknowledge it."""
+    def receive(
+        self, source: str, message: Message, handle: Callable[[str, Message], None]
+    ) -> None:
+        """Handle a message unless it is out of date (RFC 2961 §4.5), and acknowledge it."""
         if message.get(MessageIdAck):
             self._take_acks(message)
-        mark = message.get(MessageId)
-        if mark is None:
-            obey(source, message)
+        message_id = message.get(MessageId)
+        if message_id is None:
+            handle(source, message)
             return
-        if not self.is_current(source, mark.epoch):
+        if not self.is_current(source, message_id.epoch):
             return
-        topic, age = (source, _topic(message)), (mark.epoch, mark.number)
-        if mark.ack_desired:
-            self._owed = source, MessageIdAck(*age)
+        topic, age = (source, _topic(message)), (message_id.epoch, message_id.number)
+        if message_id.ack_desired:
+            self._ack_due = source, MessageIdAck(*age)
         try:
             if topic not in self._seen or _is_later(age, self._seen[topic][0]):
-                obey(source, message)
+                handle(source, message)
                 self._remember(topic, age)
         except TooEarlyError:
-            self._owed = None
+            self._ack_due = None
         finally:
-            if self._owed:
-                self.post(source, None, MessageType.Ack, ())
+            if self._ack_due:
+                self.send_once(source, None, MessageType.Ack, ())
 
     def _take_acks(self, message: Message) -> None:
         for ack in message.all(MessageIdAck):
             if ack.epoch == self._context.epoch and ack.number in self._unacknowledged:
-                parcel = self._unacknowledged.pop(ack.number)
-                del self._latest[parcel.topic]
-                for callback in parcel.on_ack:
+                pending = self._unacknowledged.pop(ack.number)
+                del self._latest[pending.topic]
+                for callback in pending.on_ack:
                     callback()
 
     def _remember(self, topic: Hashable, age: tuple[int, int]) -> None:

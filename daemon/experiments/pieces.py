@@ -8,6 +8,7 @@ import time
 from collections import deque
 from collections.abc import Generator, Iterable
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 from random import Random
 
@@ -21,6 +22,8 @@ from gmplsd.daemon.experiments.workers import Worker, collect
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.metrics.report.record import Record
 from gmplsd.topology.layout import Layout
+from gmplsd.topology.plugins.bundle import Bundle
+from gmplsd.topology.routing.plugins import plugins_of
 
 BATCHES = 2
 """In each biased piece: enough to outweigh signalling the layout afresh."""
@@ -72,11 +75,12 @@ class Pieces:
         workers: list[Worker[int, Record]] = []
         running: deque[tuple[int, Worker[int, Record]]] = deque()
         waiting = iter(indices)
+        work = partial(self._run_with, Bundle.of(plugins_of(self.scenario.services.routing)))
         try:
             while True:
                 for index in islice(waiting, _QUEUED * self.jobs - len(running)):
                     if len(workers) < self.jobs and not (workers and halt()):
-                        workers.append(Worker(self.run))
+                        workers.append(Worker(work))
                     worker = min(workers, key=lambda worker: worker.unfinished)
                     worker.submit(index)
                     running.append((index, worker))
@@ -87,6 +91,10 @@ class Pieces:
         finally:
             for worker in workers:
                 worker.end()
+
+    def _run_with(self, plugins: Bundle, index: int, halt: Halt) -> Record:
+        with plugins.unpacked():
+            return self.run(index, halt)
 
 
 def _next_record(

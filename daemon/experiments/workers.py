@@ -16,18 +16,24 @@ from contextlib import contextmanager, suppress
 from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection, wait
 from queue import SimpleQueue
+from types import ModuleType
 from typing import Any, Generic, NamedTuple, TypeVar
 
+from gmplsd.topology.errors import InputError
 from gmplsd.topology.progress import Listener, listening, notice
 
 _Task = TypeVar("_Task")
 _Result = TypeVar("_Result")
 
 _POLL_SECONDS = 0.1  # Windows hears Ctrl-C only between waits.
+_STARTING = threading.Lock()
 
 
 class Worker(Generic[_Task, _Result]):
-    """A process that calls `work(task, halt)` for each task that it is given, in order."""
+    """A process that calls `work(task, halt)` for each task that it is given, in order.
+
+    An InputError that `work` raises there is raised again by `collect`.
+    """
 
     def __init__(self, work: Callable[[_Task, Callable[[], bool]], _Result]) -> None:
         self.results: deque[_Result] = deque()
@@ -36,7 +42,7 @@ class Worker(Generic[_Task, _Result]):
         context = multiprocessing.get_context("spawn")
         self.pipe, far_end = context.Pipe()
         self._process = context.Process(target=_serve, args=(far_end,), daemon=True)
-        with far_end, _deaf_to_ctrl_c():
+        with far_end, _deaf_to_ctrl_c(), _without_main():
             self._process.start()
         # A large message waits until the process has started, so a thread sends it.
         self._outbox: SimpleQueue[bytes] = SimpleQueue()
@@ -58,7 +64,7 @@ class Worker(Generic[_Task, _Result]):
         self._outbox.put(b"")
 
     def receive(self) -> None:
-        """Take one message: a result, a notice for the user, or the news of its death."""
+        """Take one message: a result, a notice for the user, an error, or the news of its death."""
         try:
             message = self.pipe.recv()
         except (EOFError, OSError):
@@ -66,6 +72,8 @@ class Worker(Generic[_Task, _Result]):
             return
         if isinstance(message, _Notice):
             notice(*message)
+        elif isinstance(message, InputError):
+            raise message
         else:
             self.unfinished -= 1
             self.results.append(message)
@@ -117,7 +125,22 @@ def _serve(pipe: Connection) -> None:
     work = inbox.get()
     with suppress(ConnectionError), listening(_Parent(pipe)):
         while True:
-            pipe.send(work(inbox.get(), halted.is_set))
+            try:
+                answer = work(inbox.get(), halted.is_set)
+            except InputError as error:
+                answer = error
+            pipe.send(answer)
+
+
+@contextmanager
+def _without_main() -> Iterator[None]:
+    """A worker that is started meanwhile does not run the user's script again."""
+    with _STARTING:
+        main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+        try:
+            yield
+        finally:
+            sys.modules["__main__"] = main
 
 
 @contextmanager

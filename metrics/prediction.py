@@ -1,4 +1,4 @@
-"""What theory says of a figure."""
+"""Predictions: the figures that theory hands to the report."""
 
 import math
 from dataclasses import dataclass, field

@@ -1,1 +1,1 @@
-"""What follows from a scenario without emulating it: its layout, and its predictions."""
+"""The analysis of a scenario, with no emulation: its layout, and its predictions."""

@@ -1,4 +1,4 @@
-"""A scenario's connections, placed, with theory as the judge of their promises."""
+"""The provisioning of a scenario, with theory's bounds to check its promises."""
 
 from collections.abc import Collection
 from functools import cached_property
@@ -27,7 +27,7 @@ def resume(scenario: Scenario, layout: Layout) -> Provisioner:
 
 
 class TheoryJudge:
-    """Answers from the models that the report uses. They are loaded only if it is asked."""
+    """Bounds for provisioning, from the report's models, which are loaded on first use."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario

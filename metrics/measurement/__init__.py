@@ -1,1 +1,1 @@
-"""What the light showed: counters, the intervals around them, and verdicts."""
+"""Measurement of the light: counters, the intervals around them, and verdicts."""

@@ -1,4 +1,4 @@
-"""What is counted for a class or a connection. Times are integer nanoseconds."""
+"""The counters of a class or a connection. Times are integer nanoseconds."""
 
 from bisect import bisect_left
 from dataclasses import dataclass, field, fields

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from gmplsd.metrics.measurement.counters import Totals
-from gmplsd.metrics.measurement.measurements import Floats, Grain, Series
+from gmplsd.metrics.measurement.measurements import Floats, OutageSize, Series
 from gmplsd.topology.timing import SECOND, YEAR
 
 ENOUGH_EVENTS = 10
@@ -68,6 +68,8 @@ def _student(freedom: int, alpha: float) -> float:
 
 
 class _Ratio(NamedTuple):
+    """A ratio of sums, its standard error, and the degrees of freedom."""
+
     value: float
     error: float
     freedom: int
@@ -84,17 +86,22 @@ def _ratio(top: Floats, bottom: Floats) -> _Ratio:
 
 
 class Estimator:
-    """The figures of one class or connection.
+    """An estimator of the figures of one class or connection.
 
-    `memory` comes from Scales. `crowd` is how many of its connections may go down together.
+    `memory` comes from Scales. `simultaneous` is how many of its connections may go down together.
     """
 
     def __init__(
-        self, series: Series, batch_width: float, memory: float, grain: Grain, crowd: int = 1
+        self,
+        series: Series,
+        batch_width: float,
+        memory: float,
+        outage_size: OutageSize,
+        simultaneous: int = 1,
     ) -> None:
         self._counts = series.counters.totals()
-        self._grain = grain
-        self._crowd = crowd
+        self._outage_size = outage_size
+        self._simultaneous = simultaneous
         self._random = memory > 0
         batches = series.batches
         most = max(1, len(batches) // FEWEST_BATCHES)
@@ -103,7 +110,7 @@ class Estimator:
             starts = np.arange(len(batches) // join) * join
             batches = np.add.reduceat(batches, starts)
         self._batches = batches
-        self._brief = join * batch_width < LEAST_WIDTH * memory or len(batches) < FEWEST_BATCHES
+        self._too_short = join * batch_width < LEAST_WIDTH * memory or len(batches) < FEWEST_BATCHES
 
     def unavailability(self) -> Estimate:
         """The share of service time that was dark."""
@@ -111,12 +118,12 @@ class Estimator:
         if not (served := float(service.sum())):
             return Estimate()
         ratio = _ratio(down, service)
-        if not self._grain.down:
+        if not self._outage_size.down:
             few = self._are_few(down, self._counts.hits + self._counts.disruptions)
             return self._estimate(ratio, 0.0, few, ceiling=1.0)
         # Hits say nothing of outages, which may be a million times longer.
         few = self._are_few(self._column("disruptions"), self._counts.disruptions)
-        unseen = self._grain.down * (self._crowd if few else 1) / served
+        unseen = self._outage_size.down * (self._simultaneous if few else 1) / served
         return self._outages(ratio, unseen, few or ratio.value < 4 * unseen, ceiling=1.0)
 
     def disruptions_per_year(self) -> Estimate:
@@ -125,7 +132,9 @@ class Estimator:
         if not years.any():
             return Estimate()
         few = self._are_few(disruptions, self._counts.disruptions)
-        unseen = self._grain.disruptions * (self._crowd if few else 1) / float(years.sum())
+        unseen = (
+            self._outage_size.disruptions * (self._simultaneous if few else 1) / float(years.sum())
+        )
         return self._outages(_ratio(disruptions, years), unseen, few)
 
     def share(self, part: str, whole: str) -> Estimate:
@@ -141,10 +150,10 @@ class Estimator:
         trials = self._events(bottom, tried)
         few = self._are_few(top, count)
         # What one more event would weigh, beside a trial. Both weigh 1 in a plain run.
-        weight = max(self._grain.disruptions, float(top.sum()) / max(count, 1))
+        weight = max(self._outage_size.disruptions, float(top.sum()) / max(count, 1))
         unseen = weight / float(bottom.sum()) * (tried / trials if few else 1)
         estimate = self._estimate(_ratio(top, bottom), unseen, few, ceiling=1.0)
-        few_trials = self._brief or trials < ENOUGH_EVENTS
+        few_trials = self._too_short or trials < ENOUGH_EVENTS
         return replace(estimate, value=value, mirrored=mirrored, few_trials=few_trials)
 
     def mean_seconds(self, time: str, events: str) -> Estimate:
@@ -180,7 +189,7 @@ class Estimator:
         self, ratio: _Ratio, unseen: float, few: bool, ceiling: float = math.inf
     ) -> Estimate:
         """Stratified batches can all be alike by chance, so a few outages may be surplus too."""
-        surplus = min(unseen, ratio.value * MOST_SURPLUS) if self._grain.weighted else 0.0
+        surplus = min(unseen, ratio.value * MOST_SURPLUS) if self._outage_size.weighted else 0.0
         return self._estimate(ratio, unseen, few, ceiling, below=surplus)
 
     def _estimate(
@@ -193,7 +202,7 @@ class Estimator:
             unseen,
             unseen_below=below,
             ceiling=ceiling,
-            few_events=few or self._brief,
-            few_trials=self._brief,
+            few_events=few or self._too_short,
+            few_trials=self._too_short,
             exact=not self._random,
         )

@@ -17,7 +17,7 @@ Floats = NDArray[np.float64]
 
 
 class Series(NamedTuple):
-    """One class or connection: what happened, and each batch's Totals as a row.
+    """The series of one class or connection: its counters, and each batch's Totals as a row.
 
     Under failure biasing the batches are weighted by likelihood ratios. The counters never are.
     """
@@ -31,7 +31,7 @@ class Series(NamedTuple):
         return cls(Counters(), np.zeros((0, CLASS_COLUMNS)))
 
 
-class Grain(NamedTuple):
+class OutageSize(NamedTuple):
     """The most that one more outage could add to a connection's batches."""
 
     down: float
@@ -41,21 +41,23 @@ class Grain(NamedTuple):
 
 @dataclass(slots=True)
 class Measurements:
-    """Every Series of a run. `batch_width` is infinite where batches are independent samples."""
+    """The Series of a run. `batch_width` is infinite where batches are independent samples."""
 
     classes: dict[str, Series] = field(default_factory=dict)
     connections: dict[str, Series] = field(default_factory=dict)
     batch_width: float = math.inf
     batches: int = 0
-    grains: Mapping[str, Grain] | None = None
+    outage_sizes: Mapping[str, OutageSize] | None = None
     """By class, in a run whose outages are weighted."""
 
-    def grain(self, service: str, outage: float) -> Grain:
-        """The grain of a connection in this class, which a repair may keep dark for `outage`."""
-        if self.grains is None:
-            return Grain(outage, 1.0, weighted=False)
-        grain = self.grains.get(service, Grain(0.0, 0.0))
-        return grain if outage else grain._replace(down=0.0)
+    def outage_size(self, service: str, outage: float) -> OutageSize:
+        """That of a connection in this class, which a repair may keep dark for `outage`."""
+        if self.outage_sizes is None:
+            return OutageSize(outage, 1.0, weighted=False)
+        outage_size = self.outage_sizes.get(service, OutageSize(0.0, 0.0))
+        return outage_size if outage else outage_size._replace(down=0.0)
+
+    grain = outage_size  # its former name
 
     @classmethod
     def of(cls, meter: Meter, now: int, only: Iterable[str] | None = None) -> "Measurements":
@@ -85,7 +87,7 @@ class Measurements:
         """
         rows = (self.batches + np.arange(other.batches)) % MAX_BATCHES
         self.batches += other.batches
-        self.grains = other.grains
+        self.outage_sizes = other.outage_sizes
         self.batch_width = min(self.batch_width, other.batch_width)
         for ours, theirs in ((self.classes, other.classes), (self.connections, other.connections)):
             for name, (counters, batches) in theirs.items():
@@ -126,7 +128,7 @@ class WeightedBatches:
         self._rows.append(self._sum)
         self._sum = np.zeros(len(self._last))
 
-    def close(self, now: int, grains: Mapping[str, Grain]) -> Measurements:
+    def close(self, now: int, outage_sizes: Mapping[str, OutageSize]) -> Measurements:
         """The batches that have ended."""
         self._meter.catch_up(now)
         table = np.reshape(self._rows, (len(self._rows), len(self._last)))
@@ -142,7 +144,9 @@ class WeightedBatches:
             {name: series(account) for name, account in accounts.items()}
             for accounts in (self._meter.classes, self._meter.connections)
         )
-        return Measurements(classes, connections, batches=len(self._rows), grains=grains)
+        return Measurements(
+            classes, connections, batches=len(self._rows), outage_sizes=outage_sizes
+        )
 
     def _totals(self, now: int) -> list[float]:
         self._meter.advance(now)

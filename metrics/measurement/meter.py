@@ -38,7 +38,7 @@ class SavedMeter(Saved):
 
 
 class _Receiver:
-    """What one connection's far end sees."""
+    """The receiver at one connection's far end."""
 
     __slots__ = ("accounts", "dark", "limit", "service", "serving", "timed")
 

@@ -12,7 +12,7 @@ from gmplsd.topology.services import Services
 
 @dataclass(frozen=True, slots=True)
 class Scales:
-    """Times in nanoseconds. An outage is how long one repair may keep a connection dark."""
+    """Time scales in ns. An outage is how long one repair may keep a connection dark."""
 
     memory: float = 0.0
     """How long the network remembers its past. It is zero where nothing is random."""
@@ -51,16 +51,16 @@ def _repair_times(network: Network) -> dict[str, float]:
     """By link, the longest mean repair of the risks that strike it at random."""
     longest = dict.fromkeys(network.links, 0.0)
     if network.failures.random:
-        stretch = _stretch(network.failures.repair)
+        tail = _tail_factor(network.failures.repair)
         for risk, links in network.links_of.items():
             mttf, mttr = network.rates(risk)
             if mttf != NEVER:
                 for link in links:
-                    longest[link] = max(longest[link], stretch * mttr)
+                    longest[link] = max(longest[link], tail * mttr)
     return longest
 
 
-def _stretch(law: Distribution) -> float:
+def _tail_factor(law: Distribution) -> float:
     """E[X²] over that of an exponential with the same mean, where the law's tail is heavier."""
     if law.kind == "lognormal":
         log_moment = law.shape**2

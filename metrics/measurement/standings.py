@@ -1,4 +1,4 @@
-"""Whether a promise was kept, and on what evidence. docs/reports.md gives the rules."""
+"""The standing of a promise, and its evidence. docs/reports.md gives the rules."""
 
 import math
 from collections.abc import Collection

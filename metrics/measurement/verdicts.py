@@ -1,4 +1,4 @@
-"""Whether a measurement agrees with its prediction, and how large an error it could have shown."""
+"""Verdicts on a measurement against its prediction, and the errors that they could show."""
 
 import math
 from typing import Literal

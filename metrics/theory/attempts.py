@@ -132,14 +132,18 @@ def with_failed_recoveries(
         risks.failure_rate[risk] * each.failure for risk, each in outcomes.items()
     )
     # A path that fails again during wait-to-restore is still on its backup, and needs no attempt.
-    reverting = -math.expm1(-risks.rate(working) * wait)
+    in_wait_to_restore = -math.expm1(-risks.rate(working) * wait)
     blocked = Bounded.between(
-        failing * (1 - reverting * (1 - failing / first)) + floor.blocked.value,
-        failing * (1 - reverting) * (1 - shortage),
+        failing * (1 - in_wait_to_restore * (1 - failing / first)) + floor.blocked.value,
+        failing * (1 - in_wait_to_restore) * (1 - shortage),
         min(failing + first * shortage, first),
     )
     displacing = risks.rate(union(exposure.backups) | exposure.preemptors)
-    displaced = displacing * (risks.broken(working) + reverting) * (2 if exposure.preemptors else 1)
+    displaced = (
+        displacing
+        * (risks.broken(working) + in_wait_to_restore)
+        * (2 if exposure.preemptors else 1)
+    )
     usual_loss = (floor.disruptions.value - floor.blocked.value) * (1 - failing / first)
     value = risks.broken(working) * down / isolated if isolated else 0.0
     return Outages(

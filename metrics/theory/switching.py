@@ -46,7 +46,7 @@ class Switching:
         policy = exposure.policy
         self.wait = policy.wait_to_restore if policy.revertive else math.inf
         # The greatest chance that it is on its backup though its working path is whole.
-        self.reverting = -math.expm1(-self.rate * self.wait) if self.rate else 0.0
+        self.in_wait_to_restore = -math.expm1(-self.rate * self.wait) if self.rate else 0.0
         self.quiet = risks.whole(around & ~exposure.working, self.wait if policy.revertive else 0)
         self.usual_rates = {
             risk: risks.failure_rate[risk] * (1 - outcomes[risk].failure) for risk in phases.usual
@@ -67,9 +67,9 @@ class Switching:
         slack = fresh.high * self.overlap
         repeated = fresh * self._still_on_backup(fresh, outages)
         switched = (fresh - outages.blocked - repeated).widened(slack, 0)
-        # Its backup fails under it: it goes home, or while it must, onto another.
+        # Its backup fails under it: it reverts, or while it cannot, moves onto another.
         displacing = risks.rate(self.interference.displacing)
-        unusual_hits = displacing * self.reverting + self.spurious
+        unusual_hits = displacing * self.in_wait_to_restore + self.spurious
         unusual_hits += risks.rate(exposure.preemptors) * broken.high * self.interference.regained
         hits = switched.widened(0, unusual_hits)
         if self.moves:
@@ -119,7 +119,7 @@ class Switching:
         surest = min((1 - each.failure for each in self.outcomes.values()), default=0.0)
         shared = self.exposure.working & (self.exposure.rivals | union(self.exposure.backups))
         low = 0.0 if shared else self.quiet**2 * surest
-        return Bounded.between(recovered**2, low, 1) * self.reverting
+        return Bounded.between(recovered**2, low, 1) * self.in_wait_to_restore
 
     def _usual(self, times: Mapping[int, float]) -> float:
         """The mean of times by risk, over the failures that a lone connection recovers from."""
@@ -139,7 +139,9 @@ class Switching:
         mean = self.moves.mean if self.moves else usual
         if not hits.low or not exposure.policy.revertive:
             return Bounded.between(mean, 0, self.worst)
-        isolated = self.usual_rate * fresh.low / self.rate * self.quiet * (1 - self.reverting)
+        isolated = (
+            self.usual_rate * fresh.low / self.rate * self.quiet * (1 - self.in_wait_to_restore)
+        )
         isolated *= self.interference.isolated
         unusual = max(1 - isolated / hits.high, 0.0)
         held = -math.expm1(-risks.rate(exposure.rivals) * self.wait) + self.interference.delayed

@@ -14,11 +14,11 @@ from gmplsd.daemon.emulation.metering import patience
 from gmplsd.daemon.experiments.driving import Halt, advance, drain, drive
 from gmplsd.daemon.experiments.reporting import record_of
 from gmplsd.daemon.experiments.sampling.chain import FaultChain, failing_risks
-from gmplsd.daemon.experiments.sampling.importance import SAMPLES, Importance
+from gmplsd.daemon.experiments.sampling.importance import SAMPLES, ImportanceSampler
 from gmplsd.daemon.scenario.actions import Cut
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.metrics.measurement.intervals import ENOUGH_EVENTS
-from gmplsd.metrics.measurement.measurements import Grain, WeightedBatches
+from gmplsd.metrics.measurement.measurements import OutageSize, WeightedBatches
 from gmplsd.metrics.report.record import Record
 from gmplsd.topology.layout import Layout
 from gmplsd.topology.services import Policy
@@ -39,7 +39,7 @@ def policies(scenario: Scenario) -> Iterator[Policy]:
 def obstacle(scenario: Scenario, layout: Layout) -> str | None:
     """Why failure biasing does not apply, if it does not."""
     network, failures = scenario.network, scenario.network.failures
-    in_use, rest = list(policies(scenario)), _rest(scenario)
+    in_use, rest = list(policies(scenario)), _settling_time(scenario)
     load = sum((r.mttr + rest) / r.mttf for r in map(network.rates, failing_risks(network)))
     reasons = {
         "the scenario has dynamic traffic": scenario.services.traffic,
@@ -56,19 +56,19 @@ def obstacle(scenario: Scenario, layout: Layout) -> str | None:
     return next((reason for reason, holds in reasons.items() if holds), None)
 
 
-def _rest(scenario: Scenario) -> int:
+def _settling_time(scenario: Scenario) -> int:
     """How long a whole network takes to forget its last fault."""
     waits = (policy.wait_to_restore for policy in policies(scenario))
     return max(waits, default=0) + scenario.timing.flooding + patience(scenario)
 
 
 class BiasedFailures:
-    """Samples a scenario's faults in independent batches."""
+    """A sampler of a scenario's faults, in independent batches."""
 
     def __init__(self, scenario: Scenario, layout: Layout) -> None:
         self._chain = FaultChain(scenario.network)
-        self._importance = Importance(scenario, layout, self._chain)
-        self._rest = _rest(scenario)
+        self._importance = ImportanceSampler(scenario, layout, self._chain)
+        self._settling_time = _settling_time(scenario)
 
     def sample(self, emulation: Emulation, numbers: range, halt: Halt) -> Record:
         """These batches, from an emulation with no random faults. A halt drops the open one."""
@@ -79,18 +79,18 @@ class BiasedFailures:
         for number in numbers:
             states = list(self._importance.batch(number, stream))
             for down in states:
-                history = self._chain.history(down, self._rest, stream)
+                history = self._chain.history(down, self._settling_time, stream)
                 # The network enters a state as often as it leaves it.
                 cycles.play(history, _SPAN * self._importance.weight(down) * self._chain.rate(down))
             if halt():
                 break
             batches.end_batch(emulation.now)
             tried.update(*states)
-        grains = {
-            name: Grain(_SPAN * grain.down, _SPAN * grain.disruptions)
-            for name, grain in self._importance.grains.items()
+        outage_sizes = {
+            name: OutageSize(_SPAN * outage_size.down, _SPAN * outage_size.disruptions)
+            for name, outage_size in self._importance.outage_sizes.items()
         }
-        record = record_of(emulation, batches.close(emulation.now, grains))
+        record = record_of(emulation, batches.close(emulation.now, outage_sizes))
         record.sampling.cycles = record.measurements.batches * SAMPLES
         record.tried = tried
         return record
@@ -104,8 +104,8 @@ class BiasedFailures:
             counters, batches = record.measurements.classes[name]
             service, down = batches[:, :2].sum(axis=0)
             matters = importance.exposure(name) * service > share * down
-            matters |= importance.blame.get(name, 0.0) > share
-            refusals_matter = importance.refusal_blame.get(name, 0.0) > share
+            matters |= importance.down_time_shares.get(name, 0.0) > share
+            refusals_matter = importance.refusal_shares.get(name, 0.0) > share
             if (matters & untried).any() or (
                 refusals_matter and counters.outcomes["exhausted"] < ENOUGH_EVENTS
             ):
@@ -114,10 +114,10 @@ class BiasedFailures:
 
 
 class _Cycles:
-    """Plays histories on one emulation, and weighs the visit to the state that each ends in.
+    """The cycles on one emulation. Each plays a history, and weighs the visit to its last state.
 
     The signalling that follows a change counts with the state that has more risks down, since it
-    is that state's harm being mended. So does the wait in a whole network, which is never drawn.
+    is that state's harm being undone. So does the wait in a whole network, which is never drawn.
     """
 
     def __init__(
@@ -149,7 +149,7 @@ class _Cycles:
             if self._settles() and not self._down:
                 self._wait()
         self._weigh(0.0)
-        self._mend()
+        self._repair_all()
 
     def _weigh(self, weight: float) -> None:
         self._batches.reweigh(self._clock.now, weight)
@@ -172,7 +172,7 @@ class _Cycles:
         """The rest of a quiet wait is memoryless, so it can be its mean: that removes its noise."""
         self._clock.run_until(self._clock.now + round(1 / self._chain.rate(self._down)))
 
-    def _mend(self) -> None:
+    def _repair_all(self) -> None:
         """Bring the network back to rest, one repair at a time."""
         clock = self._clock
         while drain(clock, clock.now + _SPAN, self._halt) and self._down:

@@ -14,9 +14,9 @@ import numpy as np
 from scipy.special import comb
 
 from gmplsd.daemon.experiments.sampling.chain import FaultChain, RiskSet, draw_index
-from gmplsd.daemon.experiments.sampling.cuts import Cut, Pattern, likely_cuts
+from gmplsd.daemon.experiments.sampling.cuts import CutSet, Pattern, likely_cuts
 from gmplsd.daemon.scenario.model import Scenario
-from gmplsd.metrics.measurement.measurements import Floats, Grain
+from gmplsd.metrics.measurement.measurements import Floats, OutageSize
 from gmplsd.topology.layout import Layout
 
 SAMPLES = 16
@@ -30,21 +30,21 @@ BY_DOWN_TIME = 7.8  # the guess's cuts, by how much of the time they last
 BY_DISRUPTIONS = 1.8  # the same, by how often they come
 
 
-class Importance:
-    """Draws batches of states. Every class gets as many samples as any other."""
+class ImportanceSampler:
+    """A sampler of batches of states. Every class gets as many samples as any other."""
 
     def __init__(self, scenario: Scenario, layout: Layout, chain: FaultChain) -> None:
         self._chain = chain
         self._tables: dict[tuple[RiskSet, int], Floats] = {}
         self._working = _working_shares(layout, chain)
-        by_class: defaultdict[str, dict[Cut, int]] = defaultdict(dict)
+        by_class: defaultdict[str, dict[CutSet, int]] = defaultdict(dict)
         for cut, connections in likely_cuts(scenario, layout, chain).items():
             by_class[cut.service][cut] = connections
-        self.grains: dict[str, Grain] = {}
+        self.outage_sizes: dict[str, OutageSize] = {}
         """By class, the most that one sample in the guess adds to a batch of one nanosecond."""
-        self.blame: dict[str, Floats] = {}
+        self.down_time_shares: dict[str, Floats] = {}
         """By class, the share of the guessed down time that each risk takes part in."""
-        self.refusal_blame: dict[str, float] = {}
+        self.refusal_shares: dict[str, float] = {}
         """And the share that refused checks do."""
         draws = [
             draw
@@ -84,7 +84,7 @@ class Importance:
     # The patterns, and how many samples of a batch each gets
 
     def _guided(
-        self, service: str, cuts: Mapping[Cut, int], classes: int
+        self, service: str, cuts: Mapping[CutSet, int], classes: int
     ) -> Iterator[tuple[Pattern, float]]:
         connections = np.array(list(cuts.values()))
         chances = np.array([cut.chance for cut in cuts])
@@ -95,15 +95,17 @@ class Importance:
         density = (
             BY_DOWN_TIME / wanted.sum() + BY_DISRUPTIONS * ending / (wanted @ ending)
         ) / classes
-        self.grains[service] = Grain(float((1 / density).max()), float((ending / density).max()))
+        self.outage_sizes[service] = OutageSize(
+            float((1 / density).max()), float((ending / density).max())
+        )
 
         shares = lasting * chances / (lasting @ chances)
-        self.refusal_blame[service] = float(shares[chances < 1].sum())
-        blame = self.blame[service] = np.zeros(len(self._chain.risks))
+        self.refusal_shares[service] = float(shares[chances < 1].sum())
+        by_risk = self.down_time_shares[service] = np.zeros(len(self._chain.risks))
         for cut, share in zip(cuts, shares, strict=True):
             for risks, count in cut.pattern:
                 down = self._chain.unavailability[sorted(risks)]
-                blame[sorted(risks)] += share * count * down / down.sum()
+                by_risk[sorted(risks)] += share * count * down / down.sum()
         return zip((cut.pattern for cut in cuts), wanted * density, strict=True)
 
     def _unguided(self, deepest: int) -> Iterator[tuple[Pattern, float]]:

@@ -36,11 +36,13 @@ def _outages(
     # A host that is repaired keeps the backup through wait-to-restore, if it had it: surely so
     # when it was the only one to fail, and the backup has been whole since before the repair.
     idle_least = risks.whole(backup) * risks.whole(working, wait + switch)
-    reverting = whole - risks.whole(backup) * risks.whole(working, wait)
+    in_wait_to_restore = whole - risks.whole(backup) * risks.whole(working, wait)
     had_it = risks.whole(backup | working, wait) * (not union(h.working for h in hosts) & backup)
     overlap = rate * switch
     down = Bounded.between(
-        1 - whole + reverting, 1 - whole + reverting * had_it - overlap, 1 - idle_least + overlap
+        1 - whole + in_wait_to_restore,
+        1 - whole + in_wait_to_restore * had_it - overlap,
+        1 - idle_least + overlap,
     )
     lit = Bounded.exactly(1) - down
     # A repaired backup lights its extra traffic for the moment before a waiting host takes it.

@@ -9,7 +9,7 @@ from scipy import stats
 
 from gmplsd.metrics.measurement.counters import Counters, Totals
 from gmplsd.metrics.measurement.intervals import Estimate, Estimator
-from gmplsd.metrics.measurement.measurements import Grain, Series
+from gmplsd.metrics.measurement.measurements import OutageSize, Series
 from gmplsd.metrics.measurement.standings import judge_availability
 from gmplsd.metrics.measurement.verdicts import FALSE_ALARMS, resolution, verdict
 from gmplsd.metrics.prediction import Prediction
@@ -20,8 +20,8 @@ MTTR = 12 * HOUR
 LENGTH = BATCHES * YEAR
 
 
-def estimator(outage=MTTR, memory=MTTR, width=YEAR, crowd=1, **columns):
-    columns["service"] = np.full(BATCHES, crowd * width)
+def estimator(outage=MTTR, memory=MTTR, width=YEAR, simultaneous=1, **columns):
+    columns["service"] = np.full(BATCHES, simultaneous * width)
     table = np.column_stack([columns.get(name, np.zeros(BATCHES)) for name in Totals._fields])
     sums = Totals(*table.sum(axis=0))
     counters = Counters(
@@ -31,8 +31,8 @@ def estimator(outage=MTTR, memory=MTTR, width=YEAR, crowd=1, **columns):
         Series(counters, table.astype(float)),
         width,
         memory,
-        Grain(outage, 1, weighted=False),
-        crowd,
+        OutageSize(outage, 1, weighted=False),
+        simultaneous,
     )
 
 
@@ -95,7 +95,7 @@ def test_no_event_gives_the_exact_poisson_bound():
 def test_one_cut_that_hits_many_connections_is_one_event():
     cuts = np.zeros(BATCHES)
     cuts[[3, 17, 30]] = 500
-    estimate = estimator(crowd=500, disruptions=cuts).disruptions_per_year()
+    estimate = estimator(simultaneous=500, disruptions=cuts).disruptions_per_year()
     assert estimate.few_events
     assert covers(estimate, stats.chi2.ppf(0.975, 8) / 2 / BATCHES)
 

@@ -2,24 +2,23 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import reduce
 from heapq import heappop, heappush
-from operator import or_
 
 import numpy as np
 
 from gmplsd.daemon.experiments.sampling.chain import FaultChain, RiskSet
 from gmplsd.topology.layout import Placement
 from gmplsd.topology.network import Network, Route
-from gmplsd.topology.routing.wavelengths import Busy, free_lightpath
+from gmplsd.topology.routing.wavelengths import free_lightpath
+from gmplsd.topology.spectrum import Occupancy, count, union
 
 _SEARCHES = 10_000
 _SEARCHES_EACH = 20  # more, for each connection
 _NEGLIGIBLE = 1e-3  # beside what a connection's cuts add up to so far
 
 
-def separating_faults(
-    network: Network, reserved: Busy, placements: Sequence[Placement], chain: FaultChain
+def separating_cuts(
+    network: Network, reserved: Occupancy, placements: Sequence[Placement], chain: FaultChain
 ) -> list[list[RiskSet]]:
     """For each connection, its likeliest cuts.
 
@@ -51,7 +50,7 @@ def separating_faults(
 
 
 def _route_left(
-    network: Network, reserved: Busy, placement: Placement, broken: set[str]
+    network: Network, reserved: Occupancy, placement: Placement, broken: set[str]
 ) -> Route | None:
     for planned in (placement.working, *placement.backups):
         if broken.isdisjoint(planned.route):
@@ -62,9 +61,9 @@ def _route_left(
 
 
 def spectrum_may_run_short(
-    network: Network, reserved: Busy, placements: Sequence[Placement], chain: FaultChain
+    network: Network, reserved: Occupancy, placements: Sequence[Placement], chain: FaultChain
 ) -> bool:
     """Whether two faults can displace more connections than there are unplanned wavelengths."""
     displaced = Counter(risk for each in placements for risk in chain.on(each.working.route))
-    clear = network.wavelengths - reduce(or_, reserved.values(), 0).bit_count()
-    return min(len(placements), sum(count for _, count in displaced.most_common(2))) > clear
+    clear = network.wavelengths - count(union(reserved.values()))
+    return min(len(placements), sum(number for _, number in displaced.most_common(2))) > clear

@@ -180,7 +180,7 @@ def _parse_yaml(text: str, file: str | None) -> Document:
 
 
 class _Composer:
-    """Builds data from the parser's events, so that limits hold before anything is expanded."""
+    """A builder of data from the parser's events, so that limits hold before any expansion."""
 
     def __init__(self, events: Iterator[Any], file: str | None) -> None:
         self.lines: dict[Where, int] = {}

@@ -8,7 +8,7 @@ _condition: ContextVar[Callable[[], bool] | None] = ContextVar("halting", defaul
 
 
 class _Halted(BaseException):
-    """Like KeyboardInterrupt, it passes every handler of errors."""
+    """The end of halted work. Like KeyboardInterrupt, it passes every handler of errors."""
 
 
 @contextmanager

@@ -114,7 +114,7 @@ def make_folder(path: Path) -> None:
 
 
 class _Sink(io.RawIOBase):
-    """Passes bytes to a file until the first error, which it keeps, and drops the rest."""
+    """A stream to a file that keeps its first error, and drops all that follows."""
 
     def __init__(self, shares_stdout: bool) -> None:
         self._shares_stdout = shares_stdout

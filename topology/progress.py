@@ -25,7 +25,7 @@ class Phase:
 
 
 class Listener:
-    """Hears of phases and notices. This one ignores them."""
+    """A receiver of phases and notices. This one ignores them."""
 
     def watching(self, phase: Phase) -> AbstractContextManager[object]:
         """A block that lasts as long as the phase. Phases nest."""

@@ -12,7 +12,7 @@ from gmplsd.topology.network import Network
 
 @dataclass(frozen=True, slots=True)
 class WeakPoints:
-    """Everything is in the order of the network's file."""
+    """The places where few failures cut a network apart, in the order of its file."""
 
     components: list[list[str]]
     """The nodes of each connected part, largest part first."""

@@ -12,7 +12,7 @@ from gmplsd.topology.services import Connection
 
 @dataclass(frozen=True, slots=True)
 class Cut:
-    """Fail one risk, or all those in a region. With `sender`, only that node's fibre of a link."""
+    """A failure of one risk, or of all in a region. With `sender`, of that node's fibre alone."""
 
     risks: tuple[Risk, ...]
     sender: str | None = None
@@ -21,7 +21,7 @@ class Cut:
 
 @dataclass(frozen=True, slots=True)
 class Flap:
-    """Fail a risk `times` times, each for `down`, with `up` between."""
+    """A risk that fails `times` times, each for `down`, with `up` between."""
 
     risk: Risk
     times: int
@@ -31,14 +31,14 @@ class Flap:
 
 @dataclass(frozen=True, slots=True)
 class Repair:
-    """End every fault of a risk."""
+    """The end of every fault of a risk."""
 
     risk: Risk
 
 
 @dataclass(frozen=True, slots=True)
 class Impair:
-    """Degrade the control channel. Each message is delayed by `delay` plus up to `jitter`."""
+    """A degraded control channel. Each message is delayed by `delay` plus up to `jitter`."""
 
     loss: float = 0.0
     delay: int = 0
@@ -49,7 +49,7 @@ class Impair:
 
 @dataclass(frozen=True, slots=True)
 class Partition:
-    """Cut the control channel between these nodes and the rest."""
+    """A break in the control channel between these nodes and the rest."""
 
     nodes: frozenset[str]
     lasting: int | None = None
@@ -57,7 +57,7 @@ class Partition:
 
 @dataclass(frozen=True, slots=True)
 class Crash:
-    """Stop a node's controller. Its cross-connects keep carrying light."""
+    """A stop of a node's controller. Its cross-connects keep carrying light."""
 
     node: str
     lasting: int | None = None
@@ -65,7 +65,7 @@ class Crash:
 
 @dataclass(frozen=True, slots=True)
 class Restart:
-    """Bring back a crashed controller."""
+    """The return of a crashed controller."""
 
     node: str
 
@@ -80,14 +80,14 @@ class Operate:
 
 @dataclass(frozen=True, slots=True)
 class Connect:
-    """Set up one more connection."""
+    """A request for one more connection."""
 
     connection: Connection
 
 
 @dataclass(frozen=True, slots=True)
 class Disconnect:
-    """Tear a connection down."""
+    """A connection's teardown."""
 
     connection: str
 

@@ -55,7 +55,7 @@ class Root(Section):
 
 
 class _Terse(GenerateJsonSchema):
-    """Leaves out titles, and the nulls that only mean "not stated"."""
+    """A schema generator that leaves out titles, and the nulls that only mean "not stated"."""
 
     def field_title_should_be_set(self, schema: Any) -> bool:
         return False

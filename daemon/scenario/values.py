@@ -185,7 +185,7 @@ def one_or_more(item: Any) -> BeforeValidator:
 
 
 class Namer:
-    """Makes up ids from two nodes: `A-B`, then `A-B.1`, `A-B.2` and so on while those are taken."""
+    """A maker of ids from two nodes: `A-B`, then `A-B.1`, `A-B.2` while those are taken."""
 
     def __init__(self, taken: Container[str]) -> None:
         self._taken = taken

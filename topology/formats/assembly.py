@@ -32,7 +32,7 @@ class Reading:
 
 
 class _Names:
-    """Hands out each name once; a second request for `A` gets `A_2`."""
+    """The names that are taken. A second request for `A` gets `A_2`."""
 
     def __init__(self, taken: Iterable[str] = ()) -> None:
         self._uses = dict.fromkeys(taken, 1)

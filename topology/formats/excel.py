@@ -92,7 +92,7 @@ def _refuse_endless_streams(container: Any) -> None:
 
 
 class _Silence(io.TextIOBase):
-    """Takes xlrd's remarks, which it would print."""
+    """A log for xlrd's remarks, which it would otherwise print."""
 
     def write(self, text: str) -> int:
         return len(text)
@@ -112,7 +112,7 @@ def _failing_as_input() -> Iterator[None]:
 
 
 class _Book:
-    """Collects sheets, within a limit on the cells of them all."""
+    """The sheets read so far, within a limit on the cells of them all."""
 
     def __init__(self) -> None:
         self.sheets: Sheets = {}

@@ -63,7 +63,7 @@ def read_attributes(draft: Draft, overrides: Overrides) -> None:
 
 
 class _Reader:
-    """Reads the values of the selected columns."""
+    """A reader of the values of the selected columns."""
 
     def __init__(self, selection: Selection, draft: Draft, usual_mttr: float) -> None:
         self._selection = selection

@@ -41,7 +41,7 @@ def looks_drawn(points: list[Point]) -> bool:
 
 
 class Ruler:
-    """Measures the links of one draft."""
+    """The lengths of one draft's links, as stated or else measured."""
 
     def __init__(self, draft: Draft, overrides: Overrides) -> None:
         self._draft = draft

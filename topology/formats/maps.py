@@ -88,7 +88,7 @@ def join(found: FibreMap, snap_km: float) -> Draft:
 
 
 class _Finder:
-    """Finds the nearest of some sites, within a distance."""
+    """A search for the nearest of some sites, within a distance."""
 
     def __init__(self, sites: Sequence[Site], km: float) -> None:
         self.km = km

@@ -30,7 +30,7 @@ class Options(TypedDict, total=False):
 
 @dataclass(frozen=True, slots=True)
 class Overrides:
-    """`Options`, checked and with their defaults."""
+    """A user's `Options`, checked and with their defaults."""
 
     lengths: Mapping[str, float] = field(default_factory=dict)
     default_km: float | None = None

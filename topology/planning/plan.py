@@ -15,7 +15,7 @@ Flows = Mapping[str, Mapping[Route, int]]
 
 @dataclass(frozen=True)
 class SpanProblem:
-    """Working units by span, and the detours that may restore them. A bridge has none."""
+    """A planning problem: working units by span, and their eligible detours. A bridge has none."""
 
     network: Network
     working: Mapping[str, int]

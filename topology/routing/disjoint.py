@@ -21,11 +21,11 @@ BRANCH_LIMIT = 1_000
 
 
 class _OutOfWorkError(Exception):
-    """Branching has neither found the routes nor shown that there are none."""
+    """The end of branching that has neither found the routes nor shown that there are none."""
 
 
 class DisjointSearch:
-    """Minimises `metric`. Where that takes too much work it minimises `additive`, its estimate."""
+    """A search for the disjoint routes of least `metric` or, past a limit, of least `additive`."""
 
     def __init__(self, separation: Separation, additive: Additive, metric: Metric) -> None:
         self.separation = separation

@@ -70,7 +70,7 @@ class _Approaches(dict[int, float]):
 
 
 class ExactSearch:
-    """Searches one network under one set of costs."""
+    """A search for the most reliable route, on one network under one set of costs."""
 
     def __init__(self, graph: Graph, costs: RiskCosts) -> None:
         self.graph = graph

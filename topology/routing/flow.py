@@ -9,7 +9,7 @@ from gmplsd.topology.network import Network, Route
 
 
 class FlowNetwork:
-    """Arcs that each carry one route. A node in `single` is split in two, joined by one such arc.
+    """A network of arcs that each carry one route. A node in `single` is such an arc too.
 
     Arcs come in pairs: an even one, and after it the odd one that undoes it.
     """

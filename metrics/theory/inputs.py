@@ -38,8 +38,7 @@ class ModelInputs:
 
     @cached_property
     def _carrying_extra(self) -> set[Lightpath]:
-        placements = self.layout.placements.values()
-        return {each.working for each in placements if each.connection.traits.extra}
+        return {each.working for each in self.layout.extra_traffic()}
 
 
 @dataclass(frozen=True, slots=True)

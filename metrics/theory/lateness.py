@@ -28,7 +28,7 @@ def is_sure_to_be_late(inputs: ModelInputs, placement: Placement, limit: int) ->
 
 
 def _sure_times(inputs: ModelInputs, placement: Placement) -> Iterator[int]:
-    """Dark times that must come about, were checks instant and rivals absent."""
+    """Dark times that must come about, were attempts instant and rivals absent."""
     network, timing, risks = inputs.network, inputs.timing, inputs.risks
     switching, working = scheme_of(placement).timing.switching, risks.on(placement.working.route)
     for link, detour in placement.detours.items():

@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from gmplsd.topology.failures import Risk
 
+SETUP_BY_PLUGIN = "No model for set-up blocking: a plug-in picks the routes, and may miss one."
+"""The one note of a forecast that is about no connection."""
+
 
 class Prediction(NamedTuple):
     """A named model's value, and the range that it proves the true value to lie in.

@@ -2,7 +2,7 @@
 
 from gmplsd.daemon.scenario.actions import Action, Connect, Cut, Disconnect, Flap, Operate, Repair
 from gmplsd.daemon.scenario.model import Scenario
-from gmplsd.metrics.prediction import Forecast
+from gmplsd.metrics.prediction import SETUP_BY_PLUGIN, Forecast
 from gmplsd.metrics.theory import predict
 from gmplsd.topology.layout import Layout, Placement
 from gmplsd.topology.progress import phase
@@ -28,7 +28,8 @@ def forecast(scenario: Scenario, layout: Layout) -> Forecast:
         for service in (each for flow in scenario.services.traffic for each in flow.classes):
             found.classes.pop(service.name, None)
     if disturbed and not network.failures.random:
-        found.notes = ["Random failures are off, so no connection's figures are predicted."]
+        kept = [note for note in found.notes if note == SETUP_BY_PLUGIN]
+        found.notes = ["Random failures are off, so no connection's figures are predicted.", *kept]
     return found
 
 

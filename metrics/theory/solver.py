@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 
-from gmplsd.metrics.prediction import Forecast
+from gmplsd.metrics.prediction import SETUP_BY_PLUGIN, Forecast
 from gmplsd.metrics.theory import summary
 from gmplsd.metrics.theory.exposure import sharing_groups
 from gmplsd.metrics.theory.figures import Figures
@@ -47,6 +47,8 @@ def predict(
     inputs = ModelInputs(network, layout, timing, attempts, services.preemption, Risks(network))
     solver = _Solver(inputs, services, set(disturbed), steps)
     solver.solve()
+    if services.routing.routed_by_plugin:
+        solver.withdraw_rerouting()
     forecast = Forecast(notes=solver.notes())
     by_class: defaultdict[str, list[Figures | None]] = defaultdict(list)
     for name, placement in layout.placements.items():
@@ -64,6 +66,9 @@ def predict(
         known = [each for each in members if each is not None]
         if len(known) == len(members) and name not in transient:
             forecast.classes[name] = summary.of_class(inputs, known)
+    if services.traffic and services.routing.routed_by_plugin:
+        forecast.notes.append(SETUP_BY_PLUGIN)
+        return forecast
     for name, blocking in setup_blocking(inputs, services).items():
         forecast.classes[name] = {"setup_blocking": summary.prediction(blocking, "erlang-b")}
     return forecast
@@ -106,6 +111,16 @@ class _Solver:
         for extra in extras:
             self._solve_without_backup(extra)
 
+    def withdraw_rerouting(self) -> None:
+        """Drop the figures that count on a search which finds any route that is left.
+
+        Those of rivals stand: their bounds hold whether or not such a connection is rerouted.
+        """
+        for name, placement in self.inputs.layout.placements.items():
+            if placement.connection.reroutes and name in self.figures:
+                del self.figures[name]
+                self.reasons[name] = "a plug-in picks their new routes, and may miss one"
+
     def _obstacle(self, part: Sequence[Exposure]) -> str | None:
         """Why no model holds for a sharing group, whatever its own failures are."""
         connection = part[0].placement.connection
@@ -117,7 +132,7 @@ class _Solver:
             asked is connection.protection or TRAITS[asked].chooses for asked in self.dynamic
         ):
             return "dynamic traffic shares their spare capacity"
-        return None
+        return scheme_of(part[0].placement).obstacle(self.inputs, part)
 
     def _cleared_by_others(self, part: Sequence[Exposure]) -> bool:
         own = {member.id for member in part}

@@ -41,6 +41,8 @@ def obstacle(scenario: Scenario, layout: Layout) -> str | None:
     network, failures = scenario.network, scenario.network.failures
     in_use, rest = list(policies(scenario)), _settling_time(scenario)
     load = sum((r.mttr + rest) / r.mttf for r in map(network.rates, failing_risks(network)))
+    rerouting = any(each.connection.reroutes for each in layout.placements.values())
+    by_plugin = scenario.services.routing.routed_by_plugin
     reasons = {
         "the scenario has dynamic traffic": scenario.services.traffic,
         "the scenario has scripted events": scenario.events,
@@ -49,6 +51,7 @@ def obstacle(scenario: Scenario, layout: Layout) -> str | None:
         "faults repeat on links that are down": failures.repeat,
         "`blocked: clear` cuts repairs short": any(policy.blocked == "clear" for policy in in_use),
         "refreshes never let the network rest": scenario.signalling.always_refresh,
+        "a plug-in picks the routes of rerouted connections": rerouting and by_plugin,
         "no connection was accepted": not layout.placements,
         "nothing fails at random": load == 0,
         "the network is seldom whole": load > MOST_LOAD,

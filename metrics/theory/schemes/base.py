@@ -88,6 +88,10 @@ class Scheme:
 
     # The outages of a sharing group
 
+    def obstacle(self, inputs: ModelInputs, members: Sequence[Exposure]) -> str | None:
+        """Why the layout puts the members outside all of this scheme's models, if it does."""
+        return None
+
     def closed_forms(
         self, risks: Risks, members: Sequence[Exposure], irregular: int
     ) -> ClosedForms:

@@ -15,6 +15,14 @@ from gmplsd.metrics.theory.schemes.base import BackupOdds, ClosedForms, Scheme
 class GroupProtection(Scheme):
     """The model of N connections between the same ends, each of which may take any of M backups."""
 
+    def obstacle(self, inputs: ModelInputs, members: Sequence[Exposure]) -> str | None:
+        """The rules and the odds take all members to hunt for a backup in the group's order."""
+        layout = inputs.layout
+        order = layout.groups[members[0].placement.connection.group or ""].backups
+        if any(layout.placements[member.id].backups != order for member in members):
+            return "the members of their group try its backups in different orders"
+        return None
+
     def closed_forms(
         self, risks: Risks, members: Sequence[Exposure], irregular: int
     ) -> ClosedForms:

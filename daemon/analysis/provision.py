@@ -23,10 +23,10 @@ def provision(scenario: Scenario, progress: "Progress | None" = None) -> Provisi
 def resume(scenario: Scenario, layout: Layout) -> Provisioner:
     """A provisioner that carries on from a copy of `layout`."""
     network, services = scenario.network, scenario.services
-    return Provisioner(network, services, scenario.seed, TheoryJudge(scenario), layout)
+    return Provisioner(network, services, scenario.seed, TheoryBounds(scenario), layout)
 
 
-class TheoryJudge:
+class TheoryBounds:
     """Bounds for provisioning, from the report's models, which are loaded on first use."""
 
     def __init__(self, scenario: Scenario) -> None:

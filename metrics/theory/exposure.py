@@ -84,6 +84,3 @@ def exposures(
             preemptors=risks_of(others & better),
             blockers=others & no_worse,
         )
-
-
-Setting, arenas = ModelInputs, sharing_groups  # former names

@@ -91,10 +91,6 @@ class Rules(ABC, Generic[Holding]):
     def down_set(self, holding: Holding, down: int) -> DownSet:
         """The members that are down."""
 
-    def darkness(self, holding: Holding, down: int) -> DownSet:
-        """The former name of `down_set`."""
-        return self.down_set(holding, down)
-
     @abstractmethod
     def is_history_free(self, holding: Holding, down: int) -> bool:
         """Whether every history that leaves this one risk down ends in this holding."""

@@ -10,26 +10,28 @@ import pytest
 from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.scenario import build_scenario
 from gmplsd.daemon.scenario.actions import Cut, Repair
-from gmplsd.metrics.theory.arena import rules_of
-from gmplsd.metrics.theory.exposure import Setting, arenas
-from gmplsd.metrics.theory.risks import Risks, bits
+from gmplsd.metrics.theory.exposure import sharing_groups
+from gmplsd.metrics.theory.inputs import ModelInputs
+from gmplsd.metrics.theory.masks import bits
+from gmplsd.metrics.theory.risks import Risks
+from gmplsd.metrics.theory.schemes import scheme_of
 from gmplsd.topology.timing import HOUR
 from tests.metrics.theory import brute
 from tests.metrics.theory.references import nobel_us
 
 
 class Follower:
-    """One arena as theory sees it."""
+    """One sharing group as theory sees it."""
 
-    def __init__(self, setting, members):
+    def __init__(self, inputs, members):
         self.names = [member.id for member in members]
-        self.rules = rules_of(setting, members)
+        self.rules = scheme_of(members[0].placement).rules(inputs, members, 0)
         self.holding = self.rules.at_rest
 
     def check(self, before, down, emulation):
         """Take a step, require the emulation to fit it, and count those who are surely dark."""
         self.holding, _ = self.rules.step(self.holding, before, down)
-        sure, races = self.rules.darkness(self.holding, down)
+        sure, races = self.rules.down_set(self.holding, down)
         dark = {name for name in self.names if emulation.state_of(name) == "down"}
         for race in races:
             racing = self.named(race.members)
@@ -46,7 +48,7 @@ def follow(document, steps, seed=0):
     """Wander among states of up to four failures. Returns how many outages were certain."""
     scenario = build_scenario(document | {"timing": {}, "failures": {"random": False}})
     emulation, risks, dice = Emulation(scenario), Risks(scenario.network), Random(seed)
-    setting = Setting(
+    inputs = ModelInputs(
         scenario.network,
         emulation.layout,
         scenario.timing,
@@ -54,7 +56,7 @@ def follow(document, steps, seed=0):
         scenario.services.preemption,
         risks,
     )
-    followers = [Follower(setting, members) for members in arenas(setting)]
+    followers = [Follower(inputs, members) for members in sharing_groups(inputs)]
     emulation.run_until(HOUR)
     down = outages = 0
     for _ in range(steps):

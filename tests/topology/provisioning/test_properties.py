@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 
-from gmplsd.daemon.analysis.provision import TheoryJudge, provision, resume
+from gmplsd.daemon.analysis.provision import TheoryBounds, provision, resume
 from gmplsd.daemon.scenario import Scenario
 from gmplsd.topology.layout import Layout
 from gmplsd.topology.schemes import Protection
@@ -69,7 +69,7 @@ def check_mixture(seed):
 
 def check_promises(seed):
     scenario = mixed_scenario(seed, [Protection.AUTO, Protection.SHARED])
-    provisioner, judge, kept = resume(scenario, Layout()), TheoryJudge(scenario), set()
+    provisioner, judge, kept = resume(scenario, Layout()), TheoryBounds(scenario), set()
     layout = provisioner.layout
     first, *rest = scenario.services.connections
     for connection in (replace(first, protection=Protection.AUTO), *rest):

@@ -1,11 +1,15 @@
 """The table of subcommands. Each imports what it needs as it runs, so `--help` is quick."""
 
 import importlib
+from pathlib import Path
+from typing import Annotated
 
 import typer
 
+from gmplsd.daemon.cli.options import option
 from gmplsd.daemon.cli.progress import Display
 from gmplsd.topology.claims import guarding_files
+from gmplsd.topology.plugins.files import load_plugin
 from gmplsd.topology.progress import listening
 
 COMMANDS = (
@@ -23,9 +27,17 @@ app = typer.Typer(
 
 
 @app.callback()
-def _around_every_command(context: typer.Context) -> None:
+def _around_every_command(
+    context: typer.Context,
+    plugin: Annotated[
+        list[Path] | None,
+        option("FILE.py", "Load your own algorithms from this file. May be repeated."),
+    ] = None,
+) -> None:
     context.with_resource(guarding_files())
     context.with_resource(listening(Display()))
+    for path in plugin or ():
+        load_plugin(path)
 
 
 for _name in COMMANDS:

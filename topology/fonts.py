@@ -1,27 +1,13 @@
 """Fonts for names in scripts that matplotlib's own font lacks, such as Chinese and Japanese."""
 
-import io
 import logging
-import warnings
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from matplotlib.artist import Artist
-    from matplotlib.figure import Figure
-
-
-def render(figure: "Figure", **options: Any) -> bytes:
-    """A figure as `savefig` writes it, with the fonts that its text needs."""
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
-        figure.savefig(image := io.BytesIO(), **options)  # only this gives the ticks their text
-        if _letters_missing(figure):
-            add_fallback_fonts(figure)
-            figure.savefig(image := io.BytesIO(), **options)
-    return image.getvalue()
 
 
 def add_fallback_fonts(artist: "Artist") -> None:
@@ -33,7 +19,7 @@ def add_fallback_fonts(artist: "Artist") -> None:
     from matplotlib.ft2font import FT2Font
     from matplotlib.text import Text
 
-    missing = _letters_missing(artist)
+    missing = letters_missing(artist)
     for path in _installed() if missing else ():
         if found := missing & _letters_in(path):
             fontManager.addfont(path)  # its list of fonts may be older than this one
@@ -46,7 +32,8 @@ def add_fallback_fonts(artist: "Artist") -> None:
         _warn()
 
 
-def _letters_missing(artist: "Artist") -> set[str]:
+def letters_missing(artist: "Artist") -> set[str]:
+    """The letters of a plot's texts that their fonts lack."""
     from matplotlib.font_manager import findfont
     from matplotlib.text import Text
 

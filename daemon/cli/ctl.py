@@ -10,7 +10,7 @@ import typer
 from gmplsd.daemon.cli import ctl_output as printing
 from gmplsd.daemon.cli.options import option
 from gmplsd.daemon.cli.output import AsJson, print_json
-from gmplsd.daemon.cli.predict import Shown, show
+from gmplsd.daemon.cli.predict import Shown, print_report
 from gmplsd.daemon.cli.serve import TokenFile
 from gmplsd.daemon.cli.signals import until_interrupted
 from gmplsd.daemon.http import DEFAULT_ADDRESS, segment
@@ -82,7 +82,13 @@ _add_listing("agents", "agents", "Show where each node's controller runs.", prin
 @command.command()
 def report(context: typer.Context, shown: Shown = 10, as_json: AsJson = False) -> None:
     """Print measured beside predicted, so far."""
-    show(_client(context).get("report"), shown, as_json)
+    answer = _client(context).get("report")
+    if as_json:  # as it came, since a newer daemon may have more fields
+        print_json(answer)
+    else:
+        from gmplsd.metrics.report.result import Report
+
+        print_report(Report.from_dict(answer), shown, as_json)
 
 
 @command.command()

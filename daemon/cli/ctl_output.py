@@ -4,7 +4,9 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from gmplsd.daemon.cli.output import console
+from gmplsd.daemon.cli.output import show
+from gmplsd.metrics.report.blocks import Table
+from gmplsd.metrics.report.formatting import duration, printable
 
 _Json = dict[str, Any]
 
@@ -29,7 +31,7 @@ def topology(answer: _Json) -> None:
         ("Crashed controllers", "nodes", "controller_up"),
     ):
         if down := [each["id"] for each in answer[kind] if not each[key]]:
-            print(_plain(f"{heading}: {', '.join(down)}"))
+            print(printable(f"{heading}: {', '.join(down)}"))
 
 
 def connections(answer: _Json) -> None:
@@ -50,7 +52,9 @@ def fault(answer: _Json) -> None:
     """The id by which to end a new fault."""
     if answer["id"] is not None:
         print(
-            _plain(f"fault {answer['id']} at {_time(answer['seconds'])}: {_pairs(answer['event'])}")
+            printable(
+                f"fault {answer['id']} at {_time(answer['seconds'])}: {_pairs(answer['event'])}"
+            )
         )
 
 
@@ -104,7 +108,7 @@ def episodes(answer: _Json) -> None:
         dark = one["dark_seconds"]
         ending = "" if dark is None else f", dark for {dark * 1e3:.3f} ms"
         print(f"{one['kind']} at {_time(one['seconds'])}{ending}")
-        steps = [(e["after_seconds"], e["node"], _happening(e)) for e in one["events"]]
+        steps = [(e["after_seconds"], e["node"], _described(e)) for e in one["events"]]
         steps += [
             (m["after_seconds"], f"{m['from']} > {m['to']}", "lost: " * m["lost"] + m["summary"])
             for m in one["messages"]
@@ -116,10 +120,10 @@ def episodes(answer: _Json) -> None:
 def event(line: _Json) -> str:
     """One event as one line."""
     where = f" at {line['node']}" if line["node"] else ""
-    return _plain(f"{line['seconds']:16.6f}  {_happening(line, where)}")
+    return printable(f"{line['seconds']:16.6f}  {_described(line, where)}")
 
 
-def _happening(line: _Json, where: str = "") -> str:
+def _described(line: _Json, where: str = "") -> str:
     detail = f" ({_pairs(line['detail'])})" if line["detail"] else ""
     return f"{line['event']} {line['subject']}{where}{detail}"
 
@@ -143,21 +147,10 @@ def _channel(lsp: _Json, side: str) -> str:
 
 
 def _time(seconds: float) -> str:
-    from gmplsd.metrics.report.reading import duration
-
     return duration(seconds) if seconds >= 1000 else f"{seconds:.6f} s"
 
 
-def _plain(text: str) -> str:
-    from gmplsd.metrics.report.reading import printable
-
-    return printable(text)
-
-
 def _table(headings: Sequence[str], rows: Iterable[Sequence[object]], otherwise: str) -> None:
-    from gmplsd.metrics.report.tables import add_row, new_table
-
-    table = new_table(*headings)
-    for row in rows:
-        add_row(table, *("" if cell is None else str(cell) for cell in row))
-    console().print(table if table.row_count else otherwise)
+    cells = (["" if cell is None else str(cell) for cell in row] for row in rows)
+    table = Table(headings, cells)
+    show([table if table.rows else otherwise])

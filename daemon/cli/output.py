@@ -1,9 +1,8 @@
-"""How every command prints: tables for people, or one JSON document."""
+"""The output of every command: tables for people, or one JSON document."""
 
 import json
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -13,6 +12,8 @@ from gmplsd.topology.progress import phase
 if TYPE_CHECKING:
     from rich.console import Console
 
+    from gmplsd.metrics.report.blocks import Block
+
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 
 
@@ -20,16 +21,25 @@ def console(*, stderr: bool = False) -> "Console":
     """A console that prints users' names as they are, never as markup."""
     from rich.console import Console
 
+    from gmplsd.metrics.report.blocks import PIPE_WIDTH
+
     stream = sys.stderr if stderr else sys.stdout
-    width = None if stream.isatty() else 160
+    width = None if stream.isatty() else PIPE_WIDTH
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
 
 
-@contextmanager
-def printing() -> Iterator["Console"]:
-    """A console for tables. A long one is slow to lay out, so all is printed at the block's end."""
+def show(blocks: "Iterable[Block]") -> None:
+    """Print lines and tables. A long table is slow to lay out, so all is printed at the end."""
+    from gmplsd.metrics.report.terminal import print_blocks
+
     with console() as out, phase("Formatting"):
-        yield out
+        print_blocks(blocks, out)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    """Print each warning on standard error."""
+    for warning in warnings:
+        console(stderr=True).print(f"warning: {warning}", soft_wrap=True)
 
 
 def print_json(document: object) -> None:
@@ -41,7 +51,7 @@ def print_json(document: object) -> None:
 
 def say(text: str) -> None:
     """Print a line on standard error."""
-    from gmplsd.metrics.report.reading import printable
+    from gmplsd.metrics.report.formatting import printable
 
     sys.stderr.write(f"gmplsd: {printable(text)}\n")
     sys.stderr.flush()

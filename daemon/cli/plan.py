@@ -7,7 +7,8 @@ from typing import Annotated, Any
 import typer
 
 from gmplsd.daemon.cli.options import parse
-from gmplsd.daemon.cli.output import AsJson, console, print_json, printing
+from gmplsd.daemon.cli.output import AsJson, print_json, show, warn
+from gmplsd.metrics.report.blocks import Block, Table
 from gmplsd.topology.errors import InputError, unknown
 
 METHODS = ("sca", "sfpp")
@@ -57,12 +58,11 @@ def command(
     scenario = load_source(source)
     services = replace(scenario.services, spans=replace(scenario.services.spans, **changes))
     document = plan(replace(scenario, services=services), gbps)
-    for warning in document["warnings"]:
-        console(stderr=True).print(f"warning: {warning}", soft_wrap=True)
+    warn(document["warnings"])
     if as_json:
         print_json(document)
     else:
-        _print_plan(document)
+        show(_blocks(document))
 
 
 def _settings(
@@ -86,31 +86,22 @@ def _settings(
     return changes
 
 
-def _print_plan(plan: dict[str, Any]) -> None:
-    from rich.table import Column, Table
-
-    def table(first: str, *numbers: str) -> Table:
-        right = (Column(name, justify="right", no_wrap=True) for name in numbers)
-        return Table(Column(first, overflow="fold"), *right, box=None, pad_edge=False)
-
+def _blocks(plan: dict[str, Any]) -> Iterator[Block]:
     def figures(row: dict[str, Any]) -> list[str]:
         physical, restored = row["physical_unavailability"], row["unavailability"]
         return [f"{physical:.2e}", f"{restored:.2e}", f"{row['rptl']:,.0f}"]
 
-    headings = ("U physical", "U restored", "RPTL Gb/y")
-    spans = table("span", "km", "working", "spare", *headings)
-    for span, row in plan["spans"].items():
-        units = (str(plan[kind][span]) for kind in ("working", "spare"))
-        spans.add_row(span, f"{row['km']:,.0f}", *units, *figures(row))
-    paths = table("least available paths", "hops", *headings)
+    headings = (">U physical", ">U restored", ">RPTL Gb/y")
+    working, spare = plan["working"], plan["spare"]
+    spans = (
+        (link, f"{row['km']:,.0f}", str(working[link]), str(spare[link]), *figures(row))
+        for link, row in plan["spans"].items()
+    )
     worst = sorted(plan["paths"].items(), key=lambda item: -item[1]["unavailability"])
-    for name, row in worst[:WORST_PATHS]:
-        paths.add_row(name, str(len(row["links"])), *figures(row))
-    summary = Table.grid(padding=(0, 2))
-    for label, text in _summary(plan):
-        summary.add_row(label, text)
-    with printing() as out:
-        out.print(spans, "", paths, "", summary)
+    paths = ((name, str(len(row["links"])), *figures(row)) for name, row in worst[:WORST_PATHS])
+    yield from (Table(("span", ">km", ">working", ">spare", *headings), spans), "")
+    yield from (Table(("least available paths", ">hops", *headings), paths), "")
+    yield Table(("", ""), _summary(plan))
 
 
 def _summary(plan: dict[str, Any]) -> Iterator[tuple[str, str]]:

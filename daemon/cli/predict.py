@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gmplsd.daemon.cli.output import AsJson, print_json, printing, say
+from gmplsd.daemon.cli.output import AsJson, print_json, say, show
 
 if TYPE_CHECKING:
-    from gmplsd.metrics.report.reading import Json
+    from gmplsd.metrics.report.result import Report
 
 ScenarioFile = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A scenario file, or `demo` for the bundled one.")
@@ -26,31 +26,28 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Predict availability and recovery by analysis, without emulating."""
-    from gmplsd.daemon.experiments.reporting import predict
+    from gmplsd.daemon.experiments.reporting import predicted_report
     from gmplsd.daemon.scenario import load_scenario
 
-    report = predict(load_scenario(source))
-    show(report, shown, as_json)
+    report = predicted_report(load_scenario(source))
+    print_report(report, shown, as_json)
     if strict:
         enforce(report)
 
 
-def show(report: "Json", shown: int, as_json: bool) -> None:
+def print_report(report: "Report", shown: int, as_json: bool) -> None:
     """Print a report on standard output."""
     if as_json:
-        print_json(report)
+        print_json(report.to_dict())
     else:
-        from gmplsd.metrics.report.tables import print_report
+        from gmplsd.metrics.report.text import report_blocks
 
-        with printing() as out:
-            print_report(report, out, shown)
+        show(report_blocks(report, shown))
 
 
-def enforce(report: "Json") -> None:
+def enforce(report: "Report") -> None:
     """Exit with 1, and say why, if anything in a report is amiss."""
-    from gmplsd.metrics.report.reading import failures
-
-    if problems := failures(report):
+    if problems := report.failures():
         for problem in problems:
             say(problem)
         raise typer.Exit(1)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from gmplsd.daemon.cli.options import MOST_JOBS, option
-from gmplsd.daemon.cli.output import AsJson, console, print_json
+from gmplsd.daemon.cli.output import AsJson, console, print_json, show
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.outputs import Output, make_folder
 from gmplsd.topology.progress import phase
@@ -37,7 +37,7 @@ def command(
     from gmplsd.daemon.experiments.papers.bench import Bench
     from gmplsd.daemon.experiments.papers.catalogue import EXPERIMENTS
     from gmplsd.daemon.experiments.papers.plots import plot
-    from gmplsd.daemon.experiments.papers.tables import as_csv, as_document, print_result
+    from gmplsd.daemon.experiments.papers.tables import as_csv, as_document, result_blocks
 
     names = list(dict.fromkeys(name.lower() for name in experiments or EXPERIMENTS))
     for name in names:
@@ -53,7 +53,7 @@ def command(
         with phase(f"{name} ({place} of {len(names)})"):
             result = EXPERIMENTS[name](bench)
         if not as_json:
-            print_result(result, bench, console())
+            show(result_blocks(result, bench))
         documents[name] = as_document(result, bench)
         picture, rows = files[name]
         with phase("Plotting"):

@@ -1,11 +1,13 @@
 """`gmplsd route`: the best routes between two nodes, or between every two."""
 
+from collections.abc import Iterator
 from itertools import combinations, groupby
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gmplsd.daemon.cli.output import AsJson, console, print_json, printing
+from gmplsd.daemon.cli.output import AsJson, print_json, show, warn
+from gmplsd.metrics.report.blocks import Table, Text
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.progress import counting
 
@@ -77,9 +79,8 @@ def command(
         raise InputError("--k ranks single routes; for several disjoint ones use --backups")
 
     scenario = load_source(source)
-    network, errors = scenario.network, console(stderr=True)
-    for warning in network.warnings:
-        errors.print(f"warning: {warning}", soft_wrap=True)
+    network = scenario.network
+    warn(network.warnings)
     choices: dict[str, Any] = {"algorithm": algorithm, "disjoint": disjoint}
     chosen = {
         key: name.lower().replace("-", "") for key, name in choices.items() if name is not None
@@ -100,19 +101,17 @@ def command(
 
 
 def _print_table(router: "Router", answers: list["Answer"], ranked: bool, lit: bool) -> None:
-    from rich.table import Column, Table
+    numbers = [">km", ">hops", ">reliability", *([">wavelength"] if lit else [])]
+    table = Table(("from", "to", "route", *numbers, "links"), _rows(router, answers, ranked, lit))
+    show([table, *(Text(note, wrap=False) for note in _notes(router, answers))])
 
-    numbers = ["km", "hops", "reliability", *(["wavelength"] if lit else [])]
-    table = Table(
-        *(Column(name, overflow="fold") for name in ("from", "to", "route")),
-        *(Column(name, justify="right", no_wrap=True) for name in numbers),
-        Column("links", overflow="fold"),
-        box=None,
-        pad_edge=False,
-    )
+
+def _rows(
+    router: "Router", answers: list["Answer"], ranked: bool, lit: bool
+) -> Iterator[tuple[str, ...]]:
     for answer in answers:
         if answer["links"] is None:
-            table.add_row(answer["from"], answer["to"], "none")
+            yield answer["from"], answer["to"], "none"
             continue
         for index, route in enumerate([answer["links"], *answer["backups"]]):
             role = "backup" if index else f"#{answer['rank']}" if ranked else "working"
@@ -121,11 +120,7 @@ def _print_table(router: "Router", answers: list["Answer"], ranked: bool, lit: b
             if lit:
                 wavelengths = [answer["wavelengths"], *answer["backup_wavelengths"]][index]
                 cells.append(">".join(str(w) for w, _ in groupby(wavelengths or ["blocked"])))
-            table.add_row(answer["from"], answer["to"], role, *cells, ", ".join(route))
-    with printing() as out:
-        out.print(table)
-        for note in _notes(router, answers):
-            out.print(note, soft_wrap=True)
+            yield answer["from"], answer["to"], role, *cells, ", ".join(route)
 
 
 def _notes(router: "Router", answers: list["Answer"]) -> list[str]:

@@ -1,25 +1,19 @@
 """`gmplsd run`: emulate in virtual time, and print measured beside predicted."""
 
-from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from gmplsd.daemon.cli import demo
 from gmplsd.daemon.cli.options import MOST_JOBS, option, parse, parse_precision, parse_seconds
 from gmplsd.daemon.cli.output import AsJson, console, say
-from gmplsd.daemon.cli.predict import ScenarioFile, Shown, enforce, show
+from gmplsd.daemon.cli.predict import ScenarioFile, Shown, enforce, print_report
 from gmplsd.daemon.cli.signals import INTERRUPTED, stopping_on_signals
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.outputs import Output
 from gmplsd.topology.progress import phase
-
-if TYPE_CHECKING:
-    from gmplsd.daemon.emulation import Emulation
-    from gmplsd.daemon.experiments.run import Run
-    from gmplsd.metrics.report.reading import Json
 
 PATIENCE_SECONDS = 1.5
 """After Ctrl-C, how long the emulation has to reach a point from which it can report."""
@@ -52,6 +46,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Emulate a scenario in virtual time, and print measured beside predicted."""
+    from gmplsd.daemon.experiments.recording import recording
     from gmplsd.daemon.experiments.run import Run
     from gmplsd.daemon.scenario import load_scenario
     from gmplsd.topology.units import parse_duration
@@ -78,38 +73,19 @@ def command(
     if not console().is_terminal or as_json:  # Else the report's notes say it, on the same screen.
         for notice in run.notices:
             say(notice)
-    report = _execute(run, capture, log)
+    with recording(capture, log) as watch:  # No file is replaced until there is a report.
+        with stopping_on_signals(run.interrupt, PATIENCE_SECONDS):
+            run.emulate(watch)
+        report = run.report()
 
     try:
-        show(report, shown, as_json)
+        print_report(report, shown, as_json)
     finally:  # A reader that closes the pipe, as `head` does, must not cost the page.
         if page:
             with phase("Drawing the page"):
-                from gmplsd.metrics.report.page import render_page
-
-                text = render_page(report, scenario.network)
+                text = report.to_html()
             page.write(text.encode(errors="xmlcharrefreplace"))
-    if report["sampling"]["stopped"] == "interrupted":
+    if report.sampling.stopped == "interrupted":
         raise typer.Exit(INTERRUPTED)
     if strict:
         enforce(report)
-
-
-def _execute(run: "Run", capture: Output | None, log: Output | None) -> "Json":
-    """Emulate until the end or Ctrl-C. The recordings take their places once there is a report."""
-    from gmplsd.daemon.experiments.recording import record_events, record_messages
-
-    with ExitStack() as stack:
-        recorders = [
-            (record, stack.enter_context(output.open()))
-            for record, output in ((record_messages, capture), (record_events, log))
-            if output
-        ]
-
-        def watch(emulation: "Emulation") -> None:
-            for record, file in recorders:
-                record(emulation, file)
-
-        with stopping_on_signals(run.interrupt, PATIENCE_SECONDS):
-            run.emulate(watch)
-        return run.report()

@@ -6,7 +6,8 @@ from typing import Annotated, Any, NamedTuple, TypeVar
 
 import typer
 
-from gmplsd.daemon.cli.output import AsJson, console, print_json
+from gmplsd.daemon.cli.output import AsJson, print_json, show
+from gmplsd.metrics.report.blocks import Table
 from gmplsd.metrics.theory import fawaz, lee, sizing
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.progress import phase
@@ -19,7 +20,7 @@ T = TypeVar("T")
 
 
 class Blocked(StrEnum):
-    """What a connection that gets no backup does."""
+    """The policy of a connection that gets no backup."""
 
     WAIT = "wait"
     CLEAR = "clear"
@@ -101,7 +102,8 @@ def command(
             {"min_backups": least, "max_backups": most, "feasible": feasible, "limits": limits}
         )
     else:
-        _show(bounds, _conclusion(least, most, feasible))
+        table = Table(("limit", "backups", "gives", "assuming that"), map(_row, bounds))
+        show([*([table] if bounds else []), _conclusion(least, most, feasible)])
 
 
 def _attempt_bounds(
@@ -175,17 +177,8 @@ def _conclusion(least: int | None, most: int | None, feasible: bool) -> str:
     return f"Backups: exactly {most}." if least == most else f"Backups: {least} to {most}."
 
 
-def _show(bounds: list[Bound], conclusion: str) -> None:
-    from rich.table import Table
-
-    table = Table("limit", "backups", "gives", "assuming that", box=None, pad_edge=False)
-    for limit, backups, figure, model in bounds:
-        side, gives, proviso = _ROWS[limit]
-        count = "no bound" if backups is None else f"{side} {backups}"
-        table.add_row(
-            limit.replace("_", " "), count, gives.format(figure), _MODELS[model] + proviso
-        )
-    out = console()
-    if bounds:
-        out.print(table)
-    out.print(conclusion)
+def _row(bound: Bound) -> tuple[str, ...]:
+    side, gives, proviso = _ROWS[bound.limit]
+    count = "no bound" if bound.backups is None else f"{side} {bound.backups}"
+    assumption = _MODELS[bound.model] + proviso
+    return bound.limit.replace("_", " "), count, gives.format(bound.figure), assumption

@@ -6,9 +6,10 @@ from typing import Annotated
 import typer
 
 from gmplsd.daemon.cli.options import option, parse
-from gmplsd.daemon.cli.output import AsJson, print_json
+from gmplsd.daemon.cli.output import AsJson, console, print_json, show
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.outputs import Output
+from gmplsd.topology.progress import phase
 
 _PICTURES = (".svg", ".png", ".pdf")
 
@@ -52,7 +53,8 @@ def command(
     if draw and draw.suffix.casefold() not in _PICTURES:
         raise InputError(f"a picture's name must end in {', '.join(_PICTURES)}", str(draw))
 
-    from gmplsd.daemon.cli.survey import Survey
+    from gmplsd.daemon.cli.survey.facts import Survey
+    from gmplsd.daemon.cli.survey.text import survey_blocks
     from gmplsd.topology.text import check_encoding
     from gmplsd.topology.units import parse_km
 
@@ -70,13 +72,17 @@ def command(
     )
     scenario, picture = (Output(path) if path else None for path in (yaml, draw))
     if picture:
-        picture.write(survey.picture(picture.path.suffix[1:].casefold()))
+        with phase("Drawing"):
+            from gmplsd.daemon.cli.survey.picture import picture_of
+
+            image = picture_of(survey, picture.path.suffix[1:].casefold())
+        picture.write(image)
     if scenario:
         scenario.write(survey.as_yaml().encode())
     if as_json:
         print_json(survey.document())
     else:
-        survey.show(links)
+        show(survey_blocks(survey, links, console().width))
 
 
 def _column(text: str) -> tuple[str, dict[str, str]]:

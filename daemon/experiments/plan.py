@@ -1,6 +1,6 @@
 """The span restoration plan of a scenario."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import combinations
 from typing import Any
@@ -15,7 +15,7 @@ from gmplsd.topology.planning.solve import plan_spans
 from gmplsd.topology.progress import counting, phase
 from gmplsd.topology.provisioning.spans import plan_warnings
 from gmplsd.topology.routing import NoRoute, Router
-from gmplsd.topology.schemes import Protection
+from gmplsd.topology.schemes import Traits
 
 
 def plan(scenario: Scenario, gbps: float = 10.0) -> dict[str, Any]:
@@ -25,10 +25,10 @@ def plan(scenario: Scenario, gbps: float = 10.0) -> dict[str, Any]:
     layout, made = provisioner.layout, provisioner.span_plan
     warnings = [*network.warnings, *layout.warnings, *_refusals(layout)]
     if made is not None:
-        basis, paths = "span connections", _working(layout, {Protection.SPAN})
+        basis, paths = "span connections", _working(layout, lambda traits: traits.by_span)
     else:
         if services.connections:
-            basis, paths = "connections", _working(layout, set(Protection) - {Protection.EXTRA})
+            basis, paths = "connections", _working(layout, lambda traits: not traits.extra)
             warnings.append("no connection has `protection: span`, so all working routes count")
         else:
             basis, paths = "node pairs", _every_pair(scenario)
@@ -46,11 +46,11 @@ def plan(scenario: Scenario, gbps: float = 10.0) -> dict[str, Any]:
         return {**describe(made, paths, gbps), "planned_for": basis, "warnings": warnings}
 
 
-def _working(layout: Layout, schemes: set[Protection]) -> dict[str, Route]:
+def _working(layout: Layout, counts: Callable[[Traits], bool]) -> dict[str, Route]:
     return {
         name: placement.working.route
         for name, placement in layout.placements.items()
-        if placement.connection.protection in schemes
+        if counts(placement.connection.traits)
     }
 
 

@@ -1,14 +1,34 @@
-"""Writes an emulation's messages and events to files as it runs."""
+"""Recordings of an emulation's messages and events, written to files as it runs."""
 
 import json
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from typing import Any, BinaryIO
 
 from gmplsd.daemon.capture import PcapWriter
 from gmplsd.daemon.emulation import Emulation
 from gmplsd.protocol.interface.events import Event, EventRecord
+from gmplsd.topology.outputs import Output
 from gmplsd.topology.timing import SECOND
 
 EVENTS_VERSION = 1
+
+
+@contextmanager
+def recording(pcap: Output | None, events: Output | None) -> Iterator[Callable[[Emulation], None]]:
+    """A `watch` for a run, which records it. The files take their places as the block ends."""
+    with ExitStack() as stack:
+        recorders = [
+            (record, stack.enter_context(output.open()))
+            for record, output in ((record_messages, pcap), (record_events, events))
+            if output
+        ]
+
+        def watch(emulation: Emulation) -> None:
+            for record, file in recorders:
+                record(emulation, file)
+
+        yield watch
 
 
 def record_messages(emulation: Emulation, file: BinaryIO) -> None:

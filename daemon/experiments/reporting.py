@@ -10,9 +10,10 @@ from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.metrics.measurement.measurements import Measurements
 from gmplsd.metrics.measurement.scales import Scales
 from gmplsd.metrics.prediction import Forecast
-from gmplsd.metrics.report.document import build_report
-from gmplsd.metrics.report.reading import Json
-from gmplsd.metrics.report.record import Record, Sampling, Setting
+from gmplsd.metrics.report.assembly import assemble_report
+from gmplsd.metrics.report.record import Record, SamplingState, Setting
+from gmplsd.metrics.report.result import Report
+from gmplsd.metrics.report.serialising import Json
 from gmplsd.topology.layout import Layout
 from gmplsd.topology.progress import phase
 
@@ -23,17 +24,23 @@ if TYPE_CHECKING:
 def report_on(
     emulation: "Emulation", forecast: Forecast, wall_seconds: float = 0.0, connections: bool = True
 ) -> Json:
-    """The report so far. Without `connections` it has the classes alone, and is quicker."""
+    """The report so far, as JSON data. It is quicker without its `connections`."""
     setting = setting_of(emulation.scenario, static_layout(emulation), forecast)
-    return build_report(setting, record_so_far(emulation, connections), wall_seconds, connections)
+    record = record_so_far(emulation, connections)
+    return assemble_report(setting, record, wall_seconds, connections).to_dict()
 
 
 def predict(scenario: Scenario) -> Json:
+    """The document of `gmplsd predict --json`."""
+    return predicted_report(scenario).to_dict()
+
+
+def predicted_report(scenario: Scenario) -> Report:
     """The report's predicted side alone. Nothing is emulated."""
     layout = provision(scenario).layout
     setting = setting_of(scenario, layout, forecast(scenario, layout))
     with phase("Reporting"):
-        return build_report(setting, Record(sampling=Sampling("none", pieces=0)))
+        return assemble_report(setting, Record(sampling=SamplingState("none", pieces=0)))
 
 
 def setting_of(scenario: Scenario, layout: Layout, forecast: Forecast) -> Setting:
@@ -41,7 +48,9 @@ def setting_of(scenario: Scenario, layout: Layout, forecast: Forecast) -> Settin
     network, services = scenario.network, scenario.services
     scales = Scales.of(network, services, layout, scenario.attempts)
     warnings = list(dict.fromkeys([*network.warnings, *layout.warnings]))
-    return Setting(scenario.name, scenario.seed, services, layout, scales, forecast, warnings)
+    return Setting(
+        scenario.name, scenario.seed, services, layout, scales, forecast, warnings, network
+    )
 
 
 def record_so_far(emulation: "Emulation", connections: bool = True) -> Record:

@@ -1,4 +1,4 @@
-"""Runs a scenario in virtual time, for a duration or to a precision, and reports on it."""
+"""A run: a scenario emulated in virtual time, for a duration or to a precision, and reported on."""
 
 import math
 import sys
@@ -19,10 +19,12 @@ from gmplsd.daemon.experiments.reporting import record_of, record_so_far, settin
 from gmplsd.daemon.experiments.sampling import biasing
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.metrics.measurement.measurements import Measurements
-from gmplsd.metrics.report.document import build_report
+from gmplsd.metrics.report.assembly import assemble_report
+from gmplsd.metrics.report.formatting import duration, percent
 from gmplsd.metrics.report.precision import precision_of
-from gmplsd.metrics.report.reading import Json, duration, percent
 from gmplsd.metrics.report.record import Record
+from gmplsd.metrics.report.result import Report
+from gmplsd.metrics.report.serialising import Json
 from gmplsd.topology.names import counted
 from gmplsd.topology.progress import Phase, phase
 from gmplsd.topology.timing import SECOND
@@ -39,7 +41,7 @@ MOST_PIECE_EVENTS = 2_000
 
 
 class Progress(NamedTuple):
-    """How far a run has come. `done` runs from 0 to 1."""
+    """A run's progress so far. `done` runs from 0 to 1."""
 
     done: float
     emulated: int
@@ -54,12 +56,12 @@ def run(
     time_limit: float | None = None,
     jobs: int | None = None,
 ) -> Json:
-    """Emulate a scenario, and return its report. The options are those of `gmplsd run`."""
+    """Emulate a scenario, and return the document of `gmplsd run --json`, with its options."""
     return Run(scenario, precision, time_limit, jobs).execute()
 
 
 class Run:
-    """One run. Making it provisions and predicts; `execute` emulates, and may be called once."""
+    """One run. Making it provisions and predicts; then it can `emulate`, once, and `report`."""
 
     def __init__(
         self,
@@ -98,7 +100,7 @@ class Run:
         return self._target is not None
 
     def interrupt(self) -> None:
-        """Make `execute` return the report so far. It is safe in a signal handler."""
+        """Make `emulate` return early. It is safe in a signal handler."""
         self._interrupted = True
 
     def execute(
@@ -106,21 +108,25 @@ class Run:
         watch: Callable[[Emulation], None] | None = None,
         progress: Callable[[Progress], None] | None = None,
     ) -> Json:
-        """Emulate, and report. `watch` is given the emulation first, if there is only one."""
-        self._tell = progress or self._tell
-        self.emulate(watch)
-        return self.report()
+        """`emulate`, and give the report as JSON data."""
+        self.emulate(watch, progress)
+        return self.report().to_dict()
 
-    def emulate(self, watch: Callable[[Emulation], None] | None = None) -> None:
-        """The first half of `execute`: the part that `interrupt` and the time limit stop."""
+    def emulate(
+        self,
+        watch: Callable[[Emulation], None] | None = None,
+        progress: Callable[[Progress], None] | None = None,
+    ) -> None:
+        """Run to the end. `watch` is given the emulation first, if there is only one."""
+        self._tell = progress or self._tell
         self._sampling_since = time.monotonic()
         with phase("Emulating", total=1) as self._phase:
             pieces = self._pieces
             self._outcome = self._whole(watch) if pieces is None else self._in_pieces(pieces)
 
     @phase("Reporting")
-    def report(self) -> Json:
-        """The second half of `execute`."""
+    def report(self) -> Report:
+        """The report on what was emulated."""
         record = self._outcome
         if isinstance(record, Emulation):
             self._setting = setting_of(
@@ -130,7 +136,7 @@ class Run:
         record = self._ended(record, self._finished)
         record.sampling.target_precision = self._target
         record.notes = [*self.notices, *self._conclude(record)]
-        return build_report(self._setting, record, time.monotonic() - self._started)
+        return assemble_report(self._setting, record, time.monotonic() - self._started)
 
     def _split(self) -> Pieces | None:
         """The pieces to run, unless the run is one unbroken emulation."""
@@ -177,8 +183,8 @@ class Run:
         for end in self._checkpoints():
             if not drive(emulation.clock, end, halt):
                 break
-            glimpse = Measurements.of(emulation.meter, end, only=())
-            if not self._target or self._precise(record_of(emulation, glimpse, states=False)):
+            classes_only = Measurements.of(emulation.meter, end, only=())
+            if not self._target or self._precise(record_of(emulation, classes_only, states=False)):
                 self._finished = True
                 break
         return emulation

@@ -10,6 +10,7 @@ from gmplsd.metrics.exporter.counts import count_families
 from gmplsd.metrics.exporter.families import counter, gauge
 from gmplsd.metrics.exporter.figures import figure_families
 from gmplsd.metrics.exporter.snapshot import Snapshot
+from gmplsd.metrics.report.result import Report
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 """Prometheus 3 fails a scrape whose type it does not know. Every version knows this one."""
@@ -28,15 +29,18 @@ def expose(snapshot: Snapshot) -> bytes:
 
 
 class SnapshotCollector(Collector):
-    """Gives every gmpls_ series of one snapshot."""
+    """A Prometheus collector of every gmpls_ series of one snapshot."""
 
     def __init__(self, snapshot: Snapshot) -> None:
-        self._snapshot = snapshot
+        self._snapshot, report = snapshot, snapshot.report
+        if not isinstance(report, Report):
+            report = Report.from_dict(report | {"connections": {}})  # No series comes of them.
+        self._report = report
 
     def collect(self) -> Iterator[Metric]:
         """The figures, the counts, and the state of the network and the clock."""
         snapshot = self._snapshot
-        yield from figure_families(snapshot.report["classes"])
+        yield from figure_families(self._report.classes)
         yield from count_families(snapshot.counters)
         yield from self._connections()
         yield from self._plant()
@@ -50,7 +54,7 @@ class SnapshotCollector(Collector):
         yield gauge("connections", "Connections, dynamic traffic included.", "class state", census)
 
     def _plant(self) -> Iterator[Metric]:
-        snapshot, report = self._snapshot, self._snapshot.report
+        snapshot, report = self._snapshot, self._report
         for metric, field, meaning in (
             ("link_up", "up", "1 while both fibres are whole."),
             ("link_lit_wavelengths", "lit", "Wavelengths on which light is sent into a link."),
@@ -60,9 +64,9 @@ class SnapshotCollector(Collector):
             yield gauge(metric, meaning, "link", rows)
         yield gauge("fibre_wavelengths", "Wavelengths of a link.", "", [(snapshot.wavelengths,)])
         yield gauge("active_faults", "Faults in force.", "", [(snapshot.active_faults,)])
-        yield counter("faults_total", "Faults injected.", "", [(report["faults"],)])
+        yield counter("faults_total", "Faults injected.", "", [(report.faults,)])
         meaning = "Times that light reached the wrong receiver."
-        yield counter("misconnections_total", meaning, "", [(report["misconnections"],)])
+        yield counter("misconnections_total", meaning, "", [(report.misconnections,)])
 
     def _control_plane(self) -> Iterator[Metric]:
         snapshot = self._snapshot
@@ -75,13 +79,13 @@ class SnapshotCollector(Collector):
         yield counter("bad_datagrams_total", meaning, "", [(snapshot.pace.bad_datagrams,)])
 
     def _clock(self) -> Iterator[Metric]:
-        report, pace = self._snapshot.report, self._snapshot.pace
+        report, pace = self._report, self._snapshot.pace
         meaning = "Emulated time. Divide by its rate for a rate that is right at any speed."
-        yield counter("emulated_seconds_total", meaning, "", [(report["emulated_seconds"],)])
+        yield counter("emulated_seconds_total", meaning, "", [(report.emulated_seconds,)])
         meaning = "Emulated seconds asked for in each second of the wall clock."
         yield gauge("clock_speed_ratio", meaning, "", [(pace.speed,)])
         yield gauge("clock_paused", "1 while the clock is paused.", "", [(pace.paused,)])
         meaning = "Seconds of the wall clock by which the emulation is behind."
         yield gauge("clock_lag_seconds", meaning, "", [(pace.lag_seconds,)])
-        scenario = [(report["scenario"], str(report["seed"]), 1)]
+        scenario = [(report.scenario, str(report.seed), 1)]
         yield gauge("scenario_info", "The scenario that is running.", "name seed", scenario)

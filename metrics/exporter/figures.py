@@ -6,9 +6,7 @@ from typing import get_args
 from prometheus_client.core import Metric
 
 from gmplsd.metrics.exporter.families import gauge
-from gmplsd.metrics.measurement.standings import Standing
-from gmplsd.metrics.measurement.verdicts import Verdict
-from gmplsd.metrics.report.reading import Json
+from gmplsd.metrics.report.entries import ClassEntry, Comparison, Figure, Standing, Verdict
 
 # By name in the report: the metric's name, with a gap for its bounds, and its meaning
 _FIGURES = {
@@ -20,38 +18,30 @@ _FIGURES = {
     "recovery_seconds": ("mean_recovery{}_seconds", "Mean dark time of a hit"),
     "attempt_seconds": ("mean_attempt{}_seconds", "Mean time that a recovery spends in checks"),
 }
-_BOUNDS = {
-    ("measured", "low"): "low",
-    ("measured", "high"): "high",
-    ("predicted", "low"): "predicted_low",
-    ("predicted", "high"): "predicted_high",
-}
-_OPPOSITES = {
-    "measured": "measured",
-    "predicted": "predicted",
-    "low": "high",
-    "high": "low",
-    "predicted_low": "predicted_high",
-    "predicted_high": "predicted_low",
-}
 
 
-def figure_families(classes: Mapping[str, Json]) -> Iterator[Metric]:
+def figure_families(classes: Mapping[str, ClassEntry]) -> Iterator[Metric]:
     """The families that come of a report's `classes`."""
-    for key, (pattern, meaning) in _FIGURES.items():
-        figures = {name: entry[key] for name, entry in classes.items() if key in entry}
-        if key == "unavailability":
-            figures = {name: _complement(figure) for name, figure in figures.items()}
-        yield from _value_and_bounds(pattern, meaning, figures)
+    figures: list[tuple[str, str, Figure]] = [
+        (name, key, figure)
+        for name, entry in classes.items()
+        for key in _FIGURES
+        if (figure := getattr(entry, key))
+    ]
+    for wanted, (pattern, meaning) in _FIGURES.items():
+        by_class = {
+            name: _complement(figure) if key == "unavailability" else figure
+            for name, key, figure in figures
+            if key == wanted
+        }
+        yield from _value_and_bounds(pattern, meaning, by_class)
     yield gauge(
         "verdict",
         "1 for the present verdict on a figure, 0 for the others.",
         "class figure verdict",
         (
-            (name, key, verdict, entry[key]["verdict"] == verdict)
-            for name, entry in classes.items()
-            for key in _FIGURES
-            if key in entry
+            (name, key, verdict, figure.verdict == verdict)
+            for name, key, figure in figures
             for verdict in get_args(Verdict)
         ),
     )
@@ -59,62 +49,67 @@ def figure_families(classes: Mapping[str, Json]) -> Iterator[Metric]:
         "resolution_ratio",
         "The largest factor by which a figure and its prediction could differ and still agree.",
         "class figure",
-        (
-            (name, key, entry[key]["resolution"])
-            for name, entry in classes.items()
-            for key in _FIGURES
-            if key in entry
-        ),
+        ((name, key, figure.resolution) for name, key, figure in figures),
     )
     yield from _promise_families(classes)
 
 
-def _promise_families(classes: Mapping[str, Json]) -> Iterator[Metric]:
+def _promise_families(classes: Mapping[str, ClassEntry]) -> Iterator[Metric]:
+    promises = [
+        (name, kind, promise)
+        for name, entry in classes.items()
+        for kind, promise in entry.promises.made().items()
+    ]
     yield gauge(
         "promise",
         "1 for the present standing of a promise, 0 for the others.",
         "class promise standing",
         (
-            (name, kind, standing, promise["standing"] == standing)
-            for name, entry in classes.items()
-            for kind, promise in entry["promises"].items()
+            (name, kind, standing, promise.standing == standing)
+            for name, kind, promise in promises
             for standing in get_args(Standing)
         ),
     )
+    shares = {
+        name: entry.promises.availability.satisfaction
+        for name, entry in classes.items()
+        if entry.promises.availability
+    }
     yield gauge(
         "satisfaction_bound_ratio",
         "Share of connections shown to meet their availability, and not shown to miss it.",
         "class bound",
         (
-            (name, bound, entry["promises"]["availability"]["satisfaction"][bound])
-            for name, entry in classes.items()
-            if "availability" in entry["promises"]
-            for bound in ("low", "high")
+            (name, *bound)
+            for name, share in shares.items()
+            for bound in (("low", share.low), ("high", share.high))
         ),
     )
     yield gauge(
         "worst_recovery_seconds",
         "The longest that a connection has been dark with no excuse.",
         "class",
-        ((name, entry["worst_recovery_seconds"]) for name, entry in classes.items()),
+        ((name, entry.worst_recovery_seconds) for name, entry in classes.items()),
     )
-    for promise, metric, meaning in (
+    for wanted, metric, meaning in (
         ("availability", "promised_availability_ratio", "The availability that a class promises."),
         ("recovery_limit", "recovery_limit_seconds", "The recovery time that a class promises."),
     ):
-        terms = {name: entry["promises"].get(promise, {}) for name, entry in classes.items()}
-        yield gauge(metric, meaning, "class", ((c, t.get("promised")) for c, t in terms.items()))
+        rows = ((name, promise.promised) for name, kind, promise in promises if kind == wanted)
+        yield gauge(metric, meaning, "class", rows)
 
 
-def _value_and_bounds(pattern: str, meaning: str, figures: Mapping[str, Json]) -> Iterator[Metric]:
+def _value_and_bounds(
+    pattern: str, meaning: str, figures: Mapping[str, Comparison]
+) -> Iterator[Metric]:
     yield gauge(
         pattern.format(""),
         f"{meaning}, since the start.",
         "class source",
         (
-            (name, source, figure[source])
+            (name, *value)
             for name, figure in figures.items()
-            for source in ("measured", "predicted")
+            for value in (("measured", figure.measured), ("predicted", figure.predicted))
         ),
     )
     yield gauge(
@@ -122,16 +117,20 @@ def _value_and_bounds(pattern: str, meaning: str, figures: Mapping[str, Json]) -
         f"{meaning}: the measurement's 95% interval, and the range that the model proves.",
         "class source bound",
         (
-            (name, source, bound, figure[field])
+            (name, *bound)
             for name, figure in figures.items()
-            for (source, bound), field in _BOUNDS.items()
+            for bound in (
+                ("measured", "low", figure.low),
+                ("measured", "high", figure.high),
+                ("predicted", "low", figure.predicted_low),
+                ("predicted", "high", figure.predicted_high),
+            )
         ),
     )
 
 
-def _complement(figure: Json) -> Json:
+def _complement(figure: Comparison) -> Comparison:
     """Availability from unavailability, whose high bound gives the low one."""
-    return {
-        field: None if figure[opposite] is None else 1 - figure[opposite]
-        for field, opposite in _OPPOSITES.items()
-    }
+    measured = figure.measured, figure.high, figure.low
+    predicted = figure.predicted, figure.predicted_high, figure.predicted_low
+    return Comparison(*(None if each is None else 1 - each for each in (*measured, *predicted)))

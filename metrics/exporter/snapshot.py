@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from gmplsd.metrics.measurement.counters import Counters
-from gmplsd.metrics.report.reading import Json
+from gmplsd.metrics.report.result import Report
+from gmplsd.metrics.report.serialising import Json
 
 
 class Pace(NamedTuple):
-    """What only the live daemon knows."""
+    """The pace of the clock, and whatever else only the live daemon knows."""
 
     speed: float = 1.0
     paused: bool = False
@@ -29,7 +30,7 @@ class LinkUse(NamedTuple):
 class Snapshot:
     """One moment of an emulation. The report needs no per-connection part."""
 
-    report: Json
+    report: Report | Json
     counters: Mapping[str, Counters]
     connections: Mapping[tuple[str, str], bool]
     """By id and class, whether each is lit. Dynamic traffic is left out."""

@@ -1,13 +1,17 @@
 """The report as one HTML page that needs no other file, no script and no network."""
 
 from base64 import b64encode
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from html import escape
 from importlib.resources import files
 
-from gmplsd.metrics.report import plots, reading
-from gmplsd.metrics.report.reading import Json
+from matplotlib.figure import Figure as Canvas
+
+from gmplsd.metrics.report import formatting, plots, wording
+from gmplsd.metrics.report.blocks import Cell, Table
+from gmplsd.metrics.report.entries import LABELS, Figure, ReportData
+from gmplsd.metrics.report.images import render
 from gmplsd.topology.names import counted
 from gmplsd.topology.network import Network
 
@@ -16,9 +20,9 @@ SHOWN = 25
 _COMPARISON = (">95% interval", ">predicted", ">bounds", ">resolution", "!verdict")
 
 
-def render_page(report: Json, network: Network) -> str:
-    """The whole page."""
-    title = escape(report["scenario"] or "gmplsd report")
+def render_page(report: ReportData, network: Network | None) -> str:
+    """The whole page. Without a network, it has no drawing of one."""
+    title = escape(report.scenario or "gmplsd report")
     style = files(__package__).joinpath("page.css").read_text(encoding="utf-8")
     return "\n".join(
         [
@@ -32,64 +36,67 @@ def render_page(report: Json, network: Network) -> str:
     )
 
 
-def _sections(report: Json, network: Network) -> Iterator[str]:
-    yield _list(reading.refusal_summary(report), alarming=True)
-    yield f"<p>{'<br>'.join(map(escape, reading.summary(report)))}</p>"
-    problems = reading.failures(report)
-    undecided = sum(row[-1] == "undecided" for row in reading.promise_rows(report))
-    calm = "No figure disagrees, and no promise is missed"
-    calm += f"; {undecided:,} cannot be decided yet." if undecided else "."
-    yield _list(problems or [calm], bool(problems))
+def _sections(report: ReportData, network: Network | None) -> Iterator[str]:
+    yield _list(wording.refusal_summary(report), alarming=True)
+    yield f"<p>{'<br>'.join(map(escape, wording.summary(report)))}</p>"
+    problems = report.failures()
+    yield _list(problems or [_all_clear(report)], bool(problems))
+    headings: tuple[str, ...] = ("class", "figure", ">measured", *_COMPARISON, "model")
     yield from _section(
         "Measured against predicted",
         _plots(
-            (plots.svg(partial(plots.classes, report)), "Unavailability by class"),
-            (plots.svg(partial(plots.connections, report)), "Each connection that was ever dark"),
+            _plot(partial(plots.classes, report), "Unavailability by class"),
+            _plot(partial(plots.connections, report), "Each connection that was ever dark"),
         ),
-        _table(("class", "figure", ">measured", *_COMPARISON, "model"), _figure_rows(report)),
-        *(f"<p>{escape(line)}</p>" for line in reading.advice(report)),
+        _table(Table(headings, _figure_rows(report))),
+        *(f"<p>{escape(line)}</p>" for line in wording.advice(report)),
     )
-    yield from _section(
-        "Promises",
-        _table((*reading.PROMISE_HEADINGS, "!standing"), reading.promise_rows(report)),
-    )
-    times = plots.svg(partial(plots.recovery_times, report), (9, 3.2))
+    yield from _section("Promises", _table(wording.promise_table(report)))
+    caption = "Recovery times after the faults injected, in buckets of unequal width"
     yield from _section(
         "Recovery",
-        _plots((times, "Recovery times after the faults injected, in buckets of unequal width")),
-        _table(reading.RECOVERY_HEADINGS, reading.recovery_rows(report)),
+        _plots(_plot(partial(plots.recovery_times, report), caption, (9, 3.2))),
+        _table(wording.recovery_table(report)),
     )
-    drawing = plots.svg(partial(plots.network_load, report, network), (9, 6))
-    size = f"{counted(len(network.nodes), 'node')} and {counted(len(network.links), 'link')}"
-    yield from _section(
-        "Network", _plots((drawing, f"{size}. Links with no working route are grey."))
+    if network is not None:
+        size = f"{counted(len(network.nodes), 'node')} and {counted(len(network.links), 'link')}"
+        caption = f"{size}. Links with no working route are grey."
+        drawing = _plot(partial(plots.network_load, report, network), caption, (9, 6))
+        yield from _section("Network", _plots(drawing))
+    headings = "connection", "class", ">down", ">unavailability", *_COMPARISON, "main cause"
+    yield from _section("Worst connections", _table(Table(headings, _connection_rows(report))))
+    refused = Table(("connection", "reason"), wording.refusals(report))
+    yield from _section("Refused", _table(refused))
+    yield from _section("Warnings and notes", _list([*report.warnings, *report.notes]))
+
+
+def _all_clear(report: ReportData) -> str:
+    promises = (
+        each for entry in report.classes.values() for each in entry.promises.made().values()
     )
-    headings = "connection", "class", ">down", ">unavailability", *_COMPARISON
-    yield from _section(
-        "Worst connections",
-        _table((*headings, "main cause"), _connection_rows(report)),
-    )
-    yield from _section("Refused", _table(("connection", "reason"), reading.refusals(report)))
-    yield from _section("Warnings and notes", _list([*report["warnings"], *report["notes"]]))
+    undecided = sum(promise.standing == "undecided" for promise in promises)
+    ending = f"; {undecided:,} cannot be decided yet." if undecided else "."
+    return f"No figure disagrees, and no promise is missed{ending}"
 
 
-def _figure_rows(report: Json) -> Iterator[Sequence[str]]:
-    for name, entry in report["classes"].items():
-        for index, (key, figure) in enumerate(reading.figures(entry)):
-            compared = _compared(key, figure)
-            model = figure["model"] or reading.UNKNOWN
-            yield "" if index else name, reading.LABELS[key], *compared, figure["verdict"], model
+def _figure_rows(report: ReportData) -> Iterator[Sequence[str]]:
+    for name, entry in report.classes.items():
+        for index, (key, figure) in enumerate(entry.figures.items()):
+            model = figure.model or formatting.UNKNOWN
+            yield "" if index else name, LABELS[key], *_compared(key, figure), figure.verdict, model
 
 
-def _connection_rows(report: Json) -> Iterator[Sequence[str]]:
-    for name, entry in reading.worst_connections(report)[:SHOWN]:
-        down = reading.down_time(report, entry)
-        compared = _compared("unavailability", entry["unavailability"])
-        yield name, entry["class"], down, *compared, reading.verdict(entry), reading.cause(entry)
+def _connection_rows(report: ReportData) -> Iterator[Sequence[str]]:
+    for name, entry in wording.worst_connections(report)[:SHOWN]:
+        down = wording.down_time(report, entry)
+        compared = _compared("unavailability", entry.unavailability)
+        verdict = "disagrees" if entry.disagrees else entry.unavailability.verdict
+        yield name, entry.service_class, down, *compared, verdict, wording.cause(entry)
 
 
-def _compared(key: str, figure: Json) -> Sequence[str]:
-    return *reading.compared(key, figure), reading.bounds(key, figure), reading.resolution(figure)
+def _compared(key: str, figure: Figure) -> Sequence[str]:
+    bounds, resolution = formatting.bounds(key, figure), formatting.resolution(figure.resolution)
+    return *formatting.compared(key, figure), bounds, resolution
 
 
 def _section(heading: str, *parts: str) -> Iterator[str]:
@@ -98,28 +105,30 @@ def _section(heading: str, *parts: str) -> Iterator[str]:
         yield from parts
 
 
-def _plots(*captioned: tuple[bytes | None, str]) -> str:
-    figures = "".join(
-        f'<figure><img alt="{escape(caption)}" '
-        f'src="data:image/svg+xml;base64,{b64encode(image).decode()}">'
+def _plot(
+    draw: Callable[[Canvas], None], caption: str, inches: tuple[float, float] = (5.4, 4.0)
+) -> str:
+    image = b64encode(render(draw, inches, "svg", for_page=True)).decode()
+    return image and (
+        f'<figure><img alt="{escape(caption)}" src="data:image/svg+xml;base64,{image}">'
         f"<figcaption>{escape(caption)}</figcaption></figure>"
-        for image, caption in captioned
-        if image
     )
-    return figures and f'<div class="plots">{figures}</div>'
 
 
-def _table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    """A heading starts with > over numbers, and with ! over verdicts."""
+def _plots(*figures: str) -> str:
+    return f'<div class="plots">{"".join(figures)}</div>' if any(figures) else ""
 
-    def cell(tag: str, heading: str, text: str) -> str:
+
+def _table(table: Table) -> str:
+    def cell(tag: str, heading: str, text: Cell) -> str:
         style = {">": "number", "!": f"judged {text}"}.get(heading[0], "text")
-        return f'<{tag} class="{style}">{escape(reading.printable(text))}</{tag}>'
+        return f'<{tag} class="{style}">{escape(formatting.printable(str(text)))}</{tag}>'
 
-    head = "".join(cell("th", heading, heading.lstrip(">!")) for heading in headings)
-    body = "".join(f"<tr>{''.join(map(partial(cell, 'td'), headings, row))}</tr>" for row in rows)
-    table = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
-    return body and f'<div class="scroll">{table}</div>'
+    head = "".join(cell("th", heading, heading.lstrip(">!")) for heading in table.headings)
+    rows = ("".join(map(partial(cell, "td"), table.headings, row)) for row in table.rows)
+    body = "".join(f"<tr>{row}</tr>" for row in rows)
+    whole = f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+    return body and f'<div class="scroll">{whole}</div>'
 
 
 def _list(lines: Sequence[str], alarming: bool = False) -> str:

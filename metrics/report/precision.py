@@ -1,4 +1,4 @@
-"""How well a run knows its classes."""
+"""The precision that a run has reached: how well it knows its classes."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""Each class's promises as JSON data, judged connection by connection."""
+"""Each class's promises, judged connection by connection."""
 
 from collections import defaultdict
 from typing import NamedTuple
@@ -13,7 +13,13 @@ from gmplsd.metrics.measurement.standings import (
     worst,
 )
 from gmplsd.metrics.prediction import Prediction
-from gmplsd.metrics.report.reading import Json
+from gmplsd.metrics.report.entries import (
+    AvailabilityPromise,
+    Promises,
+    RecoveryPromise,
+    Satisfaction,
+    Standing,
+)
 from gmplsd.metrics.report.record import Record, Setting, connection_estimator
 from gmplsd.topology.services import ServiceClass
 from gmplsd.topology.timing import SECOND
@@ -28,50 +34,52 @@ class _Member(NamedTuple):
     refused: bool = False
 
 
-class Promises:
+class Standings:
     """The standing of every promise in one report."""
 
     def __init__(self, setting: Setting, record: Record, alpha: float) -> None:
         self._setting, self._record, self._alpha = setting, record, alpha
         self._ran = record.sampling.method != "none"
         self._members: defaultdict[str, list[_Member]] = defaultdict(list)
-        self.standings: dict[str, str] = {}
+        self.of_connections: dict[str, Standing] = {}
         """By connection, the standing of its availability."""
+        self.unavailabilities: dict[str, Estimate] = {}
+        """By connection, the estimate that it was judged by, which is costly to make again."""
         layout = setting.layout
-        fates = layout.refused | layout.placements
+        admissions = layout.refused | layout.placements
         services = {name: setting.services.classes.get(c) for name, c in record.class_of.items()}
-        services |= {name: fate.connection.service for name, fate in fates.items()}
+        services |= {name: each.connection.service for name, each in admissions.items()}
         for name, service in services.items():
             if service is None or service.availability is None:
                 continue
             member = self._judge(name, service.availability)
             # One that has been released can still have been failed, but it decides nothing else.
-            if name in fates or member.finding.standing == "missed":
+            if name in admissions or member.finding.standing == "missed":
                 self._members[service.name].append(member)
-                self.standings[name] = member.finding.standing
+                self.of_connections[name] = member.finding.standing
 
-    def of_class(self, name: str, unavailability: Estimate, counters: Counters) -> Json:
-        """A class's `promises`."""
+    def of_class(self, name: str, unavailability: Estimate, counters: Counters) -> Promises:
+        """A class's promises."""
         service = self._setting.services.classes.get(name, ServiceClass(name))
-        promises = {}
-        if service.availability is not None:
-            promises["availability"] = self._availability(
-                name, service.availability, unavailability, counters
-            )
-        if service.recovery_limit is not None:
-            promises["recovery_limit"] = self._recovery(name, service.recovery_limit, counters)
-        return promises
+        share, limit = service.availability, service.recovery_limit
+        return Promises(
+            None if share is None else self._availability(name, share, unavailability, counters),
+            None if limit is None else self._recovery(name, limit, counters),
+        )
 
     def _judge(self, name: str, promised: float) -> _Member:
         setting, record = self._setting, self._record
         if name in setting.layout.refused and name not in setting.layout.placements:
             return _Member(Finding("missed"), refused=True)
         estimate = connection_estimator(record, setting.scales, name).unavailability()
+        self.unavailabilities[name] = estimate
         prediction = setting.forecast.connections.get(name, {}).get("unavailability")
         finding = judge_availability(promised, estimate, prediction, self._alpha, record.by_hand)
         return _Member(finding, estimate.value, prediction)
 
-    def _availability(self, name: str, promised: float, mean: Estimate, counters: Counters) -> Json:
+    def _availability(
+        self, name: str, promised: float, mean: Estimate, counters: Counters
+    ) -> AvailabilityPromise:
         members = self._members[name]
         findings = [member.finding for member in members]
         missed_by = sum(finding.standing == "missed" for finding in findings)
@@ -81,15 +89,15 @@ class Promises:
             findings.append(judge_availability(promised, mean, prediction, self._alpha, by_hand))
         finding = worst(findings)
         tested = bool(counters.down) or any(member.finding.measured for member in members)
-        return {
-            "promised": promised,
-            "standing": finding.standing,
-            "basis": finding.basis(self._ran),
-            "missed_by": missed_by,
-            "satisfaction": _satisfaction(members, allowance(promised), tested),
-        }
+        return AvailabilityPromise(
+            promised=promised,
+            standing=finding.standing,
+            basis=finding.basis(self._ran),
+            missed_by=missed_by,
+            satisfaction=_satisfaction(members, allowance(promised), tested),
+        )
 
-    def _recovery(self, name: str, limit: int, counters: Counters) -> Json:
+    def _recovery(self, name: str, limit: int, counters: Counters) -> RecoveryPromise:
         forecast, placements = self._setting.forecast, self._setting.layout.placements
         late = sum(
             placements[each].connection.service.name == name
@@ -98,16 +106,16 @@ class Promises:
         )
         mean = forecast.classes.get(name, {}).get("recovery_seconds")
         finding = judge_recovery(counters, bool(late or (mean and mean.bounds[0] > limit / SECOND)))
-        return {
-            "promised": limit / SECOND,
-            "standing": finding.standing,
-            "basis": finding.basis(self._ran),
-            "missed_by": counters.late or counters.outcomes["exhausted"],
-            "predicted_late": late,
-        }
+        return RecoveryPromise(
+            promised=limit / SECOND,
+            standing=finding.standing,
+            basis=finding.basis(self._ran),
+            missed_by=counters.late or counters.outcomes["exhausted"],
+            predicted_late=late,
+        )
 
 
-def _satisfaction(members: list[_Member], allowed: float, tested: bool) -> Json:
+def _satisfaction(members: list[_Member], allowed: float, tested: bool) -> Satisfaction:
     """The share of a class's requests that meet its availability (Fawaz and others' ASR).
 
     A refused request is not satisfied, so refusing the hard ones cannot raise the rate.
@@ -120,12 +128,12 @@ def _satisfaction(members: list[_Member], allowed: float, tested: bool) -> Json:
     measured = [None if each.measured is None else each.measured <= allowed for each in served]
     standings = [member.finding.standing for member in members]
     decided = any(standing != "undecided" for standing in standings)
-    return {
-        "measured": share(measured) if tested else None,
-        "predicted": share([_is_predicted_within(each.prediction, allowed) for each in served]),
-        "low": share([standing == "kept" for standing in standings]) if decided else None,
-        "high": share([standing != "missed" for standing in standings]) if decided else None,
-    }
+    return Satisfaction(
+        measured=share(measured) if tested else None,
+        predicted=share([_is_predicted_within(each.prediction, allowed) for each in served]),
+        low=share([standing == "kept" for standing in standings]) if decided else None,
+        high=share([standing != "missed" for standing in standings]) if decided else None,
+    )
 
 
 def _is_predicted_within(prediction: Prediction | None, allowed: float) -> bool | None:

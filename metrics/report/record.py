@@ -2,19 +2,20 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Literal
 
 from gmplsd.metrics.measurement.intervals import Estimator
 from gmplsd.metrics.measurement.measurements import Measurements, Series
 from gmplsd.metrics.measurement.scales import Scales
 from gmplsd.metrics.prediction import Forecast
+from gmplsd.metrics.report.entries import Method, State, Stop
 from gmplsd.topology.layout import Layout
+from gmplsd.topology.network import Network
 from gmplsd.topology.services import Services
 
 
 @dataclass(frozen=True, slots=True)
 class Setting:
-    """What a report says that no run changes."""
+    """The context of a report: the scenario, its layout and its forecast, which no run changes."""
 
     name: str
     seed: int
@@ -23,14 +24,15 @@ class Setting:
     scales: Scales
     forecast: Forecast
     warnings: list[str] = field(default_factory=list)
+    network: Network | None = None
 
 
 @dataclass(slots=True)
-class Sampling:
-    """How the faults were drawn, and why the run ended."""
+class SamplingState:
+    """The report's `sampling`, while a run still adds to it."""
 
-    method: Literal["plain", "failure-biasing", "none"] = "plain"
-    stopped: Literal["duration", "precision", "time-limit", "interrupted"] | None = None
+    method: Method = "plain"
+    stopped: Stop | None = None
     target_precision: float | None = None
     precision: float | None = None
     pieces: int = 1
@@ -39,35 +41,35 @@ class Sampling:
 
 @dataclass(slots=True)
 class Record:
-    """What happened in a run, or in several independent pieces of one."""
+    """The counts and measurements of a run, or of several independent replications of one."""
 
     measurements: Measurements = field(default_factory=Measurements)
     emulated: int = 0
     faults: int = 0
     misconnections: int = 0
     messages: Counter[str] = field(default_factory=Counter)
-    states: dict[str, str] = field(default_factory=dict)
+    states: dict[str, State] = field(default_factory=dict)
     class_of: dict[str, str] = field(default_factory=dict)
-    sampling: Sampling = field(default_factory=Sampling)
+    sampling: SamplingState = field(default_factory=SamplingState)
     notes: list[str] = field(default_factory=list)
     tried: set[int] = field(default_factory=set)
     """Under failure biasing, the sampler's numbers of the risks that it has had down."""
     by_hand: bool = False
     """Whether an operator has changed the network, which no prediction knows."""
 
-    def merge(self, piece: "Record") -> None:
-        """Add one more piece. The states are those at its end."""
-        self.measurements.merge(piece.measurements)
-        self.emulated += piece.emulated
-        self.faults += piece.faults
-        self.misconnections += piece.misconnections
-        self.messages += piece.messages
-        self.tried |= piece.tried
-        self.states = piece.states
-        self.class_of = piece.class_of
-        self.sampling.pieces += piece.sampling.pieces
-        if piece.sampling.cycles is not None:
-            self.sampling.cycles = (self.sampling.cycles or 0) + piece.sampling.cycles
+    def merge(self, other: "Record") -> None:
+        """Add one more replication. The states are those at its end."""
+        self.measurements.merge(other.measurements)
+        self.emulated += other.emulated
+        self.faults += other.faults
+        self.misconnections += other.misconnections
+        self.messages += other.messages
+        self.tried |= other.tried
+        self.states = other.states
+        self.class_of = other.class_of
+        self.sampling.pieces += other.sampling.pieces
+        if other.sampling.cycles is not None:
+            self.sampling.cycles = (self.sampling.cycles or 0) + other.sampling.cycles
 
 
 def class_estimator(record: Record, scales: Scales, name: str) -> Estimator:

@@ -3,8 +3,8 @@ import logging
 import pytest
 from fontTools.fontBuilder import FontBuilder
 from fontTools.pens.ttGlyphPen import TTGlyphPen
-from matplotlib.figure import Figure
 
+from gmplsd.metrics.report.images import render
 from gmplsd.topology import fonts
 
 
@@ -35,9 +35,7 @@ def draw(monkeypatch):
 
     def with_fonts(*installed):
         monkeypatch.setattr(fonts, "_installed", lambda: installed)
-        figure = Figure((2, 1))
-        figure.add_subplot().bar(["京", "Köln"], [1, 2])
-        return fonts.render(figure, format="png")
+        return render(lambda figure: figure.add_subplot().bar(["京", "Köln"], [1, 2]), (2, 1))
 
     return with_fonts
 

@@ -1,22 +1,22 @@
-"""What every experiment runs on: one seed, one size, and a count of what was emulated."""
+"""The runner of an experiment's emulations: one seed, one size, and a count of what was run."""
 
 import math
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from gmplsd.daemon.experiments.drill import Drill
-from gmplsd.daemon.experiments.drill_report import DrillReport
+from gmplsd.daemon.experiments.drill import DrillResult, run_drill
 from gmplsd.daemon.experiments.papers.results import Point
-from gmplsd.daemon.experiments.run import run
+from gmplsd.daemon.experiments.run import Run
 from gmplsd.daemon.scenario import Scenario
-from gmplsd.metrics.report.reading import Json
+from gmplsd.metrics.report.entries import Figure
+from gmplsd.metrics.report.result import Report
 
 T = TypeVar("T")
 
 
 @dataclass
 class Bench:
-    """A quick bench takes fewer points, from shorter runs on smaller networks."""
+    """A runner of emulations. A quick one takes fewer points, from shorter and smaller runs."""
 
     seed: int = 1
     quick: bool = False
@@ -26,33 +26,36 @@ class Bench:
     misconnections: int = 0
 
     def choose(self, full: T, *, quick: T) -> T:
-        """The setting for this bench's size."""
+        """The setting for this runner's size."""
         return quick if self.quick else full
 
-    def emulate(self, scenario: Scenario, precision: float | None = None) -> Json:
+    def emulate(self, scenario: Scenario, precision: float | None = None) -> Report:
         """Run a scenario as `gmplsd run` would. Each run has a seed of its own."""
         scenario = replace(scenario, seed=1000 * self.seed + self.runs)
         # Splitting a plain run changes its draws, and so would a limit in real time.
         jobs = self.jobs if precision else None
-        report = run(scenario, precision=precision, time_limit=math.inf, jobs=jobs)
+        run = Run(scenario, precision, math.inf, jobs)
+        run.emulate()
+        report = run.report()
         self.runs += 1
-        self.faults += report["faults"]
-        self.misconnections += report["misconnections"]
+        self.faults += report.faults
+        self.misconnections += report.misconnections
         return report
 
-    def drill(self, scenario: Scenario) -> Json:
+    def drill(self, scenario: Scenario) -> DrillResult:
         """Drill a scenario as `gmplsd drill --depth 2` would."""
-        drill = Drill(scenario)
-        report = DrillReport(drill, 2)
-        for case in drill.cases(2):
-            report.add(case)
-            self.faults += len(case.cut)
+        result = run_drill(scenario, 2)
         self.runs += 1
-        self.misconnections += drill.misconnections
-        return report.document()
+        self.faults += sum(len(case.cut) for case in result.cases)
+        self.misconnections += result.misconnections
+        return result
 
 
-def point_of(series: str, x: float | str, figure: Json, paper: float | None = None) -> Point:
-    """A figure of a report, as a point."""
-    keys = ("predicted", "measured", "low", "high", "verdict")
-    return Point(series, x, paper, **{key: figure[key] for key in keys})
+def point_of(
+    series: str, x: float | str, figure: Figure | None, paper: float | None = None
+) -> Point:
+    """A figure of a report, as a point. One that the report lacks leaves the paper's alone."""
+    if figure is None:
+        return Point(series, x, paper)
+    measured = figure.measured, figure.low, figure.high
+    return Point(series, x, paper, figure.predicted, *measured, figure.verdict)

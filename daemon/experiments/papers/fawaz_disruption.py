@@ -10,7 +10,7 @@ from gmplsd.daemon.experiments.papers.networks import group_scenario, path
 from gmplsd.daemon.experiments.papers.results import Chart, Finding, Point, Result
 from gmplsd.daemon.experiments.papers.tables import figure, measured
 from gmplsd.daemon.scenario import Scenario
-from gmplsd.metrics.report.reading import Json
+from gmplsd.metrics.report.result import Report
 from gmplsd.metrics.theory import fawaz
 from gmplsd.topology.failures import Failures
 from gmplsd.topology.network import Link
@@ -101,10 +101,10 @@ def _disruption_rates(size: int) -> _Values:
     return {_HIGH.name: high, _LOW.name: low, _EQUAL.name: fawaz.disruption_rate(size, load, rate)}
 
 
-def _points(x: int, reports: list[Json], name: str, paper: _Values) -> Iterator[Point]:
+def _points(x: int, reports: list[Report], name: str, paper: _Values) -> Iterator[Point]:
     for report in reports:
-        for service, entry in report["classes"].items():
-            yield point_of(service, x, entry[name], paper[service])
+        for service, entry in report.classes.items():
+            yield point_of(service, x, entry.figures[name], paper[service])
 
 
 def _curves(

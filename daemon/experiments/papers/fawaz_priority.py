@@ -8,7 +8,8 @@ from gmplsd.daemon.experiments.papers.networks import all_pairs, graded_network
 from gmplsd.daemon.experiments.papers.results import Chart, Finding, Point, Result
 from gmplsd.daemon.experiments.papers.tables import measured
 from gmplsd.daemon.scenario import Scenario
-from gmplsd.metrics.report.reading import Json, percent
+from gmplsd.metrics.report.formatting import percent
+from gmplsd.metrics.report.result import Report
 from gmplsd.topology.network import Network
 from gmplsd.topology.schemes import Protection
 from gmplsd.topology.services import Routing, ServiceClass
@@ -51,10 +52,11 @@ def provisioning(bench: Bench) -> Result:
     }
     satisfied, unavailability, worst, capacity = [], [], [], []
     for label, scheme in _SCHEMES.items():
-        for service, entry in reports[label]["classes"].items():
-            share = entry["promises"]["availability"]["satisfaction"]["predicted"]
+        for service, entry in reports[label].classes.items():
+            promise = entry.promises.availability
+            share = promise.satisfaction.predicted if promise else None
             satisfied.append(Point(service, label, scheme.satisfied[service], share))
-            unavailability.append(point_of(service, label, entry["unavailability"]))
+            unavailability.append(point_of(service, label, entry.unavailability))
             worst.append(Point(service, label, predicted=_worst(reports[label], service)))
         capacity += _capacity(label, reports)
     charts = [
@@ -83,18 +85,18 @@ def _scenario(network: Network, scheme: _Scheme, step: int) -> Scenario:
     )
 
 
-def _worst(report: Json, service: str) -> float:
-    members = (each for each in report["connections"].values() if each["class"] == service)
-    return float(max(each["unavailability"]["predicted"] for each in members))
+def _worst(report: Report, service: str) -> float:
+    members = (each for each in report.connections.values() if each.service_class == service)
+    return max(each.unavailability.predicted or 0.0 for each in members)
 
 
-def _capacity(label: str, reports: dict[str, Json]) -> list[Point]:
+def _capacity(label: str, reports: dict[str, Report]) -> list[Point]:
     """The paper's W_Total and W."""
-    ours, our_base = reports[label]["capacity"], reports["none"]["capacity"]
+    ours, our_base = reports[label].capacity, reports["none"].capacity
+    assert ours and our_base
     paper, base = _SCHEMES[label], _SCHEMES["none"]
-    total, busiest = (
-        ours[key] / our_base[key] for key in ("wavelength_links", "busiest_wavelengths")
-    )
+    total = ours.wavelength_links / our_base.wavelength_links
+    busiest = ours.busiest_wavelengths / our_base.busiest_wavelengths
     return [
         Point("wavelength-links", label, paper.wavelength_links / base.wavelength_links, total),
         Point("busiest fibre", label, paper.busiest / base.busiest, busiest),

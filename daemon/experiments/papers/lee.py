@@ -8,7 +8,8 @@ from gmplsd.daemon.experiments.papers.bench import Bench, point_of
 from gmplsd.daemon.experiments.papers.networks import AT_ONCE, group_scenario, path
 from gmplsd.daemon.experiments.papers.results import Chart, Finding, Point, Result
 from gmplsd.daemon.experiments.papers.tables import figure, measured
-from gmplsd.metrics.report.reading import UNKNOWN, Json
+from gmplsd.metrics.report.entries import ClassEntry
+from gmplsd.metrics.report.formatting import UNKNOWN
 from gmplsd.metrics.theory import lee
 from gmplsd.topology.failures import NEVER, Attempts, Failures
 from gmplsd.topology.services import DEFAULT_CLASS, ServiceClass
@@ -33,8 +34,8 @@ def backups(bench: Bench) -> Result:
         entry = _attempts(bench, count, requests)
         seconds = lee.mean_recovery_time(_SUCCESS, _ATTEMPT_MS * MILLISECOND / SECOND, count)
         failure = lee.failure_probability(_SUCCESS, count)
-        times.append(point_of("equation 4", count, entry["attempt_seconds"], seconds))
-        failures.append(point_of("equation 8", count, entry["recovery_blocking"], failure))
+        times.append(point_of("equation 4", count, entry.attempt_seconds, seconds))
+        failures.append(point_of("equation 8", count, entry.recovery_blocking, failure))
     limits = (10, 11, 12, 13, 13.5, 14, 14.2, 14.25, 14.28)
     fewest = lee.min_backups(_SUCCESS, _FAILURE_LIMIT)
     most = [Point("most (equation 7)", limit, predicted=_most(limit)) for limit in limits]
@@ -72,8 +73,8 @@ def blocking(bench: Bench) -> Result:
     charts = [_blocking_chart(bench, size, each, faults) for size, each in loads.items() if each]
     entry = _group(bench, 100, _LOAD, faults, "clear", repeat=True)
     published = lee.request_shares(lee.time_congestion(100, _BACKUPS, _LOAD), _LOAD)
-    blocked = point_of("p_f", _LOAD, entry["recovery_blocking"], published.blocked)
-    on_backup = point_of("p_a", _LOAD, entry["already_on_backup"], published.on_backup)
+    blocked = point_of("p_f", _LOAD, entry.recovery_blocking, published.blocked)
+    on_backup = point_of("p_a", _LOAD, entry.already_on_backup, published.on_backup)
     return Result(
         "Blocking against load, beside Erlang",
         PAPER,
@@ -87,13 +88,13 @@ def blocking(bench: Bench) -> Result:
     )
 
 
-def _attempts(bench: Bench, count: int, requests: int) -> Json:
+def _attempts(bench: Bench, count: int, requests: int) -> ClassEntry:
     """One connection, whose backups fail only their checks."""
     mttf = 1000 * HOUR
     scenario = group_scenario([ServiceClass()], path(mttf=mttf), [path(mttf=NEVER)] * count)
     attempts = Attempts(_SUCCESS, _ATTEMPT_MS * MILLISECOND)
     report = bench.emulate(replace(scenario, attempts=attempts, duration=requests * mttf))
-    return dict(report["classes"][DEFAULT_CLASS])
+    return report.classes[DEFAULT_CLASS]
 
 
 def _most(limit: float) -> int | None:
@@ -112,8 +113,8 @@ def _blocking_chart(bench: Bench, size: int, loads: list[float], faults: int) ->
     for load in loads:
         published = lee.time_congestion(size, _BACKUPS, load)
         clear, wait = (_group(bench, size, load, faults, policy) for policy in ("clear", "wait"))
-        points.append(point_of("blocked: clear", load, clear["recovery_blocking"], published))
-        points.append(point_of("blocked: wait", load, wait["recovery_blocking"]))
+        points.append(point_of("blocked: clear", load, clear.recovery_blocking, published))
+        points.append(point_of("blocked: wait", load, wait.recovery_blocking))
         points.append(Point(_ERLANG, load, predicted=lee.erlang_b(_BACKUPS, size * load)))
     formulas: dict[str, Callable[[int, int, float], float]] = {
         "blocked: clear": lee.engset_blocking,
@@ -133,13 +134,13 @@ def _group(
     faults: int,
     blocked: Literal["wait", "clear"],
     repeat: bool = False,
-) -> Json:
+) -> ClassEntry:
     mttf = _MTTR / load
     spares, policy = [path(mttf=NEVER)] * _BACKUPS, replace(AT_ONCE, blocked=blocked)
     scenario = group_scenario([ServiceClass()] * size, path(mttf=mttf), spares, policy)
     network = replace(scenario.network, failures=Failures(repeat=repeat, mttr=_MTTR))
     report = bench.emulate(replace(scenario, network=network, duration=round(faults * mttf / size)))
-    return dict(report["classes"][DEFAULT_CLASS])
+    return report.classes[DEFAULT_CLASS]
 
 
 def _beside(claim: str, point: Point) -> Finding:

@@ -9,8 +9,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from gmplsd.daemon.experiments.papers.results import Chart, Point, Result
-from gmplsd.daemon.experiments.pictures import DASHES, picture
-from gmplsd.metrics.report.plots import COLOURS, MARKERS, plain_ticks
+from gmplsd.metrics.report.images import COLOURS, DASHES, MARKERS, error_bars, plain_ticks, render
 
 _KEY = "Lines and bars: analysis. Markers: emulation, with 95% intervals where it samples."
 
@@ -28,7 +27,7 @@ def plot(result: Result) -> bytes:
         if any(point.measured is not None for chart in result.charts for point in chart.points):
             figure.supxlabel(_KEY, fontsize="small", color="dimgrey")
 
-    return picture(draw, (max(5.2 * columns, 6.5), 4.2 * rows + 0.6))
+    return render(draw, (max(5.2 * columns, 6.5), 4.2 * rows + 0.6))
 
 
 def _draw(chart: Chart, axes: Axes) -> None:
@@ -70,5 +69,5 @@ def _draw(chart: Chart, axes: Axes) -> None:
 
 def _mark(axes: Axes, x: float, point: Point, marker: str, colour: str) -> None:
     y = point.measured or 0.0
-    arms = [[0 if end is None else abs(end - y)] for end in (point.low, point.high)]
-    axes.errorbar(x, y, arms, fmt=marker, color=colour, markersize=4, capsize=3)
+    bars = error_bars([(point.low, y, point.high)])
+    axes.errorbar(x, y, bars, fmt=marker, color=colour, markersize=4, capsize=3)

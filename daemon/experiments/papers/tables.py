@@ -2,35 +2,29 @@
 
 import csv
 import io
+from collections.abc import Iterator
 from dataclasses import asdict, astuple, fields
-
-from rich.console import Console
-from rich.table import Table
 
 from gmplsd.daemon.experiments.papers.bench import Bench
 from gmplsd.daemon.experiments.papers.results import Chart, Point, Result
-from gmplsd.metrics.report.reading import UNKNOWN, Json, number
-from gmplsd.metrics.report.tables import new_table
+from gmplsd.metrics.report.blocks import Block, Table, Text
+from gmplsd.metrics.report.formatting import UNKNOWN, number
+from gmplsd.metrics.report.serialising import Json
 from gmplsd.topology.names import counted
 
 
-def print_result(result: Result, bench: Bench, console: Console) -> None:
-    """Print each chart's table, then the paper's claims beside our figures."""
-    console.print(result.title, style="bold")
-    console.print(f"{result.paper}.\n{result.setting}")
+def result_blocks(result: Result, bench: Bench) -> Iterator[Block]:
+    """Each chart's table, then the paper's claims beside our figures."""
+    yield from (Text(result.title, "strong"), f"{result.paper}.", result.setting)
     if bench.runs:
         counts = {"run": bench.runs, "fault": bench.faults, "misconnection": bench.misconnections}
-        console.print(", ".join(counted(count, noun) for noun, count in counts.items()) + ".")
+        yield ", ".join(counted(count, noun) for noun, count in counts.items()) + "."
     for chart in result.charts:
-        console.print(f"\n{chart.y[0].upper()}{chart.y[1:]}", style="bold")
+        yield from ("", Text(f"{chart.y[0].upper()}{chart.y[1:]}", "strong"))
         plain = all(point.paper is point.measured is None for point in chart.points)
-        console.print(_by_series(chart) if plain else _by_source(chart))
-    findings = new_table("claim", "paper", "predicted", "measured")
-    for finding in result.findings:
-        findings.add_row(*finding)
-    console.print("\nBeside the paper", style="bold")
-    console.print(findings)
-    console.print()
+        yield _by_series(chart) if plain else _by_source(chart)
+    yield from ("", Text("Beside the paper", "strong"))
+    yield from (Table(("claim", "paper", "predicted", "measured"), result.findings), "")
 
 
 def as_document(result: Result, bench: Bench) -> Json:
@@ -76,10 +70,9 @@ def measured(point: Point) -> str:
 def _by_series(chart: Chart) -> Table:
     """Analysis alone: a column for each series."""
     names = list(dict.fromkeys(point.series for point in chart.points))
-    table = new_table(chart.x, *(f">{name}" for name in names))
-    for x in dict.fromkeys(point.x for point in chart.points):
-        table.add_row(str(x), *(figure(chart.at(name, x).predicted) for name in names))
-    return table
+    xs = dict.fromkeys(point.x for point in chart.points)
+    rows = ((str(x), *(figure(chart.at(name, x).predicted) for name in names)) for x in xs)
+    return Table((chart.x, *(f">{name}" for name in names)), rows)
 
 
 def _by_source(chart: Chart) -> Table:
@@ -93,10 +86,7 @@ def _by_source(chart: Chart) -> Table:
         ">predicted": [figure(point.predicted) for point in points],
         ">measured": [figure(point.measured) for point in points],
         ">95% interval": [interval(point) for point in points],
-        "verdict": [point.verdict or UNKNOWN for point in points],
+        "!verdict": [point.verdict or UNKNOWN for point in points],
     }
     filled = {heading: cells for heading, cells in columns.items() if set(cells) != {UNKNOWN}}
-    table = new_table(*filled)
-    for row in zip(*filled.values(), strict=True):
-        table.add_row(*row)
-    return table
+    return Table(list(filled), zip(*filled.values(), strict=True))

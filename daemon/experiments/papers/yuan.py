@@ -8,7 +8,7 @@ from statistics import fmean
 from gmplsd.daemon.experiments.papers.bench import Bench
 from gmplsd.daemon.experiments.papers.networks import random_network
 from gmplsd.daemon.experiments.papers.results import Chart, Finding, Point, Result
-from gmplsd.metrics.report.reading import UNKNOWN, percent
+from gmplsd.metrics.report.formatting import UNKNOWN, percent
 from gmplsd.topology.network import Network
 from gmplsd.topology.routing import Router
 from gmplsd.topology.services import Routing

@@ -5,13 +5,15 @@ from dataclasses import replace
 from itertools import product
 from typing import Literal
 
+from gmplsd.daemon.experiments.drill import DrillResult
 from gmplsd.daemon.experiments.papers.bench import Bench
 from gmplsd.daemon.experiments.papers.networks import all_pairs, whole_km_network
 from gmplsd.daemon.experiments.papers.results import Chart, Finding, Point, Result
 from gmplsd.daemon.experiments.papers.tables import figure
 from gmplsd.daemon.experiments.plan import plan
 from gmplsd.daemon.scenario import Scenario
-from gmplsd.metrics.report.reading import UNKNOWN, Json, percent
+from gmplsd.metrics.report.formatting import UNKNOWN, percent
+from gmplsd.metrics.report.serialising import Json
 from gmplsd.topology.schemes import Protection
 from gmplsd.topology.services import Routing, ServiceClass, SpanPlanning
 from gmplsd.topology.timing import MINUTE
@@ -21,8 +23,8 @@ PAPER = "Zhou and Held, Optimization of path availability of span-restorable opt
 _NETWORK = "sndlib/polska"
 
 _Method = Literal["sca", "sfpp"]
-_Documents = dict[tuple[_Method, str], Json]
-"""Plans or drills, by method and eligible routes."""
+_Case = tuple[_Method, str]
+"""A method, and how many routes are eligible."""
 
 _METHODS: tuple[_Method, ...] = ("sca", "sfpp")
 _PUBLISHED = {  # tables 3 and 2, over the paper's four networks
@@ -39,7 +41,7 @@ def spans(bench: Bench) -> Result:
     drills = {case: bench.drill(_scenario(*case)) for case in drilled}
 
     def points(key: str) -> list[Point]:
-        found = {case: drill.get(key) for case, drill in drills.items()}
+        found = {case: drill.r2 for case, drill in drills.items() if key == "r2"}
         return [
             Point(method.upper(), routes, None, each[key], found.get((method, routes)))
             for (method, routes), each in plans.items()
@@ -72,14 +74,16 @@ def _scenario(method: _Method, routes: str) -> Scenario:
     return Scenario(network, replace(services, routing=Routing("km"), spans=planning))
 
 
-def _findings(plans: _Documents, drills: _Documents) -> Iterator[Finding]:
-    r1 = (figure(min(each["r1"] for each in source.values())) for source in (plans, drills))
-    yield Finding("R1, at its lowest", "1", *r1)
+def _findings(plans: dict[_Case, Json], drills: dict[_Case, DrillResult]) -> Iterator[Finding]:
+    planned_r1 = min(each["r1"] for each in plans.values())
+    drilled_r1 = min(each.r1 for each in drills.values() if each.r1 is not None)
+    yield Finding("R1, at its lowest", "1", figure(planned_r1), figure(drilled_r1))
+    r2 = {case: drill.r2 for case, drill in drills.items()}
     for routes, paper in _PUBLISHED.items():
         if ("sca", routes) not in plans:
             continue
         planned = [plans[method, routes]["r2"] for method in _METHODS]
-        drilled = [drills.get((method, routes), {}).get("r2") for method in _METHODS]
+        drilled = [r2.get((method, routes)) for method in _METHODS]
         for method, *ours in zip(_METHODS, map(figure, planned), map(figure, drilled), strict=True):
             yield Finding(f"{method.upper()}'s R2, {routes} routes", paper[method], *ours)
         yield Finding(

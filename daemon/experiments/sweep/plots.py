@@ -1,7 +1,7 @@
 """A sweep's figure against its first axis: a panel for each class, a colour for the other axes."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from math import ceil, nan
 from typing import Any
@@ -11,11 +11,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from gmplsd.daemon.experiments.pictures import DASHES, picture
+from gmplsd.daemon.experiments.sweep.entries import FIGURES, SummaryRow
 from gmplsd.daemon.experiments.sweep.grid import Axis, label
-from gmplsd.daemon.experiments.sweep.results import FIGURES
-from gmplsd.metrics.report.plots import COLOURS, MARKERS, arms, plain_ticks, short
-from gmplsd.metrics.report.reading import Json
+from gmplsd.metrics.report.images import (
+    COLOURS,
+    DASHES,
+    MARKERS,
+    error_bars,
+    plain_ticks,
+    render,
+    short,
+)
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.units import parse_duration, parse_km, parse_number, parse_ratio
 
@@ -24,21 +30,25 @@ MOST_SERIES = 24
 _MOST_TICKS = 10
 _WIDE = 30  # values that span more than this factor get a logarithmic scale
 
+_Style = dict[str, Any]
 
-def plot(name: str, rows: list[Json], axes: Sequence[Axis]) -> bytes:
+
+def plot(name: str, rows: list[SummaryRow], axes: Sequence[Axis]) -> bytes:
     """The summary's rows of one figure as a PNG. Each of `axes` has several values."""
     across, *others = axes
-    panels: dict[str, dict[str, list[Json]]] = defaultdict(lambda: defaultdict(list))
+    panels: dict[str, dict[str, list[SummaryRow]]] = defaultdict(lambda: defaultdict(list))
     for row in rows:
-        panels[row["class"]][", ".join(label(row[axis.key]) for axis in others)].append(row)
+        panels[row.service_class][
+            ", ".join(label(row.settings[axis.key]) for axis in others)
+        ].append(row)
     series = list(dict.fromkeys(each for panel in panels.values() for each in panel))
     styles = _styles(series[:MOST_SERIES])
     classes = list(panels)[:MOST_PANELS]
     columns = 2 if len(classes) == 4 else min(len(classes), 3)
     lines = ceil(len(classes) / columns)
     scale = _Scale(across)
-    shown = ("measured", "predicted", "predicted_high")
-    wide = _is_wide([row[key] for row in rows for key in shown if row[key] is not None])
+    shown = (each for row in rows for each in (row.measured, row.predicted, row.predicted_high))
+    wide = _is_wide([each for each in shown if each is not None])
 
     def draw(figure: Figure) -> None:
         first = None
@@ -64,11 +74,11 @@ def plot(name: str, rows: list[Json], axes: Sequence[Axis]) -> bytes:
             key += " Some series are only in summary.csv."
         figure.supxlabel(key, fontsize="small", color="dimgrey")
 
-    return picture(draw, (4.6 * columns + 1.8, 3.8 * lines + 0.5))
+    return render(draw, (4.6 * columns + 1.8, 3.8 * lines + 0.5))
 
 
 class _Scale:
-    """Where each value of an axis stands: by its size if all are quantities, or else in turn."""
+    """The places of an axis's values: by size if all are quantities, or else in turn."""
 
     def __init__(self, axis: Axis) -> None:
         self.key = axis.key
@@ -77,8 +87,8 @@ class _Scale:
         pairs = zip(map(label, axis.values), sizes or range(len(axis.values)), strict=True)
         self.places: dict[str, float] = dict(sorted(pairs, key=lambda pair: pair[1]))
 
-    def place(self, row: Json) -> float:
-        return self.places[label(row[self.key])]
+    def place(self, row: SummaryRow) -> float:
+        return self.places[label(row.settings[self.key])]
 
     def label(self, panel: Axes) -> None:
         """Ticks are the values as they were written, less those that would collide."""
@@ -98,27 +108,33 @@ class _Scale:
         panel.set_xticks(list(ticks), ticks.values(), **slant)
 
 
-def _draw_series(panel: Axes, scale: _Scale, rows: list[Json], style: Json, shift: float) -> None:
+def _draw_series(
+    panel: Axes, scale: _Scale, rows: list[SummaryRow], style: _Style, shift: float
+) -> None:
     rows = sorted(rows, key=scale.place)
     colour, shift = style["color"], 0 if scale.continuous else shift
     xs = [scale.place(row) + shift for row in rows]
-    predicted, low, high = (
-        [nan if row[key] is None else row[key] for row in rows]
-        for key in ("predicted", "predicted_low", "predicted_high")
-    )
+    predicted = _with_gaps(row.predicted for row in rows)
+    low = _with_gaps(row.predicted_low for row in rows)
+    high = _with_gaps(row.predicted_high for row in rows)
     if scale.continuous:
         panel.plot(xs, predicted, color=colour, linestyle=style["linestyle"], linewidth=1.2)
         panel.fill_between(xs, low, high, color=colour, alpha=0.15, linewidth=0)
     else:
         panel.plot(xs, predicted, "_", color=colour, markersize=16)
         panel.vlines(xs, low, high, color=colour, alpha=0.15, linewidth=14)
-    if measured := [row for row in rows if row["measured"] is not None]:
-        xs, ys = [scale.place(row) + shift for row in measured], [r["measured"] for r in measured]
-        markers: Json = style | {"linestyle": ""}
-        panel.errorbar(xs, ys, arms(measured), capsize=3, elinewidth=1, **markers)
+    if measured := [(row, row.measured) for row in rows if row.measured is not None]:
+        xs, ys = [scale.place(row) + shift for row, _ in measured], [y for _, y in measured]
+        bars = error_bars((row.low, y, row.high) for row, y in measured)
+        markers: _Style = style | {"linestyle": ""}
+        panel.errorbar(xs, ys, bars, capsize=3, elinewidth=1, **markers)
 
 
-def _styles(series: list[str]) -> dict[str, Json]:
+def _with_gaps(values: Iterable[float | None]) -> list[float]:
+    return [nan if value is None else value for value in values]
+
+
+def _styles(series: list[str]) -> dict[str, _Style]:
     shades = [colormaps["viridis"](0.9 * index / len(series)) for index in range(len(series))]
     colours: Sequence[object] = COLOURS if len(series) <= len(COLOURS) else shades
     return {

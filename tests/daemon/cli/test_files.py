@@ -127,7 +127,7 @@ def test_a_link_is_written_through_and_the_mode_is_kept():
 
 
 def test_a_run_that_fails_leaves_the_old_files(monkeypatch):
-    monkeypatch.setattr("gmplsd.daemon.experiments.run.build_report", lambda *_: 1 / 0)
+    monkeypatch.setattr("gmplsd.daemon.experiments.run.assemble_report", lambda *_: 1 / 0)
     Path("old").write_text("precious")
     before = contents()
     assert isinstance(invoke(f"{RUN} --events old --pcap new").exception, ZeroDivisionError)

@@ -6,9 +6,9 @@ from itertools import permutations
 import pytest
 
 from gmplsd.daemon.analysis.provision import provision
-from gmplsd.daemon.experiments.drill import Drill
-from gmplsd.daemon.experiments.drill_report import DrillReport
+from gmplsd.daemon.experiments.drill import run_drill
 from gmplsd.daemon.scenario import build_scenario, load_scenario
+from gmplsd.topology.errors import InputError
 from tests.support import SCENARIOS
 
 SCHEMES = "1+1", "1:1", "m:n", "shared", "reroute", "span"
@@ -16,11 +16,7 @@ FIBRES = [{"id": name, "a": "A", "b": "B", "km": 1000} for name in ("w1", "w2", 
 
 
 def drilled(scenario, depth=1, **options):
-    drill = Drill(scenario, **options)
-    report = DrillReport(drill, depth)
-    for case in drill.cases(depth):
-        report.add(case)
-    return report.document()
+    return run_drill(scenario, depth, **options).to_dict()
 
 
 def all_pairs(network, scheme):
@@ -136,3 +132,22 @@ def test_unit_by_unit_polska_loses_exactly_what_its_plan_says():
     scenario = replace(scenario, services=replace(scenario.services, connections=units))
     for cut, case in against_plan(scenario).items():
         assert case["plan"]["down"] == case["plan"]["unrestored"], cut
+
+
+def test_the_result_is_typed_and_nothing_is_printed(capsys):
+    result = run_drill(one_for_two({"recovery_limit": "16.1ms"}), 2)
+    assert capsys.readouterr() == ("", "")
+    assert (result.classes["gold"].r2, result.cases[0].cut) == (0.5, ("link:w1",))
+    assert result.failures() == [
+        "gold missed its recovery limit: dark for 16.200 ms, over its 16.1 ms, after link:w1"
+    ]
+    assert result.to_dataframe().loc["link:w1 then link:b", ["depth", "down"]].tolist() == [2, 1]
+    assert result.to_dataframe("classes")["r2"].to_dict() == {"gold": 0.5, "silver": 0}
+    assert all("R2 = 0.250000" in shown for shown in (str(result), result._repr_html_()))
+    assert repr(result) == "<DrillResult: 9 cases, 1 missed promise>"
+
+
+@pytest.mark.parametrize("options", [{"depth": 0}, {"depth": 3}, {"loss": -0.1}, {"loss": 10}])
+def test_options_out_of_range_are_refused(options):
+    with pytest.raises(InputError, match="must be"):
+        run_drill(one_for_two(), **options)

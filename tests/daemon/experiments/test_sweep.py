@@ -8,10 +8,11 @@ from pathlib import Path
 import pytest
 
 from gmplsd.daemon.experiments.run import run
+from gmplsd.daemon.experiments.sweep.execution import run_sweep
+from gmplsd.daemon.experiments.sweep.files import files_of
 from gmplsd.daemon.experiments.sweep.folder import Folder
 from gmplsd.daemon.experiments.sweep.grid import Grid, parse_axis, parse_seeds
-from gmplsd.daemon.experiments.sweep.output import files_of
-from gmplsd.daemon.experiments.sweep.running import Sweep, cells_of
+from gmplsd.daemon.experiments.sweep.running import cells_of
 from gmplsd.daemon.experiments.sweep.tasks import Options, Task
 from gmplsd.daemon.scenario import build_scenario
 from gmplsd.topology.errors import InputError
@@ -38,17 +39,20 @@ def grid_of(*axes, seeds=None, **changes):
     return Grid(Path("group.yaml"), GROUP | changes, [*map(parse_axis, axes)], seeds)
 
 
+@pytest.fixture(autouse=True)
+def in_this_process(monkeypatch):
+    monkeypatch.setattr(
+        "gmplsd.daemon.experiments.sweep.execution.run_locally",
+        lambda tasks, **_: (task.perform() for task in tasks),
+    )
+
+
 def swept(grid, folder, **options):
-    options = Options(**options)
-    sweep = Sweep(grid, options, cells_of(grid, options), Folder(folder, options.time_limit))
-    list(sweep.execute(lambda tasks: (task.perform() for task in tasks)))
-    return sweep
+    return run_sweep(grid, out=folder, **options)
 
 
-def table(sweep, name):
-    results = sweep.results()
-    rows = results.figures if name == "results" else getattr(results, name)
-    return list(csv.DictReader(io.StringIO(results.as_csv(name, rows).decode())))
+def table(result, name):
+    return list(csv.DictReader(io.StringIO(files_of(result, plots=False)[f"{name}.csv"].decode())))
 
 
 @pytest.mark.parametrize(
@@ -129,13 +133,12 @@ def test_each_row_holds_what_a_single_run_reports(tmp_path):
 @pytest.mark.parametrize("mttr", ["1min", "12h"])
 def test_the_summary_covers_the_truth_even_where_no_seed_saw_an_outage(mttr, tmp_path):
     sweep = swept(grid_of(f"failures.mttr={mttr}", seeds=range(12)), tmp_path)
-    results = sweep.results()
-    gold, runs = results.summary[0], results.figures[:: len(results.summary)]
-    assert (gold["class"], gold["figure"], gold["seeds"]) == ("gold", "unavailability", 12)
-    assert gold["measured"] == pytest.approx(sum(each["measured"] for each in runs) / 12)
-    assert gold["low"] <= gold["predicted"] <= gold["high"] < max(each["high"] for each in runs)
+    gold, runs = sweep.summary[0], sweep.results[:: len(sweep.summary)]
+    assert (gold.service_class, gold.figure, gold.seeds) == ("gold", "unavailability", 12)
+    assert gold.measured == pytest.approx(sum(each.measured for each in runs) / 12)
+    assert gold.low <= gold.predicted <= gold.high < max(each.high for each in runs)
     if mttr == "1min":
-        assert all(each["measured"] < gold["predicted"] for each in runs)
+        assert all(each.measured < gold.predicted for each in runs)
 
 
 def test_a_larger_grid_reuses_runs_but_other_inputs_do_not(tmp_path):
@@ -173,7 +176,7 @@ def test_a_failed_run_costs_no_other_and_is_tried_again(tmp_path, monkeypatch):
     assert [each["status"] for each in runs] == ["done", "failed", "done"]
     assert "ZeroDivisionError" in runs[1]["error"]
     again = swept(grid_of(seeds=[1, 2, 3]), tmp_path, predict=True)
-    assert (again.reused, again.errors) == (2, {})
+    assert (again.reused, again.failed) == (2, 0)
 
 
 def test_an_abandoned_run_stops_and_reports_nothing():
@@ -187,7 +190,7 @@ def test_names_stay_text(tmp_path):
     grid = grid_of("failures.mttr=4h,8h", classes=classes, connections=[first])
     sweep = swept(grid, tmp_path, predict=True)
     assert table(sweep, "summary")[0]["class"] == f"'{name}"
-    assert files_of(sweep.results())["unavailability.png"].startswith(b"\x89PNG")
+    assert files_of(sweep)["unavailability.png"].startswith(b"\x89PNG")
     assert name in json.loads(min(tmp_path.glob("*/*.json")).read_text())["report"]["classes"]
 
 
@@ -196,3 +199,21 @@ def test_files_that_no_sweep_wrote_are_left_alone(tmp_path):
     with pytest.raises(InputError, match="no sweep wrote"):
         Folder(tmp_path, None)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+
+
+def test_from_python_a_sweep_gives_its_reports_and_leaves_nothing(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    grid = grid_of("failures.mttr=4h,30h", seeds=[3, 2**64 - 1])
+    result = run_sweep(grid, duration="50d")
+    assert (capsys.readouterr(), [*tmp_path.iterdir()], result.written) == (("", ""), [], ())
+    assert grid.document == GROUP
+    point = result.points[1]
+    assert (point.settings, point.seeds) == ({"failures.mttr": "30h"}, (3, 2**64 - 1))
+    alone = run(build_scenario(GROUP | {"seed": 3, "duration": "50d", "failures": {"mttr": "30h"}}))
+    assert point.reports[3].to_dict()["connections"] == alone["connections"]
+    for name in ("summary", "results", "runs"):
+        frame, rows = result.to_dataframe(name), table(result, name)
+        assert (list(frame), len(frame)) == (list(rows[0]), len(rows))
+    assert list(result.to_dataframe("runs")["seed"]) == [3, 2**64 - 1] * 2
+    assert all("failures.mttr" in shown for shown in (str(result), result._repr_html_()))
+    assert repr(result) == "<SweepResult: 2 points, 4 runs>"

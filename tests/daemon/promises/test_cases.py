@@ -13,8 +13,8 @@ from gmplsd.daemon.cli import demo
 from gmplsd.daemon.experiments.reporting import predict
 from gmplsd.daemon.experiments.run import run
 from gmplsd.daemon.scenario import build_scenario, dump_scenario, load_scenario, read_document
-from gmplsd.metrics.report.page import render_page
 from gmplsd.metrics.report.reading import failures
+from gmplsd.metrics.report.result import Report
 from tests.daemon.experiments.scenarios import covers, group_document
 from tests.support import gmplsd, gmplsd_json
 
@@ -55,7 +55,7 @@ def test_refusals_head_the_page_and_the_drill():
     promise = gold(report, "availability")
     assert (promise["standing"], promise["missed_by"]) == ("missed", 7)
     assert promise["satisfaction"] == dict.fromkeys(("measured", "predicted", "low", "high"), 0.3)
-    page = render_page(report, scenario.network)
+    page = Report.from_dict(report).to_html()
     assert page.index("7 of 10 connections were refused") < page.index("emulated")
     drill = gmplsd("drill", CASES / "kept-though-refused.yaml", "--strict", status=1)
     assert drill.stdout.startswith("Not drilled: 7 of 10 connections")

@@ -11,8 +11,10 @@ from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.experiments.reporting import predict, report_on
 from gmplsd.daemon.experiments.run import run
 from gmplsd.daemon.scenario import build_scenario
-from gmplsd.metrics.report import reading
-from gmplsd.metrics.report.tables import print_report
+from gmplsd.metrics.report import formatting
+from gmplsd.metrics.report.result import Report
+from gmplsd.metrics.report.terminal import print_blocks
+from gmplsd.metrics.report.text import report_blocks
 from tests.daemon.experiments.scenarios import group_document
 from tests.support import ROOT
 
@@ -35,7 +37,8 @@ def triangle(**gold):
 
 
 def printed(report):
-    print_report(report, Console(file=(screen := io.StringIO()), width=80))
+    blocks = report_blocks(Report.from_dict(report))
+    print_blocks(blocks, Console(file=(screen := io.StringIO()), width=80))
     return screen.getvalue()
 
 
@@ -104,14 +107,14 @@ def test_names_are_not_read_as_markup():
 @pytest.mark.parametrize(
     ("written", "expected"),
     [
-        (reading.number(1.002466e-5), "1.00e-5"),
-        (reading.number(4.18e-10), "4.18e-10"),
-        (reading.number(1460.2), "1,460"),
-        (reading.duration(0.0147), "14.7 ms"),
-        (reading.duration(5400), "1.5 h"),
-        (reading.percent(0.999999), "99.9999%"),
-        (reading.percent(1), "100%"),
-        (reading.span("recovery_seconds", 0.9, 1.2), "900 ms to 1.2 s"),
+        (formatting.number(1.002466e-5), "1.00e-5"),
+        (formatting.number(4.18e-10), "4.18e-10"),
+        (formatting.number(1460.2), "1,460"),
+        (formatting.duration(0.0147), "14.7 ms"),
+        (formatting.duration(5400), "1.5 h"),
+        (formatting.percent(0.999999), "99.9999%"),
+        (formatting.percent(1), "100%"),
+        (formatting.span("recovery_seconds", 0.9, 1.2), "900 ms to 1.2 s"),
     ],
 )
 def test_numbers_for_people(written, expected):

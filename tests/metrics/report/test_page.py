@@ -2,10 +2,9 @@
 
 import pytest
 
-from gmplsd.daemon.experiments.run import run
+from gmplsd.daemon.experiments.run import Run
 from gmplsd.daemon.scenario import build_scenario
-from gmplsd.metrics.report.page import render_page
-from gmplsd.metrics.report.reading import bounds, compared
+from gmplsd.metrics.report.formatting import bounds, compared
 from tests.daemon.experiments.scenarios import group_document
 from tests.support import tool
 
@@ -18,9 +17,10 @@ def test_the_page_shows_the_report_and_needs_nothing_else(tmp_path):
 
     document = group_document({ODD: 1, "silver": 2}, name=f"</title>{ODD}", duration="3y")
     document["classes"][ODD]["availability"] = "99.999%"
-    scenario = build_scenario(document)
-    report, file = run(scenario), tmp_path / "report.html"
-    file.write_text(render_page(report, scenario.network), encoding="utf-8")
+    run = Run(build_scenario(document))
+    run.emulate()
+    report, file = run.report(), tmp_path / "report.html"
+    file.write_text(report.to_html(), encoding="utf-8")
 
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=tool("chromium"))
@@ -35,10 +35,10 @@ def test_the_page_shows_the_report_and_needs_nothing_else(tmp_path):
             "Measured against predicted", "Promises", "Recovery", "Network", "Worst connections",
         ]  # fmt: skip
         assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 4
-        figure = report["classes"][ODD]["unavailability"]
+        figure = report.classes[ODD].unavailability
         shown = *compared("unavailability", figure), bounds("unavailability", figure)
         cells = page.locator("tbody tr").first.locator("td").all_inner_texts()
         assert cells[:6] == [ODD, "unavailability", *shown]
-        assert cells[6:8] == [f"×{figure['resolution']:.2f}", "too-few-events"]
+        assert cells[6:8] == [f"×{figure.resolution:.2f}", "too-few-events"]
         assert page.locator(".alarming").inner_text() == f"class {ODD} missed its availability"
         assert page.evaluate("document.documentElement.scrollWidth") <= 400

@@ -1,35 +1,38 @@
-"""A drill's cases, summed up as the JSON document of `gmplsd drill`."""
+"""The tally of a drill's cases, from which its result is made."""
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from math import prod
-from typing import Any
 
-from gmplsd.daemon.experiments.drill import Case, Drill
+from gmplsd.daemon.experiments.drill.cases import Case, Drill
+from gmplsd.daemon.experiments.drill.entries import (
+    DrilledCase,
+    DrilledClass,
+    DrilledConnection,
+    MissedPromise,
+    PlanComparison,
+    PromiseKind,
+)
+from gmplsd.daemon.experiments.drill.result import DrillResult
 from gmplsd.metrics.measurement.standings import allowance
 from gmplsd.topology.failures import Risk
-from gmplsd.topology.schemes import Protection
 from gmplsd.topology.timing import MILLISECOND, SECOND
-
-FORMAT_VERSION = 1
-
-Json = dict[str, Any]
 
 
 @dataclass
-class _Tally:
+class _ClassTally:
     """One class's results. The counters are by the number of cuts in a case."""
 
     affected: Counter[int] = field(default_factory=Counter)
     lost: Counter[int] = field(default_factory=Counter)
     worst: int | None = None
-    worst_cut: list[str] | None = None
+    worst_cut: tuple[str, ...] | None = None
     late: int = 0
     unrecovered: int = 0
 
 
-class DrillReport:
-    """Takes cases one at a time, and can give the document at any point."""
+class Tally:
+    """The sums over a drill's cases so far. It can give the result at any point."""
 
     def __init__(self, drill: Drill, depth: int) -> None:
         self._drill, self._depth = drill, depth
@@ -37,15 +40,15 @@ class DrillReport:
         self._connections = {name: one.connection for name, one in placements.items()}
         self._crossing: dict[Risk, set[str]] = defaultdict(set)
         for name, placement in placements.items():
-            if placement.connection.protection is not Protection.EXTRA:
+            if not placement.connection.traits.extra:
                 for risk in network.risks_on(placement.working.route):
                     self._crossing[risk].add(name)
         self._rates = {risk: network.rates(risk) for risk in drill.risks}
         self._all_whole = prod(1 - rates.unavailability for rates in self._rates.values())
-        self._tallies = {one.service.name: _Tally() for one in self._connections.values()}
+        self._tallies = {one.service.name: _ClassTally() for one in self._connections.values()}
         self._unavailability = dict.fromkeys(placements, 0.0)
-        self._missed: dict[tuple[str, str], str] = {}
-        self._cases: list[Json] = []
+        self._missed: dict[tuple[str, PromiseKind], str] = {}
+        self._cases: list[DrilledCase] = []
         self._planned: dict[tuple[Risk, ...], int] = {}
         if depth == 2 and (plan := drill.provisioner.span_plan):
             from gmplsd.topology.planning.dual import dual_losses  # loads the solver
@@ -55,7 +58,7 @@ class DrillReport:
 
     def add(self, case: Case) -> None:
         """Count one case."""
-        cut = [f"{kind}:{name}" for kind, name in case.cut]
+        cut = tuple(f"{kind}:{name}" for kind, name in case.cut)
         # No scheme survives the loss of its own end node, so that counts against none.
         dead = {risk.id for risk in case.cut if risk.kind == "node"}
         affected = {
@@ -75,47 +78,42 @@ class DrillReport:
         self._check_recoveries(case, cut)
         worst = max(case.recoveries.values(), default=None)
         self._cases.append(
-            {
-                "cut": cut,
-                "affected": len(affected),
-                "down": list(case.down),
-                "disrupted": list(case.disrupted),
-                "worst_recovery_seconds": _seconds(worst),
-                "plan": self._against_plan(case),
-            }
+            DrilledCase(
+                cut=cut,
+                affected=len(affected),
+                down=case.down,
+                disrupted=case.disrupted,
+                worst_recovery_seconds=_seconds(worst),
+                plan=self._against_plan(case),
+            )
         )
 
-    def document(self) -> Json:
-        """The report on the cases so far."""
+    def result(self) -> DrillResult:
+        """The result of the cases so far."""
         drill, layout = self._drill, self._drill.provisioner.layout
         tallies = list(self._tallies.values())
-        return {
-            "version": FORMAT_VERSION,
-            "depth": self._depth,
-            "loss": drill.loss,
-            "complete": len(self._cases) == drill.count(self._depth),
-            "r1": _restorability(tallies, 1),
-            "r2": _restorability(tallies, 2),
-            "misconnections": drill.misconnections,
-            "refused": len(layout.refused),
-            "classes": {name: self._class(name) for name in self._tallies},
-            "connections": {
-                name: {
-                    "class": connection.service.name,
-                    "protection": connection.protection.value,
-                    "unavailability": self._unavailability[name],
-                }
-                for name, connection in self._connections.items()
+        missed = self._standing_misses() | self._missed
+        return DrillResult(
+            depth=self._depth,
+            loss=drill.loss,
+            complete=len(self._cases) == drill.count(self._depth),
+            r1=_restorability(tallies, 1),
+            r2=_restorability(tallies, 2),
+            misconnections=drill.misconnections,
+            refused=len(layout.refused),
+            classes={name: self._class(name) for name in self._tallies},
+            connections={
+                name: DrilledConnection(
+                    one.service.name, one.protection.value, self._unavailability[name]
+                )
+                for name, one in self._connections.items()
             },
-            "missed": [
-                {"connection": name, "promise": promise, "cause": cause}
-                for (name, promise), cause in (self._standing_misses() | self._missed).items()
-            ],
-            "cases": self._cases,
-            "warnings": [*drill.scenario.network.warnings, *layout.warnings],
-        }
+            missed=tuple(MissedPromise(*promise, cause) for promise, cause in missed.items()),
+            cases=tuple(self._cases),
+            warnings=(*drill.scenario.network.warnings, *layout.warnings),
+        )
 
-    def _tally(self, name: str) -> _Tally:
+    def _tally(self, name: str) -> _ClassTally:
         return self._tallies[self._connections[name].service.name]
 
     def _share_of_time(self, cut: tuple[Risk, ...]) -> float:
@@ -129,7 +127,7 @@ class DrillReport:
             if name in affected and self._connections[name].traits.protected:
                 self._missed.setdefault((name, "protection"), f"disrupted by {cut} alone")
 
-    def _check_recoveries(self, case: Case, cut: list[str]) -> None:
+    def _check_recoveries(self, case: Case, cut: tuple[str, ...]) -> None:
         for name, dark in case.recoveries.items():
             tally, limit = self._tally(name), self._connections[name].service.recovery_limit
             if tally.worst is None or dark > tally.worst:
@@ -147,9 +145,10 @@ class DrillReport:
                 cause = f"dark until a repair, with no excuse, after {' then '.join(cut)}"
                 self._missed.setdefault((name, "recovery_limit"), cause)
 
-    def _standing_misses(self) -> dict[tuple[str, str], str]:
+    def _standing_misses(self) -> dict[tuple[str, PromiseKind], str]:
         """The promises that are missed by no one case."""
         refused = self._drill.provisioner.layout.refused
+        missed: dict[tuple[str, PromiseKind], str]
         missed = {(name, "service"): f"refused: {one.reason}" for name, one in refused.items()}
         missed |= {(name, "service"): "never lit" for name in self._drill.never_lit}
         for name, (connection, _) in refused.items():
@@ -164,34 +163,30 @@ class DrillReport:
                 )
         return missed
 
-    def _against_plan(self, case: Case) -> Json | None:
+    def _against_plan(self, case: Case) -> PlanComparison | None:
         if case.cut not in self._planned:
             return None
-        down = {name for name in case.down if self._connections[name].protection is Protection.SPAN}
+        down = {name for name in case.down if self._connections[name].traits.by_span}
         both = down.intersection(*(self._crossing[risk] for risk in case.cut))
-        return {
-            "unrestored": self._planned[case.cut],
-            "down": len(down),
-            "crossing_both": len(both),
-        }
+        return PlanComparison(self._planned[case.cut], len(down), len(both))
 
-    def _class(self, name: str) -> Json:
+    def _class(self, name: str) -> DrilledClass:
         tally = self._tallies[name]
         members = [one for one in self._connections.values() if one.service.name == name]
-        return {
-            "connections": len(members),
-            "r1": _restorability([tally], 1),
-            "r2": _restorability([tally], 2),
-            "worst_recovery_seconds": _seconds(tally.worst),
-            "worst_recovery_cut": tally.worst_cut,
-            "recovery_limit_seconds": _seconds(members[0].service.recovery_limit),
-            "late": tally.late,
-            "unrecovered": tally.unrecovered,
-            "unavailability": sum(self._unavailability[one.id] for one in members) / len(members),
-        }
+        return DrilledClass(
+            connections=len(members),
+            r1=_restorability([tally], 1),
+            r2=_restorability([tally], 2),
+            worst_recovery_seconds=_seconds(tally.worst),
+            worst_recovery_cut=tally.worst_cut,
+            recovery_limit_seconds=_seconds(members[0].service.recovery_limit),
+            late=tally.late,
+            unrecovered=tally.unrecovered,
+            unavailability=sum(self._unavailability[one.id] for one in members) / len(members),
+        )
 
 
-def _restorability(tallies: list[_Tally], cuts: int) -> float | None:
+def _restorability(tallies: list[_ClassTally], cuts: int) -> float | None:
     affected = sum(tally.affected[cuts] for tally in tallies)
     return 1 - sum(tally.lost[cuts] for tally in tallies) / affected if affected else None
 

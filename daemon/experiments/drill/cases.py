@@ -1,4 +1,4 @@
-"""Every single failure, or every ordered pair, through the signalling and judged by the light."""
+"""The cases of a drill, each played through the signalling and judged by the light."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -22,7 +22,7 @@ _Owner = TypeVar("_Owner", Connection, Group)
 
 
 class Case(NamedTuple):
-    """What the last cut of a sequence did, once the network had settled."""
+    """A sequence of cuts, and what the last of them did once the network had settled."""
 
     cut: tuple[Risk, ...]
     down: tuple[str, ...]
@@ -35,7 +35,7 @@ class Case(NamedTuple):
 
 
 class Drill:
-    """A scenario's network and connections, without its events, traffic or random failures.
+    """An emulation to cut at will: a scenario without its events, traffic or random failures.
 
     `loss` is the share of messages lost from each cut until it is judged.
     """

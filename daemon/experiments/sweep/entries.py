@@ -1,0 +1,120 @@
+"""The plain records that a sweep's result is made of. None holds a wall time, so they repeat."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from gmplsd.daemon.experiments.sweep.grid import Axis
+from gmplsd.metrics.report.entries import LABELS, Verdict
+from gmplsd.metrics.report.result import Report
+from gmplsd.metrics.report.serialising import NOT_WRITTEN, Json, dump
+
+FIGURES = LABELS | {"satisfaction": "share satisfied"}
+"""The name of each figure of a sweep, and its words for people."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Row:
+    """A row of one of the three tables. Its first columns are its `settings`."""
+
+    settings: Mapping[str, Any] = field(metadata=NOT_WRITTEN)
+    """The value of each key that is varied."""
+
+    def to_dict(self) -> Json:
+        """Its columns by name."""
+        return {**self.settings, **dump(self)}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class RunRow(Row):
+    """A row of runs.csv: one run. The last three list promises by their standing."""
+
+    seed: int
+    status: Literal["done", "time-limit", "failed", "pending"]
+    emulated_seconds: float | None = None
+    faults: int | None = None
+    messages: int | None = None
+    misconnections: int | None = None
+    precision: float | None = None
+    refused: int | None = None
+    wavelength_links: int | None = None
+    spare: int | None = None
+    busiest_wavelengths: int | None = None
+    file: str | None = None
+    error: str | None = None
+    missed: str | None = None
+    undecided: str | None = None
+    kept: str | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class FigureRow(Row):
+    """A row of results.csv: one figure of one class in one run."""
+
+    seed: int
+    service_class: str = field(metadata={"key": "class"})
+    figure: str
+    measured: float | None
+    low: float | None
+    high: float | None
+    predicted: float | None
+    predicted_low: float | None
+    predicted_high: float | None
+    model: str | None
+    verdict: Verdict | None
+    resolution: float | None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class SummaryRow(Row):
+    """A row of summary.csv: one figure of one class at one point, over the seeds."""
+
+    service_class: str = field(metadata={"key": "class"})
+    figure: str
+    seeds: int
+    """How many measured it. The last three count the seeds by their verdict."""
+    measured: float | None
+    low: float | None
+    high: float | None
+    predicted: float | None
+    predicted_low: float | None
+    predicted_high: float | None
+    agree: int
+    disagree: int
+    too_few_events: int
+
+    @property
+    def above_zero(self) -> bool:
+        """Whether it has any value that is worth showing."""
+        return bool(self.measured or self.predicted or self.predicted_high)
+
+
+@dataclass(frozen=True, slots=True)
+class SweepPoint:
+    """A point of the grid: a value for each key that is varied, and the runs made with them."""
+
+    settings: Mapping[str, Any]
+    seeds: tuple[int, ...]
+    reports: Mapping[int, Report]
+    """By seed. A run that failed, or has yet to run, has none."""
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class SweepData:
+    """The content of a sweep's result, in the grid's order. `SweepResult` adds ways to show it."""
+
+    axes: Sequence[Axis]
+    points: tuple[SweepPoint, ...]
+    results: tuple[FigureRow, ...]
+    summary: tuple[SummaryRow, ...]
+    runs: tuple[RunRow, ...]
+    notes: tuple[str, ...]
+    """Each warning and note of the reports, once."""
+
+    def tables(self) -> dict[str, tuple[type[Row], Sequence[Row]]]:
+        """By the name of each table, the type of its rows, and the rows."""
+        return {
+            "results": (FigureRow, self.results),
+            "summary": (SummaryRow, self.summary),
+            "runs": (RunRow, self.runs),
+        }

@@ -1,0 +1,122 @@
+"""A whole sweep, from a grid to its result and its files."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, closing, nullcontext
+from dataclasses import replace
+from functools import partial
+from itertools import groupby
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from gmplsd.daemon.experiments.sweep.cluster import run_on_cluster
+from gmplsd.daemon.experiments.sweep.entries import SweepPoint
+from gmplsd.daemon.experiments.sweep.files import files_of
+from gmplsd.daemon.experiments.sweep.folder import Folder
+from gmplsd.daemon.experiments.sweep.grid import Grid, label
+from gmplsd.daemon.experiments.sweep.local import run_locally
+from gmplsd.daemon.experiments.sweep.result import SweepResult
+from gmplsd.daemon.experiments.sweep.results import Cell, Results
+from gmplsd.daemon.experiments.sweep.running import Runner, Sweep, cells_of
+from gmplsd.daemon.experiments.sweep.summary import summarise
+from gmplsd.daemon.experiments.sweep.tasks import Options
+from gmplsd.metrics.report.result import Report
+from gmplsd.topology.errors import InputError
+from gmplsd.topology.names import counted
+from gmplsd.topology.progress import phase
+
+Tell = Callable[[str], None]
+
+
+def _ignore(line: str) -> None:
+    pass
+
+
+def run_sweep(
+    grid: Grid,
+    *,
+    duration: str | None = None,
+    precision: float | None = None,
+    time_limit: float | None = None,
+    predict: bool = False,
+    out: Path | None = None,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    keep_reports: bool = True,
+    tell: Tell = _ignore,
+    tell_progress: Tell = _ignore,
+    interruptible: Callable[[], AbstractContextManager[object]] = nullcontext,
+) -> SweepResult:
+    """Run a grid. The options are those of `gmplsd sweep`; without `out`, no file is left.
+
+    Without `keep_reports` the points hold none, so that a large grid stays small. `tell` is given
+    lines on the sweep's size and its troubles, and `tell_progress` one for each run that ends.
+    The runs are made in an `interruptible` block. If that swallows an exception, such as Ctrl-C's,
+    the result is of the runs so far.
+    """
+    if jobs and scheduler is not None:
+        raise InputError("--jobs counts local processes: leave it out with --scheduler")
+    if predict and (precision or time_limit or duration):
+        raise InputError("--predict emulates nothing: leave out what sets a run's length")
+    if precision and duration:
+        raise InputError("--precision sets each run's length: leave out --duration")
+    if duration is not None:
+        if any(axis.key == "duration" for axis in grid.axes):
+            raise InputError("the duration is varied: leave out --duration")
+        grid = replace(grid, document=grid.document | {"duration": duration})
+    options = Options(precision, time_limit, predict)
+    cells = cells_of(grid, options)
+    with ExitStack() as stack:
+        folder = Folder(out or Path(stack.enter_context(TemporaryDirectory())), time_limit)
+        sweep = Sweep(grid, options, cells, folder)
+        total = sweep.reused + len(sweep.pending)
+        tell(counted(total, "run") + (f", {sweep.reused:,} done before" if sweep.reused else ""))
+        with interruptible():
+            _execute(sweep, grid, _runner(jobs, scheduler, tell), tell, tell_progress)
+        rows = sweep.results()
+        result = SweepResult(
+            axes=grid.axes,
+            points=tuple(_points(cells, rows, folder if keep_reports else None)),
+            results=tuple(rows.figures),
+            summary=summarise(rows.figures),
+            runs=tuple(run if out else replace(run, file=None) for run in rows.runs),
+            notes=tuple(rows.notes),
+            reused=sweep.reused,
+            pending=len(sweep.pending),
+            failed=len(sweep.errors),
+        )
+    if out is None:
+        return result
+    # Plots take seconds, which Ctrl-C should not have to wait for.
+    written = folder.publish(files_of(result, plots=not result.pending))
+    return replace(result, written=tuple(written))
+
+
+def _runner(jobs: int | None, scheduler: str | None, warn: Tell) -> Runner:
+    if scheduler is not None:
+        return partial(run_on_cluster, address=scheduler, warn=warn)
+    # A batch system may allow fewer cores than the machine has.
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return partial(run_locally, jobs=jobs or cores or 1, warn=warn)
+
+
+def _execute(sweep: Sweep, grid: Grid, runner: Runner, tell: Tell, tell_progress: Tell) -> None:
+    total = sweep.reused + len(sweep.pending)
+    with phase("Running", total) as running, closing(sweep.execute(runner)) as finished:
+        running.done = sweep.reused
+        for cell in finished:
+            run = ", ".join(filter(None, (grid.describe(cell.point), f"seed {cell.seed}")))
+            running.done = done = total - len(sweep.pending)
+            running.detail = f"{done:,} done"
+            tell_progress(f"{done} of {total}: {run}")
+            if cell.name in sweep.errors:
+                tell(f"the run with {run} failed: {sweep.errors[cell.name]}")
+
+
+def _points(cells: Sequence[Cell], rows: Results, folder: Folder | None) -> Iterator[SweepPoint]:
+    # By label, since 1 and true are different values of a key, and equal in Python.
+    for _, group in groupby(cells, lambda cell: [*map(label, cell.point)]):
+        runs = list(group)
+        documents = ((cell.seed, folder.load(cell.name)) for cell in runs) if folder else ()
+        reports = {seed: Report.from_dict(document) for seed, document in documents if document}
+        yield SweepPoint(rows.settings(runs[0].point), tuple(cell.seed for cell in runs), reports)

@@ -26,6 +26,8 @@ TokenFile = Annotated[
 
 
 class Transport(StrEnum):
+    """The values of --transport."""
+
     MEMORY = "memory"
     UDP = "udp"
 
@@ -72,10 +74,10 @@ def command(
     import asyncio
 
     from gmplsd.daemon.http.access import Access, parse_address, read_token
-    from gmplsd.daemon.http.server import Server
     from gmplsd.daemon.live.daemon import Options
     from gmplsd.daemon.live.logs import configure_logs, log_progress
     from gmplsd.daemon.live.pacing import parse_speed
+    from gmplsd.daemon.server.server import Server
 
     if agents and transport is Transport.MEMORY:
         raise InputError("--agents needs the udp transport; leave out --transport")

@@ -1,4 +1,4 @@
-"""The daemon's HTTP server, and a client for it. docs/api.md describes every route."""
+"""The HTTP API's addresses, tokens and client. They need no server, and no aiohttp."""
 
 from urllib.parse import quote
 

@@ -1,4 +1,4 @@
-"""Where the daemon listens, and who may talk to it."""
+"""Access to a daemon: where it listens, and who may talk to it."""
 
 import os
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ TOKEN_VARIABLE = "GMPLSD_TOKEN"
 
 @dataclass(frozen=True, slots=True)
 class Access:
-    """Port 0 is any free one. `names` are further Host names, as of a reverse proxy."""
+    """A server's address and limits. Port 0 is any free one; `names` are further Host names."""
 
     host: str = "127.0.0.1"
     port: int = 0

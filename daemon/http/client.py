@@ -10,7 +10,7 @@ from urllib.parse import SplitResult, urlsplit
 from gmplsd.daemon.http import PREFIX
 from gmplsd.topology.errors import InputError
 
-_PATIENCE_SECONDS = 300.0
+_TIMEOUT_SECONDS = 300.0
 
 
 class ApiError(InputError):
@@ -46,7 +46,7 @@ def refusal(status: int, body: bytes) -> ApiError:
 
 
 class Client:
-    """A path with no leading slash is under /api/v1/."""
+    """A client of one daemon. A path with no leading slash is under /api/v1/."""
 
     def __init__(self, url: str, token: str | None = None) -> None:
         self._url = parse_url(url)
@@ -85,7 +85,7 @@ class Client:
         connect = HTTPSConnection if self._url.scheme == "https" else HTTPConnection
         target = self._url.path + (path if path.startswith("/") else f"{PREFIX}/{path}")
         try:
-            with closing(connect(self._url.netloc, timeout=_PATIENCE_SECONDS)) as connection:
+            with closing(connect(self._url.netloc, timeout=_TIMEOUT_SECONDS)) as connection:
                 data = None if body is None else json.dumps(body)
                 connection.request(method, target, data, self._headers)
                 response = connection.getresponse()

@@ -5,8 +5,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.emulation.agents import Agents, Perform
+from gmplsd.daemon.emulation.channel import ControlChannel
 from gmplsd.daemon.emulation.clock import Clock
 from gmplsd.protocol.interface.domain import Domain
 from gmplsd.protocol.interface.inputs import Input, Timer
@@ -23,7 +23,7 @@ class LiveAgents(Agents, ABC):
     """
 
     @abstractmethod
-    async def open(self, emulation: Emulation) -> None:
+    async def open(self, channel: ControlChannel) -> None:
         """Get ready for the first input."""
 
     @abstractmethod
@@ -46,21 +46,23 @@ class LiveAgents(Agents, ABC):
 LiveHosting = Callable[[Domain, TeView, Clock, Perform], LiveAgents]
 
 
-class _Letter(NamedTuple):
+class _Delivery(NamedTuple):
+    """An input on its way to a core."""
+
     node: str
     core: Node
     item: Input
 
 
 class TaskAgents(LiveAgents):
-    """Each core in an asyncio task, with its own inbox."""
+    """The host that gives each core an asyncio task, with its own inbox."""
 
     _handled: "asyncio.Future[None]"
 
     def __init__(self, domain: Domain, view: TeView, clock: Clock, perform: Perform) -> None:
         super().__init__(domain, view, clock, perform)
-        self._inboxes = {node: asyncio.Queue[_Letter]() for node in domain.network.nodes}
-        self._letter: _Letter | None = None
+        self._inboxes = {node: asyncio.Queue[_Delivery]() for node in domain.network.nodes}
+        self._delivery: _Delivery | None = None
         self._tasks: list[asyncio.Task[None]] = []
 
     def hand(self, node: str, item: Input, epoch: int) -> None:
@@ -68,19 +70,19 @@ class TaskAgents(LiveAgents):
         core = self.nodes.get(node)
         cancelled = isinstance(item, Timer) and item.action is None
         if core is not None and core.epoch == epoch and not cancelled:
-            self._letter = _Letter(node, core, item)
+            self._delivery = _Delivery(node, core, item)
 
-    async def open(self, emulation: Emulation) -> None:
+    async def open(self, channel: ControlChannel) -> None:
         self._tasks = [
             asyncio.create_task(self._host(inbox), name=f"node {node}")
             for node, inbox in self._inboxes.items()
         ]
 
     async def settle(self) -> None:
-        if letter := self._letter:
-            self._letter = None
+        if delivery := self._delivery:
+            self._delivery = None
             self._handled = asyncio.get_running_loop().create_future()
-            self._inboxes[letter.node].put_nowait(letter)
+            self._inboxes[delivery.node].put_nowait(delivery)
             await self._handled
 
     async def lsp_table(self, node: str) -> list[dict[str, Any]]:
@@ -91,7 +93,7 @@ class TaskAgents(LiveAgents):
             task.cancel()
         await asyncio.gather(*self._tasks, return_exceptions=True)
 
-    async def _host(self, inbox: asyncio.Queue[_Letter]) -> None:
+    async def _host(self, inbox: asyncio.Queue[_Delivery]) -> None:
         while True:
             node, core, item = await inbox.get()
             if self._handled.cancelled():

@@ -1,11 +1,12 @@
-"""What users do to a running network, as the journal keeps it and as a scenario tells it."""
+"""Users' changes to a running network, as the journal keeps them and as a scenario tells them."""
 
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from gmplsd.daemon.emulation.faults import ActiveFault
 from gmplsd.daemon.scenario import Scenario, dump_action, dump_scenario
-from gmplsd.daemon.scenario.actions import Action, Fault
+from gmplsd.daemon.scenario.actions import Action, Fault, Flap, Repair
 from gmplsd.topology.services import DEFAULT_CLASS, WORST_PRIORITY, ServiceClass
 from gmplsd.topology.units import format_duration
 
@@ -15,7 +16,7 @@ _COMMANDS = ("lockout", "force", "manual", "clear")
 
 
 class End(NamedTuple):
-    """Undo one fault before its time. A scenario says this with the fault's `for`."""
+    """The end of one fault before its time. A scenario says this with the fault's `for`."""
 
     id: int
     since: int
@@ -23,6 +24,15 @@ class End(NamedTuple):
 
 
 Change = Action | End
+
+
+def endings(active: ActiveFault) -> list[Change]:
+    """What ends a fault, in terms that a scenario has too."""
+    if isinstance(active.fault, Flap):
+        return [Repair(active.fault.risk)]
+    if active.on_end:
+        return [Repair(risk) for risk in active.down]
+    return [End(active.id, active.since, active.fault)]
 
 
 def dump_change(at: int, change: Change) -> Data:
@@ -34,7 +44,7 @@ def dump_change(at: int, change: Change) -> Data:
 
 
 def with_default_class(scenario: Scenario) -> Scenario:
-    """For a new connection that names no class.
+    """The scenario, with the class of a new connection that names none.
 
     Nodes were told the worst priority when they started, so a class that comes later takes that.
     """

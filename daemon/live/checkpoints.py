@@ -1,4 +1,4 @@
-"""What a daemon stores, and how it keeps its state folder up to date."""
+"""Checkpoints: what a daemon stores, and how that goes into a state folder."""
 
 import asyncio
 import json
@@ -27,7 +27,7 @@ _log = structlog.get_logger()
 
 @dataclass(frozen=True, slots=True)
 class Provenance:
-    """How an experiment came to be as it is."""
+    """The record of how an experiment came to be as it is."""
 
     releases: tuple[tuple[str, int], ...] = ((RELEASE, 0),)
     """Each release that has run it, and from what time."""
@@ -76,17 +76,18 @@ class Checkpoint(Saved):
 
 
 class StoredClock(NamedTuple):
-    """Its time may be past the checkpoint's, if nothing has happened since."""
+    """The stored clock. Its time may be past the checkpoint's, if nothing has happened since."""
 
     at: int
     speed: float
     paused: bool
 
 
-class Checkpoints:
-    """Writes to a store without stalling the event loop. One task at a time may write."""
+class CheckpointStore:
+    """A store's checkpoint and clock. One task at a time may write, which stalls no other."""
 
     def __init__(self, store: Store) -> None:
+        self.durable = store.durable
         self.error: str | None = None
         """Why the latest write failed, if it did."""
         self._store = store

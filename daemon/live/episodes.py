@@ -9,7 +9,7 @@ from typing import Literal
 from gmplsd.daemon.capture.summary import senders
 from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.emulation import events as network_events
-from gmplsd.daemon.live.history import Happening, History, Sent
+from gmplsd.daemon.live.history import History, SentMessage, TimedEvent
 from gmplsd.protocol.codec import MessageType, decode, objects
 from gmplsd.protocol.interface import events as node_events
 from gmplsd.protocol.interface.events import EventRecord
@@ -39,8 +39,8 @@ class Episode:
 
     connection: str
     start: int
-    events: list[Happening] = field(default_factory=list)
-    messages: list[Sent] = field(default_factory=list)
+    events: list[TimedEvent] = field(default_factory=list)
+    messages: list[SentMessage] = field(default_factory=list)
 
     @property
     def kind(self) -> Kind:
@@ -79,8 +79,8 @@ def episodes(emulation: Emulation, history: History, one: Placement, limit: int)
     return latest
 
 
-def _is_of(happening: Happening, names: set[str | None]) -> bool:
-    event = happening.event
+def _is_of(timed: TimedEvent, names: set[str | None]) -> bool:
+    event = timed.event
     return event.subject in names and event.kind not in (
         network_events.Cut.kind,
         network_events.Repaired.kind,
@@ -93,20 +93,20 @@ def _is_preemption_by(name: str, event: EventRecord) -> bool:
 
 def _events(
     emulation: Emulation, history: History, one: Placement, names: set[str | None]
-) -> Iterator[Happening]:
+) -> Iterator[TimedEvent]:
     """Its own events, whom it preempts, and the faults of the routes that it has or has had."""
     network = emulation.scenario.network
     routes = [one.working.route, *(backup.route for backup in one.backups), *one.detours.values()]
     risks = set().union(*map(network.risks_on, routes))
-    for happening in history.events:
-        event = happening.event
-        if _is_of(happening, names):
+    for timed in history.events:
+        event = timed.event
+        if _is_of(timed, names):
             risks |= network.risks_on(tuple(event.detail.get("route", ())))
-            yield happening
+            yield timed
         elif (event.detail.get("type"), event.subject) in risks or _is_preemption_by(
             one.connection.id, event
         ):
-            yield happening
+            yield timed
 
 
 def _lsp_of(emulation: Emulation, one: Placement) -> tuple[objects.Session, int | None]:
@@ -121,21 +121,21 @@ def _lsp_of(emulation: Emulation, one: Placement) -> tuple[objects.Session, int 
     return session, own.number if isinstance(own, Provision) and own is not head else None
 
 
-def _concerns(sent: Sent, lsp: int) -> bool:
+def _concerns(sent: SentMessage, lsp: int) -> bool:
     """Whether a group's message is about this member, or a backup."""
     named = [sender.lsp for sender in senders(decode(sent.data))]
     return not named or any(each == lsp or each > MAX_NUMBER for each in named)
 
 
 def _bursts(
-    connection: Connection, events: list[Happening], messages: list[Sent], silence: int
+    connection: Connection, events: list[TimedEvent], messages: list[SentMessage], silence: int
 ) -> list[Episode]:
     name, bursts = connection.id, list[Episode]()
     first_sent: dict[tuple[str, bytes], Episode] = {}  # of the messages that can be retransmitted
     last, dark, blocked = 0, False, False
-    items: Iterator[Happening | Sent] = merge(events, messages, key=lambda item: item.at)
+    items: Iterator[TimedEvent | SentMessage] = merge(events, messages, key=lambda item: item.at)
     for item in items:
-        if isinstance(item, Sent) and (earlier := first_sent.get((item.source, item.data))):
+        if isinstance(item, SentMessage) and (earlier := first_sent.get((item.source, item.data))):
             earlier.messages.append(item)
             last = item.at if earlier is bursts[-1] else last
             continue
@@ -144,7 +144,7 @@ def _bursts(
         if is_new and not recovering:
             bursts.append(Episode(name, item.at))
         last = item.at
-        if isinstance(item, Sent):
+        if isinstance(item, SentMessage):
             bursts[-1].messages.append(item)
             if _is_numbered(item):
                 first_sent[item.source, item.data] = bursts[-1]
@@ -158,8 +158,8 @@ def _bursts(
     return bursts
 
 
-def _starts_another(item: Happening | Sent, episode: Episode) -> bool:
-    if isinstance(item, Sent) or item.at == episode.start:
+def _starts_another(item: TimedEvent | SentMessage, episode: Episode) -> bool:
+    if isinstance(item, SentMessage) or item.at == episode.start:
         return False
     if item.event.kind == node_events.Preempted.kind:
         # Losing the backup is a new outage, however soon after the recovery that won it.
@@ -167,12 +167,12 @@ def _starts_another(item: Happening | Sent, episode: Episode) -> bool:
     return item.event.kind in _TRIGGERS
 
 
-def _is_numbered(sent: Sent) -> bool:
+def _is_numbered(sent: SentMessage) -> bool:
     """Whether a message has a MESSAGE_ID, so that a copy of it is a retransmission."""
     return decode(sent.data).get(objects.MessageId) is not None
 
 
-def _with_acks(messages: list[Sent], history: History, silence: int) -> list[Sent]:
+def _with_acks(messages: list[SentMessage], history: History, silence: int) -> list[SentMessage]:
     """Add the bare Acks that answer these messages (RFC 2961 §4.4)."""
     owed = {
         (sent.source, objects.MessageIdAck(serial.epoch, serial.number).wire)

@@ -7,7 +7,7 @@ import structlog
 
 from gmplsd.daemon.analysis.forecast import forecast
 from gmplsd.daemon.experiments.reporting import setting_of
-from gmplsd.daemon.live.predictor import forecast_elsewhere
+from gmplsd.daemon.live.predictor import forecast_in_process
 from gmplsd.daemon.live.threads import in_background
 from gmplsd.daemon.scenario import Scenario
 from gmplsd.metrics.prediction import Forecast
@@ -22,7 +22,7 @@ _log = structlog.get_logger()
 
 
 class Forecaster:
-    """Holds the report's setting for the latest layout. It never mixes in an older one's."""
+    """The source of the report's setting for the latest layout. It never mixes in an older one."""
 
     def __init__(self, scenario: Scenario, layout: Layout) -> None:
         self._scenario = scenario
@@ -64,7 +64,7 @@ class Forecaster:
                     found = await in_background(forecast, self._scenario, layout)
                 else:
                     with phase("Predicting"):
-                        found = await forecast_elsewhere(self._scenario, layout)
+                        found = await forecast_in_process(self._scenario, layout)
             except Exception:  # the measurements are still worth having
                 _log.exception("prediction_failed")
                 found = Forecast(notes=["The prediction failed; the daemon's log says why."])

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple, TypeVar
 
-from gmplsd.daemon.emulation import Emulation
+from gmplsd.daemon.emulation.channel import ControlChannel
+from gmplsd.daemon.emulation.events import EventLog
 from gmplsd.protocol.interface.events import Event, EventRecord
 from gmplsd.topology.saved import Saved
 
@@ -16,7 +17,7 @@ _PAGE = 500
 _Item = TypeVar("_Item")
 
 
-class Happening(NamedTuple):
+class TimedEvent(NamedTuple):
     """An event, with its time and the node that reported it."""
 
     at: int
@@ -24,7 +25,7 @@ class Happening(NamedTuple):
     event: EventRecord
 
 
-class Sent(NamedTuple):
+class SentMessage(NamedTuple):
     """A message, at the time that it left."""
 
     at: int
@@ -36,12 +37,16 @@ class Sent(NamedTuple):
 
 @dataclass(frozen=True)
 class SavedEvents(Saved):
-    items: list[Happening]
+    """A page of events."""
+
+    items: list[TimedEvent]
 
 
 @dataclass(frozen=True)
 class SavedMessages(Saved):
-    items: list[Sent]
+    """A page of messages."""
+
+    items: list[SentMessage]
 
 
 @dataclass(frozen=True)
@@ -55,37 +60,37 @@ class SavedHistory(Saved):
 
 
 class History:
-    """What has happened lately. Listeners read at their own pace, so a slow one costs nothing."""
+    """The recent past. Listeners read it at their own pace, so a slow one costs nothing."""
 
     def __init__(self) -> None:
-        self.events: deque[Happening] = deque(maxlen=MAX_EVENTS)
-        self.messages: deque[Sent] = deque(maxlen=MAX_MESSAGES)
+        self.events: deque[TimedEvent] = deque(maxlen=MAX_EVENTS)
+        self.messages: deque[SentMessage] = deque(maxlen=MAX_MESSAGES)
         self.events_seen = 0
         """Which is also the number of the latest."""
         self._messages_seen = 0
 
-    def follow(self, emulation: Emulation) -> None:
+    def follow(self, log: EventLog, channel: ControlChannel) -> None:
         """Keep an emulation's events and messages from now on."""
-        emulation.observers.append(self.observe)
-        emulation.channel.taps.append(self.tap)
-        emulation.channel.loss_taps.append(self._mark_lost)
+        log.observers.append(self.observe)
+        channel.taps.append(self.tap)
+        channel.loss_taps.append(self._mark_lost)
 
     def observe(self, now: int, node: str | None, event: Event) -> None:
         """Keep an event."""
         self.events.append(
-            Happening(now, node, EventRecord(event.kind, event.subject, event.detail))
+            TimedEvent(now, node, EventRecord(event.kind, event.subject, event.detail))
         )
         self.events_seen += 1
 
     def tap(self, now: int, source: str, target: str, data: bytes) -> None:
         """Keep a message."""
-        self.messages.append(Sent(now, source, target, data))
+        self.messages.append(SentMessage(now, source, target, data))
         self._messages_seen += 1
 
     def _mark_lost(self) -> None:
         self.messages[-1] = self.messages[-1]._replace(lost=True)
 
-    def events_after(self, number: int, limit: int) -> list[tuple[int, Happening]]:
+    def events_after(self, number: int, limit: int) -> list[tuple[int, TimedEvent]]:
         """The oldest events that are still kept and have a higher number, with their numbers."""
         if number >= self.events_seen:
             return []

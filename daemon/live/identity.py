@@ -1,4 +1,4 @@
-"""Whether a state folder belongs to the scenario that a daemon has been given."""
+"""The check that a state folder belongs to the scenario that a daemon has been given."""
 
 import json
 from dataclasses import replace

@@ -52,7 +52,7 @@ def _is_our_fault(record: logging.LogRecord) -> bool:
 
 
 class EventLogger:
-    """Logs an emulation's events, but no more than a person could read or a disk should hold."""
+    """An observer that logs events, but no more than a person could read or a disk should hold."""
 
     def __init__(self) -> None:
         self._second = 0

@@ -1,4 +1,4 @@
-"""Turns a state folder of format 1 into a checkpoint.
+"""The migration of a state folder of format 1 to a checkpoint.
 
 That format has the journal, and at most a checkpoint with the layout, the commands, the faults and
 the counters. It does not say which backups are in use, so that has to be emulated: a short
@@ -22,6 +22,7 @@ from gmplsd.daemon.live.checkpoints import Checkpoint, Provenance
 from gmplsd.daemon.live.experiment import SET_UP_TIME, Experiment
 from gmplsd.daemon.live.history import History
 from gmplsd.daemon.live.threads import in_background
+from gmplsd.daemon.live.validation import read_entry, read_event
 from gmplsd.daemon.scenario import Scenario, actions
 from gmplsd.daemon.state.store import Store
 from gmplsd.metrics.measurement.account import pack_marks
@@ -47,6 +48,8 @@ async def migrate(scenario: Scenario, store: Store) -> Checkpoint:
 
 
 class _Migration:
+    """One migration, with the experiment that it emulates."""
+
     experiment: Experiment
 
     def __init__(self, scenario: Scenario, store: Store, hosted: AsyncExitStack) -> None:
@@ -68,7 +71,7 @@ class _Migration:
             await self._begin()
         else:
             if not await self._replays_to_checkpoint():
-                await self._reenact()
+                await self._rebuild()
             self._take_counters()
         await self._replay(self._after, self._reached)
         self._resume_traffic()
@@ -83,13 +86,17 @@ class _Migration:
             History(),
         )
         self._hosted.push_async_callback(self.experiment.agents.close)
-        await self.experiment.agents.open(self.experiment.emulation)
+        await self.experiment.agents.open(self.experiment.emulation.channel)
+
+    def _record_history(self) -> None:
+        emulation = self.experiment.emulation
+        self._history.follow(emulation.log, emulation.channel)
 
     # A short experiment
 
     async def _begin(self) -> None:
         await self._open(self._scenario, await in_background(provision, self._scenario))
-        self._history.follow(self.experiment.emulation)
+        self._record_history()
         await self.experiment.set_up()
 
     async def _replays_to_checkpoint(self) -> bool:
@@ -103,7 +110,7 @@ class _Migration:
         faults = [(active.id, active.since) for active in emulation.faults.active.values()]
         return (
             static_layout(emulation).placements == self._layout.placements
-            and self.experiment.commands() == old["commands"]
+            and emulation.management.orders.commands() == old["commands"]
             and faults == [(fault["id"], fault["since"]) for fault in old["faults"]]
             and emulation.faults.injected == old["injected"]
         )
@@ -115,15 +122,15 @@ class _Migration:
             # A fault gets the id that its user was told.
             following, faults.next_id = faults.next_id, entry["next_fault"]
             with suppress(InputError):  # The daemon died before it could retract this one.
-                await experiment.apply(experiment.parse_entry(entry))
+                await experiment.apply(read_entry(experiment.emulation, entry))
             faults.next_id = max(following, faults.next_id)
         await experiment.run_until(until)
 
     # A long one
 
-    async def _reenact(self) -> None:
+    async def _rebuild(self) -> None:
         """Signal the stored layout afresh, and give it its commands and faults."""
-        old, at, scenario = self._old, self._old["at"], self._sequel()
+        old, at, scenario = self._old, self._old["at"], self._resume_inputs()
         start = at - _warm_up(scenario)
         await self._open(scenario, resume(self._scenario, self._layout), start)
         experiment, faults = self.experiment, self.experiment.emulation.faults
@@ -149,10 +156,10 @@ class _Migration:
         # Far from any id that the journal holds, so that a new random fault cannot take one.
         faults.next_id = old["next_fault"] + (10**9 if self._after else 0)
         self._resume_failures()
-        self._history.follow(experiment.emulation)
+        self._record_history()
 
-    def _sequel(self) -> Scenario:
-        """The scenario to reenact: no chance adds a fault, or takes a later connection's place.
+    def _resume_inputs(self) -> Scenario:
+        """The rebuild's scenario: no chance adds a fault, or takes a later connection's place.
 
         It has a new seed, since the same failures over again would pass for more evidence.
         """
@@ -170,7 +177,7 @@ class _Migration:
     def _inject(self, old: Data) -> None:
         """Start what is left of a fault, under its old id."""
         emulation, at, since = self.experiment.emulation, self._old["at"], old["since"]
-        rest = whole = self.experiment.parse(old["event"])
+        rest = whole = read_event(emulation, old["event"])
         assert isinstance(whole, actions.Fault)
         assert isinstance(rest, actions.Fault)
         if isinstance(rest, actions.Flap):

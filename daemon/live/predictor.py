@@ -14,7 +14,7 @@ from gmplsd.metrics.prediction import Forecast
 from gmplsd.topology.layout import Layout
 
 
-async def forecast_elsewhere(scenario: Scenario, layout: Layout) -> Forecast:
+async def forecast_in_process(scenario: Scenario, layout: Layout) -> Forecast:
     """What `forecast` gives, from a process of low priority."""
     pipe = asyncio.subprocess.PIPE
     worker = await asyncio.create_subprocess_exec(
@@ -25,13 +25,13 @@ async def forecast_elsewhere(scenario: Scenario, layout: Layout) -> Forecast:
         start_new_session=True,  # Ctrl-C is for the daemon, which then ends this one
     )
     try:
-        answer, complaint = await worker.communicate(pickle.dumps((scenario, layout)))
+        answer, errors = await worker.communicate(pickle.dumps((scenario, layout)))
     finally:
         if worker.returncode is None:
             worker.kill()
             await worker.wait()
     if worker.returncode:
-        raise RuntimeError(f"status {worker.returncode}: {complaint.decode(errors='replace')}")
+        raise RuntimeError(f"status {worker.returncode}: {errors.decode(errors='replace')}")
     found: Forecast = pickle.loads(answer)
     return found
 

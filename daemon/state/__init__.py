@@ -1,1 +1,1 @@
-"""What a daemon keeps on disk."""
+"""The state folder: what a daemon keeps on disk."""

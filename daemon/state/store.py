@@ -47,7 +47,7 @@ class Store:
         self.version = FORMAT_VERSION
         """That of the file. The first write makes it the present one."""
         self.name = "the temporary journal" if folder is None else str(folder / FILE_NAME)
-        self._turn = threading.Lock()
+        self._mutex = threading.Lock()
         self._checksum = 0
         with ExitStack() as undo, self._reporting():
             if folder is not None and scenario is not None and not (folder / FILE_NAME).exists():
@@ -64,7 +64,7 @@ class Store:
 
     def close(self) -> None:
         """Let another daemon have the folder."""
-        with self._turn:
+        with self._mutex:
             self._database.close()
 
     def write(
@@ -74,7 +74,7 @@ class Store:
 
         First it can `forget` the `journal`, and all `documents` but the scenario.
         """
-        with self._turn:
+        with self._mutex:
             with self._reporting(), self._database as database:
                 checksum = self._checksum
                 for table in forget:
@@ -83,7 +83,7 @@ class Store:
                     checksum += sum(_put(database, key, None) for key in gone)
                 for key, text in rows:
                     checksum += _put(database, key, text and zlib.compress(text, 1))
-                _put(database, _CHECKSUM, _seal(checksum))
+                _put(database, _CHECKSUM, _pack_checksum(checksum))
                 if self.version != FORMAT_VERSION:
                     database.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
             self._checksum, self.version = checksum, FORMAT_VERSION
@@ -110,7 +110,7 @@ class Store:
         return StorageError(f"the file is damaged ({cause}); {advice}", self.name)
 
     def _read(self, query: str, *values: object) -> list[tuple[Any, bytes]]:
-        with self._turn, self._reporting():
+        with self._mutex, self._reporting():
             rows = self._database.execute(query, values)
             return [(key, zlib.decompress(body)) for key, body in rows]
 
@@ -150,7 +150,7 @@ class Store:
                 self._checksum += _digest(key, body)
             if self.version == 1:  # It has only zlib's checksum of each row.
                 zlib.decompress(body)
-        if stored != (None if self.version == 1 else _seal(self._checksum)):
+        if stored != (None if self.version == 1 else _pack_checksum(self._checksum)):
             raise self.damaged("it fails its checksum")
         if self.get("scenario") is None:
             raise self.damaged("it holds no scenario")
@@ -196,7 +196,7 @@ def _create(path: Path, scenario: dict[str, Any]) -> None:
                 database.execute(f"PRAGMA {pragma}")
             database.executescript(";".join(_TABLES))
             checksum = _put(database, "scenario", zlib.compress(json.dumps(scenario).encode(), 1))
-            _put(database, _CHECKSUM, _seal(checksum))
+            _put(database, _CHECKSUM, _pack_checksum(checksum))
         with suppress(OSError):  # Unlike a rename, it cannot replace a rival daemon's file.
             path.hardlink_to(draft)
         if not path.exists():
@@ -225,5 +225,5 @@ def _digest(key: Key, body: bytes) -> int:
     return int.from_bytes(blake2b(f"{key!r}".encode() + body, digest_size=8).digest())
 
 
-def _seal(checksum: int) -> bytes:
+def _pack_checksum(checksum: int) -> bytes:
     return (checksum % 2**64).to_bytes(8)

@@ -12,20 +12,20 @@ from gmplsd.daemon.http import PREFIX, segment
 from gmplsd.daemon.http.client import ApiError, Client, authorization, parse_url
 from gmplsd.daemon.transport import wire
 from gmplsd.daemon.transport.datagrams import RsvpSocket
-from gmplsd.daemon.transport.station import Station
+from gmplsd.daemon.transport.speaker import Speaker
 from gmplsd.topology.errors import InputError
 
 _RETRY_SECONDS = 0.5
 _REPORT_SECONDS = 0.2
 _HEARTBEAT_SECONDS = 30.0
-_PASSING = (429, 503)
+_TRANSIENT = (429, 503)
 
 _log = structlog.get_logger()
 
 
 @dataclass(slots=True)
 class Agent:
-    """With no `host` or `port`, its UDP socket is where the daemon suggests."""
+    """An agent. With no `host` or `port`, its UDP socket is where the daemon suggests."""
 
     node: str
     url: str
@@ -36,19 +36,21 @@ class Agent:
 
     async def run(self) -> None:
         """Attach, and attach again whenever the daemon has been away."""
-        attached = complained = False
+        attached = warned = False
         while True:
             try:
                 await self.run_once()
-                attached, complained = True, False
+                attached, warned = True, False
                 _log.warning("detached", node=self.node)
             except ApiError as error:
                 # After a lost connection, the daemon may take a while to miss its old agent.
-                if error.status not in (None, *_PASSING) and not (attached and error.status == 409):
+                if error.status not in (None, *_TRANSIENT) and not (
+                    attached and error.status == 409
+                ):
                     raise
-                if not complained:
+                if not warned:
                     _log.warning("waiting", node=self.node, cause=error.cause)
-                complained = True
+                warned = True
             await asyncio.sleep(_RETRY_SECONDS)
 
     async def run_once(self) -> None:
@@ -93,9 +95,9 @@ class Agent:
                 _log.info(
                     "attached", node=self.node, host=socket.address[0], port=socket.address[1]
                 )
-                station = Station(self.node, socket)
+                speaker = Speaker(self.node, socket)
                 while (frame := await _next_frame(channel)) is not None:
-                    answers = await station.answer(wire.decode(frame, wire.Question))
+                    answers = await speaker.answer(wire.decode(frame, wire.Question))
                     await channel.send_str(wire.encode(answers))
         finally:
             reporting.cancel()

@@ -11,7 +11,7 @@ from gmplsd.protocol.codec.message import SEND_TTL
 from gmplsd.topology.errors import InputError
 
 RSVP_PORT = 3455  # IANA's, which Wireshark knows
-PATIENCE = 0.25
+LOSS_SECONDS = 0.25
 """Real seconds after a datagram is known to have left, until it counts as lost."""
 
 
@@ -21,7 +21,7 @@ def digest_of(data: bytes) -> bytes:
 
 
 class RsvpSocket(asyncio.DatagramProtocol):
-    """Takes only the datagram that it has been told to expect, so it needs no queue."""
+    """A socket that takes only the datagram that it is told to expect, so it needs no queue."""
 
     address: Address
     _transport: asyncio.DatagramTransport
@@ -56,7 +56,7 @@ class RsvpSocket(asyncio.DatagramProtocol):
     async def collect(self) -> bytes | None:
         """The expected message, unless it is lost."""
         if not self._arrival.done():
-            await asyncio.wait([self._arrival], timeout=PATIENCE)
+            await asyncio.wait([self._arrival], timeout=LOSS_SECONDS)
         self._digest = None
         return self._arrival.result() if self._arrival.done() else None
 

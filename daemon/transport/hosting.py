@@ -1,7 +1,7 @@
-"""Drives stations in step with the emulation's clock.
+"""The UDP host of the node cores, which drives speakers in step with the emulation's clock.
 
 The daemon performs all of an input's effects, cross-connects included, before any message among
-them leaves. It holds a message for its emulated journey, and then has it really sent:
+them leaves. It holds a message for its emulated latency, and then has it really sent:
 
     sender                   daemon                   receiver
       |                        |---- Expect(digest) ---->|
@@ -14,46 +14,46 @@ So the real network can lose a message, but its delay never enters a measured fi
 """
 
 from collections import deque
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from functools import partial
 from typing import Any, Protocol
 
 import structlog
 
-from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.emulation.agents import Perform
 from gmplsd.daemon.emulation.channel import ControlChannel
 from gmplsd.daemon.emulation.clock import Clock
+from gmplsd.daemon.emulation.errors import ConflictError
 from gmplsd.daemon.live.agents import LiveAgents
-from gmplsd.daemon.live.experiment import ConflictError
 from gmplsd.daemon.transport import wire
 from gmplsd.daemon.transport.datagrams import digest_of
-from gmplsd.daemon.transport.sites import GoneError, Site
+from gmplsd.daemon.transport.endpoints import Endpoint, GoneError
 from gmplsd.protocol.interface.domain import Domain
 from gmplsd.protocol.interface.effects import Effect, SetTimer
 from gmplsd.protocol.interface.inputs import Input, Receive, Timer
 from gmplsd.protocol.interface.state import ControllerState
 from gmplsd.protocol.interface.view import TeView
+from gmplsd.topology.spectrum import Occupancy, Wavelengths
 
 _log = structlog.get_logger()
 
 
-class Sites(Protocol):
-    """Says where controllers are to run. It outlives experiments."""
+class Endpoints(Protocol):
+    """The directory of where controllers are to run. It outlives experiments."""
 
-    def site_of(self, node: str) -> Site:
+    def endpoint_of(self, node: str) -> Endpoint:
         """Where a node's next controller starts."""
 
 
 class _Controller:
     """One start of one node, and what it has been told of the view."""
 
-    def __init__(self, node: str, site: Site) -> None:
+    def __init__(self, node: str, endpoint: Endpoint) -> None:
         self.node = node
-        self.site = site
-        self._planned: dict[str, int] = {}
-        self._busy: dict[str, int] = {}
+        self.endpoint = endpoint
+        self._planned: dict[str, Wavelengths] = {}
+        self._busy: dict[str, Wavelengths] = {}
         self._failed: dict[str, set[str]] = {}
         self._saved: ControllerState | None = None
 
@@ -61,7 +61,7 @@ class _Controller:
         """Its state; None if its agent has died. It is asked only if it has had an input."""
         if self._saved is None:
             with suppress(GoneError):
-                match await self.site.ask(wire.Save()):
+                match await self.endpoint.ask(wire.Save()):
                     case [wire.SavedState(state)]:
                         self._saved = state
         return self._saved
@@ -78,27 +78,27 @@ class _Controller:
 
 
 class UdpAgents(LiveAgents):
-    """Each core behind its own UDP socket."""
+    """The host that puts each core behind its own UDP socket."""
 
     _channel: ControlChannel
 
     def __init__(
-        self, sites: Sites, domain: Domain, view: TeView, clock: Clock, perform: Perform
+        self, endpoints: Endpoints, domain: Domain, view: TeView, clock: Clock, perform: Perform
     ) -> None:
         super().__init__(domain, view, clock, perform)
-        self._sites = sites
+        self._endpoints = endpoints
         self._running: dict[str, _Controller] = {}
-        self._senders: dict[str, Site] = {}
-        """Each node's latest site, from which a stopped controller's last messages still leave."""
+        self._senders: dict[str, Endpoint] = {}
+        """Each node's latest endpoint, from which a stopped controller's last messages leave."""
         self._jobs: deque[Callable[[], Awaitable[object]]] = deque()
         self._losing: set[tuple[str, str]] = set()
 
     def start(self, node: str) -> None:
         self.epochs[node] += 1
-        site = self._senders[node] = self._sites.site_of(node)
-        self._running[node] = _Controller(node, site)
+        endpoint = self._senders[node] = self._endpoints.endpoint_of(node)
+        self._running[node] = _Controller(node, endpoint)
         start = wire.Start(self.domain, self.epochs[node], self.view.spare)
-        self._jobs.append(partial(site.ask, start))
+        self._jobs.append(partial(endpoint.ask, start))
 
     def stop(self, node: str) -> None:
         del self._running[node]
@@ -106,8 +106,8 @@ class UdpAgents(LiveAgents):
     def is_running(self, node: str) -> bool:
         return node in self._running
 
-    def runs_at(self, node: str) -> Site | None:
-        """The site of a node's controller, if that is running."""
+    def runs_at(self, node: str) -> Endpoint | None:
+        """The endpoint of a node's controller, if that is running."""
         return self._senders.get(node) if node in self._running else None
 
     def hand(self, node: str, item: Input, epoch: int) -> None:
@@ -115,7 +115,7 @@ class UdpAgents(LiveAgents):
         if controller is None or epoch != self.epochs[node]:
             return
         if isinstance(item, Receive):
-            self._jobs.append(partial(self._carry, item, controller))
+            self._jobs.append(partial(self._transfer, item, controller))
         elif not isinstance(item, Timer):
             self._jobs.append(partial(self._give, controller, item))
         elif item.action:
@@ -125,8 +125,8 @@ class UdpAgents(LiveAgents):
         assert not isinstance(item, Timer)
         self._jobs.append(partial(self._give, self._running[node], item))
 
-    async def open(self, emulation: Emulation) -> None:
-        self._channel = emulation.channel
+    async def open(self, channel: ControlChannel) -> None:
+        self._channel = channel
         await self.settle()
 
     async def settle(self) -> None:
@@ -149,10 +149,10 @@ class UdpAgents(LiveAgents):
     async def close(self) -> None:
         self._jobs.clear()
 
-    async def _carry(self, message: Receive, receiver: _Controller) -> None:
+    async def _transfer(self, message: Receive, receiver: _Controller) -> None:
         way = message.source, receiver.node
-        await receiver.site.ask(wire.Expect(digest_of(message.data)))
-        sent = await self._transmit(message, receiver.site)
+        await receiver.endpoint.ask(wire.Expect(digest_of(message.data)))
+        sent = await self._transmit(message, receiver.endpoint)
         if sent and await self._give(receiver, wire.Collect(message.source)):
             self._losing.discard(way)
             return
@@ -162,9 +162,9 @@ class UdpAgents(LiveAgents):
             self._losing.add(way)
             _log.warning("datagram_lost", sender=message.source, receiver=receiver.node)
 
-    async def _transmit(self, message: Receive, to: Site) -> bool:
-        """A message on its journey outlives its agent: it leaves from the node's next site."""
-        for sender in (self._senders[message.source], self._sites.site_of(message.source)):
+    async def _transmit(self, message: Receive, to: Endpoint) -> bool:
+        """A message on its way outlives its agent: it leaves from the node's next endpoint."""
+        for sender in (self._senders[message.source], self._endpoints.endpoint_of(message.source)):
             with suppress(GoneError):
                 await sender.ask(wire.Transmit(message.data, to.address_for(sender)))
                 return True
@@ -176,7 +176,7 @@ class UdpAgents(LiveAgents):
         """Have a core take an input, and perform its effects. False if the input was lost."""
         effects: list[Effect] = []
         moment = controller.moment(self.clock.now, self.view)
-        for answer in await controller.site.ask(moment, question):
+        for answer in await controller.endpoint.ask(moment, question):
             if isinstance(answer, wire.Wake):
                 expire = partial(self._give, controller, wire.Expire(answer.timer))
                 effects.append(SetTimer(answer.at, Timer(partial(self._jobs.append, expire))))
@@ -188,10 +188,10 @@ class UdpAgents(LiveAgents):
         return True
 
 
-def _follow(known: dict[str, int], masks: Mapping[str, int]) -> dict[str, int]:
+def _follow(known: dict[str, Wavelengths], latest: Occupancy) -> dict[str, Wavelengths]:
     """Bring `known` up to date, and return what changed."""
-    if known == masks:
+    if known == latest:
         return {}
-    changes = dict(masks.items() - known.items())
+    changes = dict(latest.items() - known.items())
     known.update(changes)
     return changes

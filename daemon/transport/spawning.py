@@ -4,19 +4,16 @@ import asyncio
 import multiprocessing
 import signal
 import sys
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable, Collection
 from contextlib import asynccontextmanager
 from multiprocessing.process import BaseProcess
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from gmplsd.daemon.http.client import ApiError
 from gmplsd.daemon.live.logs import configure_logs
 from gmplsd.daemon.transport.agent import Agent
 from gmplsd.daemon.transport.descriptors import reserve_descriptors
 from gmplsd.topology.errors import InputError
-
-if TYPE_CHECKING:
-    from gmplsd.daemon.transport.switchboard import Switchboard
 
 MAX_AGENTS = 250
 
@@ -26,19 +23,23 @@ _DESCRIPTORS_A_NODE = 4
 
 
 @asynccontextmanager
-async def spawned_agents(board: "Switchboard", url: str, token: str | None) -> AsyncIterator[None]:
+async def spawned_agents(
+    nodes: Collection[str], is_attached: Callable[[str], bool], url: str, token: str | None
+) -> AsyncIterator[None]:
     """Start them, and wait until they have attached. One that dies later stays dead."""
-    if (count := len(board.nodes)) > MAX_AGENTS:
+    if (count := len(nodes)) > MAX_AGENTS:
         raise InputError(f"--agents starts at most {MAX_AGENTS}; use --transport udp alone")
     reserve_descriptors(_DESCRIPTORS_A_NODE * count, f"--agents for {count} nodes")
     context = _process_context()
     processes: list[BaseProcess] = []
     try:
-        for node in board.nodes:
-            process = context.Process(target=_host, args=(Agent(node, url, token),), daemon=True)
+        for node in nodes:
+            process = context.Process(
+                target=_agent_main, args=(Agent(node, url, token),), daemon=True
+            )
             process.start()
             processes.append(process)
-            while not board.is_attached(node):
+            while not is_attached(node):
                 if not process.is_alive():
                     raise InputError(f"the agent of {node!r} did not start")
                 await asyncio.sleep(_POLL_SECONDS)
@@ -59,8 +60,9 @@ def _process_context() -> Any:
     return context
 
 
-def _host(agent: Agent) -> None:
-    """It ends with its connection. A signal to the whole group must not look like a crash."""
+def _agent_main(agent: Agent) -> None:
+    """The start of a spawned agent's process, which ends with its connection."""
+    # A signal to the whole group must not look like a crash.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
     configure_logs("warning")

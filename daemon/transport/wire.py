@@ -1,11 +1,11 @@
-"""What the daemon and a station say to each other.
+"""The protocol between the daemon and a speaker.
 
-A frame is a JSON list of `[kind, fields]` records. The daemon asks, and the station answers each
+A frame is a JSON list of `[kind, fields]` records. The daemon asks, and the speaker answers each
 frame with one of its own, in order. `Dropped` alone comes unasked.
 """
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, get_args
@@ -17,6 +17,7 @@ from gmplsd.protocol.interface.domain import Domain
 from gmplsd.protocol.interface.events import NodeEvent
 from gmplsd.protocol.interface.orders import Order
 from gmplsd.protocol.interface.state import ControllerState
+from gmplsd.topology.spectrum import Occupancy, Wavelengths
 
 VERSION = 2
 MAX_FRAME_BYTES = 2**26
@@ -46,11 +47,11 @@ class Listening:
 
 @dataclass(frozen=True, slots=True)
 class Start:
-    """Replace the controller by one that knows nothing."""
+    """An order to replace the controller by one that knows nothing."""
 
     domain: Domain
     epoch: int
-    spare: Mapping[str, int]
+    spare: Occupancy
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,14 +59,14 @@ class Moment:
     """The time of the next input, and the changes to the traffic-engineering view by then."""
 
     now: int
-    planned: dict[str, int]
-    busy: dict[str, int]
+    planned: dict[str, Wavelengths]
+    busy: dict[str, Wavelengths]
     failed: dict[str, set[str]] | None
 
 
 @dataclass(frozen=True, slots=True)
 class Wake:
-    """Stands for a SetTimer, whose closure cannot leave the station."""
+    """A stand-in for a SetTimer, whose closure cannot leave the speaker."""
 
     at: int
     timer: int
@@ -73,7 +74,7 @@ class Wake:
 
 @dataclass(frozen=True, slots=True)
 class Expire:
-    """The time of a Wake has come."""
+    """Notice that the time of a Wake has come."""
 
     timer: int
 
@@ -87,7 +88,7 @@ class Expect:
 
 @dataclass(frozen=True, slots=True)
 class Transmit:
-    """Put a message that the controller sent on the wire."""
+    """An order to put a message that the controller sent on the wire."""
 
     data: bytes
     address: Address
@@ -95,19 +96,19 @@ class Transmit:
 
 @dataclass(frozen=True, slots=True)
 class Collect:
-    """Give the expected datagram to the controller, or answer Lost."""
+    """An order to give the expected datagram to the controller, or answer Lost."""
 
     source: str
 
 
 @dataclass(frozen=True, slots=True)
 class Lost:
-    """The expected datagram did not come."""
+    """The answer that the expected datagram did not come."""
 
 
 @dataclass(frozen=True, slots=True)
 class ListLsps:
-    """Answer with an LspTable."""
+    """A request for an LspTable."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,19 +120,19 @@ class LspTable:
 
 @dataclass(frozen=True, slots=True)
 class Save:
-    """Answer with a SavedState."""
+    """A request for a SavedState."""
 
 
 @dataclass(frozen=True, slots=True)
 class SavedState:
-    """What the controller needs to go on after the daemon has stopped."""
+    """The state that the controller needs to go on after the daemon has stopped."""
 
     state: ControllerState | None
 
 
 @dataclass(frozen=True, slots=True)
 class Dropped:
-    """So many more bad datagrams have come."""
+    """A count of the bad datagrams since the last one."""
 
     count: int
 
@@ -156,13 +157,13 @@ PlainEffect = (
 )
 Question = Start | Moment | PlainInput | Expire | Expect | Transmit | Collect | ListLsps | Save
 Answer = PlainEffect | Wake | Lost | LspTable | SavedState
-Record = Welcome | Listening | Question | Answer | Dropped
+WireRecord = Welcome | Listening | Question | Answer | Dropped
 
-_KINDS: dict[str, Any] = {kind.__name__: kind for kind in get_args(Record)}
+_KINDS: dict[str, Any] = {kind.__name__: kind for kind in get_args(WireRecord)}
 _CONFIG = ConfigDict(ser_json_bytes="hex", val_json_bytes="hex", ser_json_inf_nan="constants")
 
 
-def encode(records: Iterable[Record]) -> str:
+def encode(records: Iterable[WireRecord]) -> str:
     """Frame records."""
     return json.dumps([_dump(record) for record in records], separators=(",", ":"))
 
@@ -179,13 +180,13 @@ def decode(frame: str, allowed: Any) -> list[Any]:
     return records
 
 
-def _dump(record: Record) -> tuple[str, object]:
+def _dump(record: WireRecord) -> tuple[str, object]:
     kind = type(record).__name__
     return kind, _adapter(kind).dump_python([record], mode="json")[0]
 
 
-def _load(kind: str, fields: object) -> Record:
-    record: Record = _adapter(kind).validate_python([fields])[0]
+def _load(kind: str, fields: object) -> WireRecord:
+    record: WireRecord = _adapter(kind).validate_python([fields])[0]
     return record
 
 

@@ -146,8 +146,8 @@ class Api:
 async def api_of(scenario, access=None, transport="memory", **options):
     """A daemon in this event loop, paused unless `options` says otherwise."""
     from gmplsd.daemon.http.access import Access
-    from gmplsd.daemon.http.server import serving
     from gmplsd.daemon.live.daemon import Options
+    from gmplsd.daemon.server.server import serving
 
     access, options = access or Access(rate=10**6), Options(**{"paused": True} | options)
     async with (

@@ -94,7 +94,9 @@ class Life(Client):
 def living(seed, folder):
     """A paused daemon. Forking spares each life the time of its imports."""
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload([__name__, "gmplsd.daemon.http.server", "gmplsd.metrics.theory"])
+    context.set_forkserver_preload(
+        [__name__, "gmplsd.daemon.server.server", "gmplsd.metrics.theory"]
+    )
     ours, theirs = context.Pipe()
     process = context.Process(target=serve, args=(seed, folder, theirs))
     with theirs:

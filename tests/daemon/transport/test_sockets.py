@@ -108,7 +108,7 @@ async def test_bad_datagrams_are_counted_and_dropped():
 async def test_a_datagram_that_the_network_loses_is_sent_again(monkeypatch):
     async with api_of(example(), transport="udp") as api:
         with monkeypatch.context() as outage:
-            outage.setattr(datagrams, "PATIENCE", 0.01)
+            outage.setattr(datagrams, "LOSS_SECONDS", 0.01)
             outage.setattr(datagrams.RsvpSocket, "send", lambda *_: None)
             await api.fault(cut="w1", then="100ms")
         assert (await api.states())["c1"] == "down"

@@ -1,4 +1,4 @@
-"""Which process hosts each node, as agents come and go.
+"""The registry of which process hosts each node, as agents come and go.
 
 To the emulation, an agent that dies is a controller's crash, and one that attaches is a graceful
 restart (RFC 3473 §9). Both are journaled like a user's change, so a saved scenario has them.
@@ -12,62 +12,68 @@ from ipaddress import IPv4Address
 import structlog
 from aiohttp import WSCloseCode, web
 
+from gmplsd.daemon.emulation.errors import ConflictError
 from gmplsd.daemon.http.access import is_loopback
 from gmplsd.daemon.live.daemon import Daemon
-from gmplsd.daemon.live.experiment import ConflictError
 from gmplsd.daemon.scenario.actions import Crash, Restart
 from gmplsd.daemon.transport import wire
 from gmplsd.daemon.transport.datagrams import RsvpSocket
 from gmplsd.daemon.transport.descriptors import reserve_descriptors
+from gmplsd.daemon.transport.endpoints import (
+    ANSWER_SECONDS,
+    AgentEndpoint,
+    Endpoint,
+    GoneError,
+    LocalEndpoint,
+)
 from gmplsd.daemon.transport.hosting import UdpAgents
-from gmplsd.daemon.transport.sites import ANSWER_SECONDS, AgentSite, GoneError, InnerSite, Site
 from gmplsd.topology.errors import InputError
 
 # On loopback each node has an address of its own, so that all can have RSVP's port.
-_FIRST_INNER, _FIRST_AGENT = IPv4Address("127.1.0.1"), IPv4Address("127.2.0.1")
+_FIRST_LOCAL, _FIRST_AGENT = IPv4Address("127.1.0.1"), IPv4Address("127.2.0.1")
 _RETRY_SECONDS = 1.0
 
 _log = structlog.get_logger()
 
 
-class Switchboard:
-    """A node runs at its agent if it has one, and otherwise inside the daemon."""
+class AgentRegistry:
+    """Each node's endpoint: its agent if it has one, and otherwise a speaker in the daemon."""
 
     def __init__(self, nodes: Iterable[str], host: str) -> None:
         self.nodes = {node: index for index, node in enumerate(nodes)}
         self.bad_datagrams = 0
         self._host = host
-        self._inner: dict[str, InnerSite] = {}
-        self._agents: dict[str, AgentSite] = {}
+        self._local: dict[str, LocalEndpoint] = {}
+        self._agents: dict[str, AgentEndpoint] = {}
         self._claimed: set[str] = set()
         self._moved: asyncio.Queue[str] = asyncio.Queue()
 
     @classmethod
     @asynccontextmanager
-    async def open(cls, nodes: Iterable[str], host: str) -> AsyncIterator["Switchboard"]:
+    async def open(cls, nodes: Iterable[str], host: str) -> AsyncIterator["AgentRegistry"]:
         """Give each node a UDP socket that is no more exposed than `host`, the daemon's own."""
-        board = cls(nodes, host)
-        reserve_descriptors(len(board.nodes), f"UDP for {len(board.nodes)} nodes")
+        registry = cls(nodes, host)
+        reserve_descriptors(len(registry.nodes), f"UDP for {len(registry.nodes)} nodes")
         with ExitStack() as sockets:
-            for node, index in board.nodes.items():
-                socket = RsvpSocket(board._count_bad)
-                await socket.open(str(_FIRST_INNER + index) if is_loopback(host) else host)
+            for node, index in registry.nodes.items():
+                socket = RsvpSocket(registry._count_bad)
+                await socket.open(str(_FIRST_LOCAL + index) if is_loopback(host) else host)
                 sockets.callback(socket.close)
-                board._inner[node] = InnerSite(node, socket)
-            yield board
+                registry._local[node] = LocalEndpoint(node, socket)
+            yield registry
 
-    def site_of(self, node: str) -> Site:
+    def endpoint_of(self, node: str) -> Endpoint:
         """Where a node's next controller starts."""
-        return self._agents.get(node) or self._inner[node]
+        return self._agents.get(node) or self._local[node]
 
     def is_attached(self, node: str) -> bool:
         """Whether a node has an agent."""
         return node in self._agents
 
-    def dismiss_all(self) -> None:
-        """Hang up on every agent."""
-        for site in self._agents.values():
-            site.dismiss()
+    def disconnect_all(self) -> None:
+        """Close the connection of every agent."""
+        for endpoint in self._agents.values():
+            endpoint.disconnect()
 
     async def attach(self, node: str, request: web.Request) -> web.WebSocketResponse:
         """Serve an agent for as long as it stays."""
@@ -83,7 +89,7 @@ class Switchboard:
         try:
             await channel.prepare(request)
             with suppress(GoneError):
-                await self._attend(node, AgentSite(channel))
+                await self._serve(node, AgentEndpoint(channel))
         except wire.WireError as error:
             _log.warning("agent_refused", node=node, cause=str(error))
             await channel.close(code=WSCloseCode.POLICY_VIOLATION, message=str(error).encode())
@@ -101,18 +107,20 @@ class Switchboard:
             task.cancel()
             await asyncio.wait([task])
 
-    async def _attend(self, node: str, site: AgentSite) -> None:
+    async def _serve(self, node: str, endpoint: AgentEndpoint) -> None:
         if is_loopback(self._host):
-            await site.greet(str(_FIRST_AGENT + self.nodes[node]))
-            if not is_loopback(site.address[0]):
+            await endpoint.handshake(str(_FIRST_AGENT + self.nodes[node]))
+            if not is_loopback(endpoint.address[0]):
                 raise wire.WireError("the daemon is on loopback, so its agents must be too")
         else:
-            await site.greet(self._host if site.host == site.gateway else site.host)
-        self._agents[node] = site
+            await endpoint.handshake(
+                self._host if endpoint.host == endpoint.gateway else endpoint.host
+            )
+        self._agents[node] = endpoint
         self._moved.put_nowait(node)
-        _log.info("agent_attached", node=node, host=site.address[0], pid=site.pid)
+        _log.info("agent_attached", node=node, host=endpoint.address[0], pid=endpoint.pid)
         try:
-            await site.attend(self._count_bad)
+            await endpoint.serve(self._count_bad)
         finally:
             del self._agents[node]
             self._moved.put_nowait(node)
@@ -129,10 +137,10 @@ class Switchboard:
     async def _follow(self, daemon: Daemon, node: str) -> None:
         agents = daemon.experiment.agents
         assert isinstance(agents, UdpAgents)
-        site = agents.runs_at(node)
-        if site is self.site_of(node):
+        endpoint = agents.runs_at(node)
+        if endpoint is self.endpoint_of(node):
             return
-        if site is not None:
+        if endpoint is not None:
             if not self.is_attached(node):
                 _log.warning("agent_lost", node=node)
             await daemon.act(Crash(node))

@@ -1,4 +1,4 @@
-"""Reading requests: their JSON bodies and their parameters."""
+"""The JSON bodies and the parameters of requests."""
 
 import asyncio
 import re
@@ -6,10 +6,10 @@ from typing import Annotated, Any, NamedTuple
 
 from aiohttp import web
 
-from gmplsd.daemon.http.guard import RequestError
 from gmplsd.daemon.live.pacing import MAX_SPEED, MIN_SPEED
 from gmplsd.daemon.scenario.checking import Section
 from gmplsd.daemon.scenario.values import Flag, Period, number
+from gmplsd.daemon.server.guard import RequestError
 from gmplsd.topology.documents import parse_json
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.text import decode_text
@@ -25,12 +25,12 @@ class ClockChange(Section):
 
 
 class Step(Section):
-    """How far to move. Left out, it is as far as the next event or message."""
+    """A step of the clock. With no `by`, it goes as far as the next event or message."""
 
     by: Period | None = None
 
 
-class Switch(NamedTuple):
+class FlagParameter(NamedTuple):
     """A parameter of the query that is true unless it says `false`."""
 
     name: str
@@ -49,7 +49,7 @@ class Switch(NamedTuple):
         return text == "true"
 
 
-class Whole(NamedTuple):
+class IntegerParameter(NamedTuple):
     """A parameter of the query that is a whole number."""
 
     name: str

@@ -1,4 +1,4 @@
-"""What every request passes through: who may ask, how often, and how errors are told."""
+"""The guard of every request: who may ask, how often, and how errors are told."""
 
 import hmac
 import socket
@@ -10,9 +10,9 @@ import structlog
 from aiohttp import hdrs, web
 from aiohttp.typedefs import Handler
 
+from gmplsd.daemon.emulation.errors import ConflictError, MissingError
 from gmplsd.daemon.http import PREFIX
 from gmplsd.daemon.http.access import TOKEN_VARIABLE, Access
-from gmplsd.daemon.live.experiment import ConflictError, MissingError
 from gmplsd.daemon.state.store import StorageError
 from gmplsd.topology.errors import InputError
 

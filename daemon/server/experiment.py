@@ -1,21 +1,23 @@
 """The routes about the experiment as a whole: its figures, its clock and its records."""
 
 from io import BytesIO
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from aiohttp import hdrs, web
 
 from gmplsd.daemon.capture import PcapWriter
-from gmplsd.daemon.http import PREFIX, views
-from gmplsd.daemon.http.bodies import ClockChange, Step, Switch, read_json
-from gmplsd.daemon.http.guard import RequestError
-from gmplsd.daemon.http.pieces import json_pieces
-from gmplsd.daemon.http.table import Table
-from gmplsd.daemon.live.history import Sent
-from gmplsd.daemon.live.monitoring import read_metrics
+from gmplsd.daemon.http import PREFIX
+from gmplsd.daemon.live.history import SentMessage
 from gmplsd.daemon.live.pacing import ClockReading
 from gmplsd.daemon.live.threads import in_background
 from gmplsd.daemon.scenario.checking import located
+from gmplsd.daemon.server import answers
+from gmplsd.daemon.server.bodies import ClockChange, FlagParameter, Step, read_json
+from gmplsd.daemon.server.chunks import json_chunks
+from gmplsd.daemon.server.context import Context
+from gmplsd.daemon.server.guard import RequestError
+from gmplsd.daemon.server.routes import RouteTable
+from gmplsd.daemon.views.metrics import read_metrics
 from gmplsd.metrics.exporter import CONTENT_TYPE, Pace, expose
 from gmplsd.metrics.report.document import build_report
 from gmplsd.metrics.report.record import Record, Setting
@@ -23,59 +25,56 @@ from gmplsd.protocol.interface.domain import Domain
 from gmplsd.topology.documents import Document, format_yaml
 from gmplsd.topology.units import format_duration
 
-if TYPE_CHECKING:
-    from gmplsd.daemon.http.server import Server
+route = RouteTable()
 
-route = Table()
-
-_CONNECTIONS = Switch("connections", "With `false`, the classes alone, which is quick.")
+_CONNECTIONS = FlagParameter("connections", "With `false`, the classes alone, which is quick.")
 _PCAPNG, _YAML = "application/x-pcapng", "application/yaml"
 _FORECAST_SECONDS = 5.0
 
 
-@route("GET /healthz", {200: views.Health}, saves=False)
-async def check_health(server: "Server", request: web.Request) -> web.Response:
+@route("GET /healthz", {200: answers.Health}, saves=False)
+async def check_health(context: Context, request: web.Request) -> web.Response:
     """Whether the daemon is running, and can store changes."""
-    if cause := server.daemon.storage_error:
-        raise RequestError(503, "the state cannot be written" if server.access.token else cause)
-    return web.json_response(views.Health(status="ok"))
+    if cause := context.daemon.storage_error:
+        raise RequestError(503, "the state cannot be written" if context.access.token else cause)
+    return web.json_response(answers.Health(status="ok"))
 
 
 @route("GET /metrics", {200: "text/plain"})
-async def scrape(server: "Server", request: web.Request) -> web.Response:
+async def scrape(context: Context, request: web.Request) -> web.Response:
     """The Prometheus metrics."""
-    daemon, board = server.daemon, server.switchboard
-    report, clock = build_report(*daemon.evidence(False), connections=False), daemon.clock()
-    dropped = board.bad_datagrams if board else 0
+    daemon, registry = context.daemon, context.registry
+    report, clock = build_report(*daemon.report_inputs(False), connections=False), daemon.clock()
+    dropped = registry.bad_datagrams if registry else 0
     pace = Pace(clock["speed"], clock["paused"], clock["lag_seconds"], dropped)
     body = expose(read_metrics(daemon.experiment.emulation, report, pace))
     return web.Response(body=body, headers={hdrs.CONTENT_TYPE: CONTENT_TYPE})
 
 
-@route(f"GET {PREFIX}/report", {200: views.Report}, query=(_CONNECTIONS,))
-async def read_report(server: "Server", request: web.Request) -> web.Response:
+@route(f"GET {PREFIX}/report", {200: answers.Report}, query=(_CONNECTIONS,))
+async def read_report(context: Context, request: web.Request) -> web.Response:
     """The report so far: measured beside predicted."""
-    daemon = server.daemon
+    daemon = context.daemon
     if not _CONNECTIONS.read(request):
-        return web.json_response(build_report(*daemon.evidence(False), connections=False))
+        return web.json_response(build_report(*daemon.report_inputs(False), connections=False))
     await daemon.forecaster.wait(_FORECAST_SECONDS)
-    async with server.long_job:
-        body = await in_background(_report, *daemon.evidence(True))
+    async with context.long_job:
+        body = await in_background(_report, *daemon.report_inputs(True))
     return web.Response(body=body, content_type="application/json", charset="utf-8")
 
 
 def _report(setting: Setting, record: Record, wall_seconds: float) -> bytes:
     report = build_report(setting, record, wall_seconds)
-    return b"".join(json_pieces(report, depth=2, allow_nan=False))
+    return b"".join(json_chunks(report, depth=2, allow_nan=False))
 
 
 # The clock
 
 
 @route(f"GET {PREFIX}/clock", {200: ClockReading}, saves=False)
-async def read_clock(server: "Server", request: web.Request) -> web.Response:
+async def read_clock(context: Context, request: web.Request) -> web.Response:
     """Emulated time, and its pace."""
-    daemon = server.daemon
+    daemon = context.daemon
     clock = daemon.clock()
     if clock["paused"] and not clock["stepping"]:  # Clients poll a moving clock, and would slow it.
         await daemon.try_to_save()
@@ -83,9 +82,9 @@ async def read_clock(server: "Server", request: web.Request) -> web.Response:
 
 
 @route(f"PATCH {PREFIX}/clock", {200: ClockReading}, body="ClockChange", errors=(507,))
-async def set_clock(server: "Server", request: web.Request) -> web.Response:
+async def set_clock(context: Context, request: web.Request) -> web.Response:
     """Pause, resume or change speed."""
-    data, daemon = await read_json(request), server.daemon
+    data, daemon = await read_json(request), context.daemon
     with located(Document(data)):
         change = ClockChange.read(data)
     await daemon.set_clock(change.speed, change.paused)
@@ -93,9 +92,9 @@ async def set_clock(server: "Server", request: web.Request) -> web.Response:
 
 
 @route(f"POST {PREFIX}/clock/step", {200: ClockReading}, body="Step", errors=(507,))
-async def step_clock(server: "Server", request: web.Request) -> web.Response:
+async def step_clock(context: Context, request: web.Request) -> web.Response:
     """Pause, and move on by a duration, or to the next event or message."""
-    data, daemon = await read_json(request), server.daemon
+    data, daemon = await read_json(request), context.daemon
     with located(Document(data)):
         step = Step.read(data)
     await daemon.set_clock(step=step.by or "event")
@@ -103,9 +102,9 @@ async def step_clock(server: "Server", request: web.Request) -> web.Response:
 
 
 @route(f"POST {PREFIX}/reset", {200: ClockReading}, errors=(507,))
-async def reset(server: "Server", request: web.Request) -> web.Response:
+async def reset(context: Context, request: web.Request) -> web.Response:
     """Start the scenario again from time zero, forgetting every change and counter."""
-    daemon = server.daemon
+    daemon = context.daemon
     await daemon.reset()
     return web.json_response(daemon.clock())
 
@@ -114,24 +113,24 @@ async def reset(server: "Server", request: web.Request) -> web.Response:
 
 
 @route(f"GET {PREFIX}/capture", {200: _PCAPNG})
-async def download_capture(server: "Server", request: web.Request) -> web.Response:
+async def download_capture(context: Context, request: web.Request) -> web.Response:
     """The latest messages, as pcapng."""
-    daemon = server.daemon
-    async with server.long_job:
+    daemon = context.daemon
+    async with context.long_job:
         domain, messages = daemon.experiment.emulation.domain, list(daemon.history.messages)
         return _download(await in_background(_capture, domain, messages), _PCAPNG, "gmplsd.pcapng")
 
 
 @route(f"GET {PREFIX}/scenario", {200: _YAML})
-async def download_scenario(server: "Server", request: web.Request) -> web.Response:
+async def download_scenario(context: Context, request: web.Request) -> web.Response:
     """The experiment so far, as a scenario that `gmplsd run` replays."""
-    daemon = server.daemon
-    async with server.long_job:
+    daemon = context.daemon
+    async with context.long_job:
         text = await in_background(_scenario, *await daemon.as_scenario())
     return _download(text.encode(), _YAML, "experiment.yaml")
 
 
-def _capture(domain: Domain, messages: list[Sent]) -> bytes:
+def _capture(domain: Domain, messages: list[SentMessage]) -> bytes:
     write = PcapWriter(file := BytesIO(), domain.nodes)
     for at, source, target, data, _ in messages:
         write(at, domain.addresses[source], domain.addresses[target], data)

@@ -9,10 +9,10 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from gmplsd.daemon.http import views
-from gmplsd.daemon.http.bodies import ClockChange, Step
-from gmplsd.daemon.http.table import Route
 from gmplsd.daemon.scenario import json_schema
+from gmplsd.daemon.server.answers import Error
+from gmplsd.daemon.server.bodies import ClockChange, Step
+from gmplsd.daemon.server.routes import ApiRoute
 
 _Json = dict[str, Any]
 
@@ -34,7 +34,7 @@ _WITH_A_BODY = (408, 413)
 _COMMANDS = ("Lockout", "Force", "Manual", "Clear")
 
 
-def describe(routes: Sequence[Route], needs_token: bool) -> _Json:
+def describe(routes: Sequence[ApiRoute], needs_token: bool) -> _Json:
     """The whole document."""
     paths: _Json = {}
     for route in routes:
@@ -55,12 +55,12 @@ def describe(routes: Sequence[Route], needs_token: bool) -> _Json:
     }
 
 
-def _operation(route: Route) -> _Json:
+def _operation(route: ApiRoute) -> _Json:
     errors = sorted({*_ANYWHERE, *route.errors, *(_WITH_A_BODY if route.body else ())})
     responses = {
         str(status): {"description": "Done.", **_content(answer)}
         for status, answer in route.answers.items()
-    } | {str(code): {"description": _ERRORS[code], **_content(views.Error)} for code in errors}
+    } | {str(code): {"description": _ERRORS[code], **_content(Error)} for code in errors}
     parameters: list[_Json] = [
         {"name": each.name, "in": "query", "description": each.description, "schema": each.schema}
         for each in route.query
@@ -96,18 +96,18 @@ def _reference(name: str) -> _Json:
     return {"$ref": _REFERENCE.format(model=name)}
 
 
-def _answer_schemas(routes: Sequence[Route]) -> _Json:
+def _answer_schemas(routes: Sequence[ApiRoute]) -> _Json:
     answers = [answer for route in routes for answer in route.answers.values()]
     adapters: list[Any] = [
         (kind, "validation", TypeAdapter(kind))
-        for kind in dict.fromkeys([*answers, views.Error])
+        for kind in dict.fromkeys([*answers, Error])
         if isinstance(kind, type)
     ]
     schemas: _Json = TypeAdapter.json_schemas(adapters, ref_template=_REFERENCE)[1]["$defs"]
     return schemas
 
 
-def _request_schemas(routes: Sequence[Route]) -> _Json:
+def _request_schemas(routes: Sequence[ApiRoute]) -> _Json:
     """The parts of a scenario that requests use. Their events happen at once, so have no `at`."""
     known = json_schema(_REFERENCE)["$defs"]
     known["AnyCommand"] = {"anyOf": [_reference(name) for name in _COMMANDS]}

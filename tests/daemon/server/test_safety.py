@@ -8,11 +8,11 @@ import aiohttp
 import pytest
 
 from gmplsd.daemon.emulation.events import Up
-from gmplsd.daemon.http import stream
 from gmplsd.daemon.http.access import Access, parse_address, read_token
-from gmplsd.daemon.http.guard import BURST_SECONDS
-from gmplsd.daemon.http.server import ROUTES
-from gmplsd.daemon.live import experiment
+from gmplsd.daemon.live import validation
+from gmplsd.daemon.server import stream
+from gmplsd.daemon.server.application import ROUTES
+from gmplsd.daemon.server.guard import BURST_SECONDS
 from gmplsd.topology.errors import InputError
 from tests.daemon.serving import Api, api_of, example
 
@@ -90,7 +90,7 @@ async def test_a_hasty_client_is_slowed_and_scrapes_go_on():
 
 
 async def test_faults_and_listeners_have_limits(monkeypatch):
-    monkeypatch.setattr(experiment, "MAX_FAULTS", 1)
+    monkeypatch.setattr(validation, "MAX_FAULTS", 1)
     monkeypatch.setattr(stream, "MAX_LISTENERS", 1)
     async with api_of(example()) as api, api.session.get(f"{api.server.url}/api/v1/events"):
         await api.get("events", 429)
@@ -105,9 +105,9 @@ async def test_a_listener_that_never_reads_costs_nothing_and_is_dropped(monkeypa
         server, url = api.server, urlsplit(api.server.url)
         with socket.create_connection((url.hostname, url.port)) as deaf:
             deaf.sendall(b"GET /api/v1/events HTTP/1.1\r\nHost: localhost\r\n\r\n")
-            while not server.listeners:
+            while not server.context.listeners:
                 await asyncio.sleep(0)
-            while server.listeners:
+            while server.context.listeners:
                 for _ in range(100):
                     server.daemon.history.observe(0, None, Up("x" * 2000))
                 await api.step("1s")

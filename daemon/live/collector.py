@@ -1,4 +1,4 @@
-"""Keeps Python's cycle collector from stalling a large network.
+"""Controls for Python's cycle collector, so that it does not stall a large network.
 
 A full collection visits every LSP of every node, which takes seconds with thousands of
 connections. This acts on the whole process, so it is for `gmplsd serve` and not for a host program.
@@ -20,7 +20,7 @@ def long_lived() -> Iterator[None]:
         gc.enable()
 
 
-def sweep() -> None:
+def collect_long_lived() -> None:
     """Free the hidden cycles that are garbage by now, as those of an experiment that was reset."""
     gc.unfreeze()
     gc.collect()

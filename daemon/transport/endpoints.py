@@ -1,4 +1,4 @@
-"""The daemon's handles on stations, near or far."""
+"""Endpoints: the daemon's handles on speakers, in its own process or in an agent's."""
 
 import asyncio
 import os
@@ -11,7 +11,7 @@ from aiohttp import WSMsgType, web
 
 from gmplsd.daemon.transport import wire
 from gmplsd.daemon.transport.datagrams import RsvpSocket
-from gmplsd.daemon.transport.station import Station
+from gmplsd.daemon.transport.speaker import Speaker
 
 ANSWER_SECONDS = 10.0
 
@@ -20,8 +20,8 @@ class GoneError(ConnectionError):
     """An agent has died, or has not answered in time."""
 
 
-class Site(ABC):
-    """Where a station is."""
+class Endpoint(ABC):
+    """The address of a speaker, and the way to ask it."""
 
     address: wire.Address
     """What its socket is bound to."""
@@ -35,30 +35,30 @@ class Site(ABC):
     async def ask(self, *questions: wire.Question) -> list[wire.Answer]:
         """Send a frame and wait for its answer, or raise GoneError."""
 
-    def address_for(self, sender: "Site") -> wire.Address:
-        """Where `sender` reaches this station, which may be bound to all its host's addresses."""
+    def address_for(self, sender: "Endpoint") -> wire.Address:
+        """Where `sender` reaches this speaker, which may be bound to all its host's addresses."""
         host, port = self.address
         if ip_address(host).is_unspecified:
             host = sender.gateway if self.host == self.gateway else self.host
         return host, port
 
 
-class InnerSite(Site):
-    """A station in the daemon's own process."""
+class LocalEndpoint(Endpoint):
+    """A speaker in the daemon's own process."""
 
     def __init__(self, node: str, socket: RsvpSocket) -> None:
         self.address, self.pid = socket.address, os.getpid()
         bound = ip_address(self.address[0])
         loopback = "::1" if bound.version == 6 else "127.0.0.1"
         self.host = self.gateway = loopback if bound.is_unspecified else str(bound)
-        self._station = Station(node, socket)
+        self._speaker = Speaker(node, socket)
 
     async def ask(self, *questions: wire.Question) -> list[wire.Answer]:
-        return await self._station.answer(questions)
+        return await self._speaker.answer(questions)
 
 
-class AgentSite(Site):
-    """A station at the far end of a WebSocket."""
+class AgentEndpoint(Endpoint):
+    """A speaker at the far end of a WebSocket."""
 
     def __init__(self, channel: web.WebSocketResponse) -> None:
         self.host = channel.get_extra_info("peername")[0]
@@ -67,7 +67,7 @@ class AgentSite(Site):
         self._unanswered: deque[asyncio.Future[list[wire.Answer] | None]] = deque()
         self._gone = asyncio.Event()
 
-    async def greet(self, default_host: str) -> None:
+    async def handshake(self, default_host: str) -> None:
         """Learn where the agent listens, or raise GoneError or WireError."""
         try:
             await self._channel.send_str(wire.encode([wire.Welcome(wire.VERSION, default_host)]))
@@ -82,10 +82,10 @@ class AgentSite(Site):
             case _:
                 raise wire.WireError("the agent gave no address")
 
-    async def attend(self, on_dropped: Callable[[int], None]) -> None:
+    async def serve(self, on_dropped: Callable[[int], None]) -> None:
         """Take the agent's frames until it is gone, or raise WireError."""
         reading = asyncio.create_task(self._read(on_dropped))
-        reading.add_done_callback(lambda _: self.dismiss())
+        reading.add_done_callback(lambda _: self.disconnect())
         try:
             await self._gone.wait()
             if reading.done():
@@ -93,7 +93,7 @@ class AgentSite(Site):
         finally:
             reading.cancel()
 
-    def dismiss(self) -> None:
+    def disconnect(self) -> None:
         """Count the agent as gone from now on."""
         self._gone.set()
         while self._unanswered:
@@ -111,7 +111,7 @@ class AgentSite(Site):
         except OSError:  # a time-out is one
             answers = None
         if answers is None:
-            self.dismiss()
+            self.disconnect()
             raise GoneError
         return answers
 

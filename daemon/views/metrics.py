@@ -1,4 +1,4 @@
-"""Reads a running emulation for the Prometheus exporter."""
+"""The view that the Prometheus exporter takes."""
 
 from typing import get_args
 
@@ -6,6 +6,7 @@ from gmplsd.daemon.emulation.emulation import Emulation, State
 from gmplsd.metrics.exporter import LinkUse, Pace, Snapshot
 from gmplsd.metrics.report.reading import Json
 from gmplsd.protocol.codec import MessageType
+from gmplsd.topology.spectrum import EMPTY, count
 
 
 def read_metrics(emulation: Emulation, report: Json, pace: Pace) -> Snapshot:
@@ -32,12 +33,12 @@ def read_metrics(emulation: Emulation, report: Json, pace: Pace) -> Snapshot:
 
 def _census(emulation: Emulation) -> dict[tuple[str, str], int]:
     census = {(name, state): 0 for name in emulation.meter.classes for state in get_args(State)}
-    for name, fate in (emulation.management.placements | emulation.layout.refused).items():
-        key = fate.connection.service.name, emulation.state_of(name)
+    for name, outcome in (emulation.management.placements | emulation.layout.refused).items():
+        key = outcome.connection.service.name, emulation.state_of(name)
         census[key] = census.get(key, 0) + 1
     return census
 
 
 def _use(emulation: Emulation, link: str) -> LinkUse:
-    plant, reserved = emulation.plant, emulation.provisioner.reserved.get(link, 0)
-    return LinkUse(plant.link_up(link), plant.wavelengths_lit(link), reserved.bit_count())
+    plant, reserved = emulation.plant, emulation.provisioner.reserved.get(link, EMPTY)
+    return LinkUse(plant.link_up(link), plant.wavelengths_lit(link), count(reserved))

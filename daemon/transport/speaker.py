@@ -1,4 +1,4 @@
-"""One node's controller with its socket: the same in the daemon and in `gmplsd agent`."""
+"""An RSVP speaker: a controller with its socket, the same in the daemon and in `gmplsd agent`."""
 
 from collections.abc import Iterable
 from itertools import count
@@ -9,10 +9,11 @@ from gmplsd.protocol.interface.effects import SetTimer
 from gmplsd.protocol.interface.inputs import Input, Receive, Timer
 from gmplsd.protocol.interface.view import TeView
 from gmplsd.protocol.node import Node
+from gmplsd.topology.spectrum import Wavelengths
 
 
-class Station:
-    """Does nothing unasked. The daemon owns the clock, and carries out every effect."""
+class Speaker:
+    """A speaker that does nothing unasked. The daemon owns the clock, and performs every effect."""
 
     _core: Node
 
@@ -21,7 +22,7 @@ class Station:
         self._socket = socket
         self._now = 0
         self._view = TeView()
-        self._planned: dict[str, int] = {}
+        self._planned: dict[str, Wavelengths] = {}
         self._timers: dict[int, Timer] = {}
         self._serials = count()
 

@@ -2,21 +2,19 @@
 
 from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from aiohttp import web
 
-from gmplsd.daemon.http.bodies import Switch, Whole
+from gmplsd.daemon.server.bodies import FlagParameter, IntegerParameter
+from gmplsd.daemon.server.context import Context
 
-if TYPE_CHECKING:
-    from gmplsd.daemon.http.server import Server
-
-Handler = Callable[["Server", web.Request], Awaitable[web.StreamResponse]]
+Handler = Callable[[Context, web.Request], Awaitable[web.StreamResponse]]
 
 
 @dataclass(frozen=True, slots=True)
-class Route:
-    """Each answer is a type from `views`, a media type, or None for no body."""
+class ApiRoute:
+    """One route of the API. Each answer is a TypedDict, a media type, or None for no body."""
 
     method: str
     path: str
@@ -24,7 +22,7 @@ class Route:
     answers: Mapping[int, Any]
     body: str | None = None
     """The name of the request's schema."""
-    query: tuple[Switch | Whole, ...] = ()
+    query: tuple[FlagParameter | IntegerParameter, ...] = ()
     errors: tuple[int, ...] = ()
     """Those beyond the ones that any route can give."""
     saves: bool = True
@@ -32,11 +30,11 @@ class Route:
 
 
 @dataclass(frozen=True, slots=True)
-class Table:
+class RouteTable:
     """A decorator that collects routes. A handler's docstring describes its route."""
 
     prefix: str = ""
-    routes: list[Route] = field(default_factory=list)
+    routes: list[ApiRoute] = field(default_factory=list)
 
     def __call__(
         self, request_line: str, answers: Mapping[int, Any], **more: Any
@@ -44,7 +42,7 @@ class Table:
         method, path = request_line.split()
 
         def register(handler: Handler) -> Handler:
-            self.routes.append(Route(method, self.prefix + path, handler, answers, **more))
+            self.routes.append(ApiRoute(method, self.prefix + path, handler, answers, **more))
             return handler
 
         return register

@@ -1,0 +1,1 @@
+"""The daemon's HTTP server. docs/api.md describes every route."""

@@ -140,10 +140,10 @@ class Node:
     def _inherit(self, kept: inputs.Recover) -> None:
         self._signaller.switch.inherit(kept.cross_connects)
         self._signaller.notifier.failed.update(kept.failed_links)
-        self._ingress.notes = dict(kept.notes)
+        self._ingress.inventory.notes = dict(kept.notes)
         for order in kept.orders:
             self._inputs[type(order)](order)
-        self._ingress.notes = {}
+        self._ingress.inventory.notes = {}
 
     def _describe(self, lsp: Lsp) -> dict[str, Any]:
         nodes = self._context.domain.nodes

@@ -81,11 +81,6 @@ class Routing:
     candidates: int = 3  # shortest routes that an ingress tries for dynamic traffic
     backup_order: str = "planned"
 
-    @property
-    def routed_by_plugin(self) -> bool:
-        """Whether a user's algorithm picks the routes, and so may miss one that exists."""
-        return self.algorithm not in ("exact", "a1", "oa1", "oa2", "ha1", "ha2", "km", "hops")
-
 
 @dataclass(frozen=True, slots=True)
 class SpanPlanning:

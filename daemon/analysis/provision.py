@@ -10,7 +10,7 @@ from gmplsd.topology.provisioning import Provisioner
 
 if TYPE_CHECKING:
     from gmplsd.metrics.theory.availability_bound import AvailabilityBound
-    from gmplsd.topology.planning.solve import Progress
+    from gmplsd.topology.planning.plan import Progress
 
 
 def provision(scenario: Scenario, progress: "Progress | None" = None) -> Provisioner:

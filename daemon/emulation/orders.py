@@ -16,7 +16,6 @@ from gmplsd.protocol.interface.orders import (
 )
 from gmplsd.topology.layout import GroupPlacement, Layout, Lightpath, Placement
 from gmplsd.topology.network import Network
-from gmplsd.topology.provisioning.extra import riders
 from gmplsd.topology.services import Connection
 
 
@@ -30,7 +29,7 @@ class Orders:
         self._agents = agents
         # Extra traffic is set up only at the start.
         self._extra_traffic: dict[str | None, list[Placement]] = {}
-        for one in riders(layout):
+        for one in layout.extra_traffic():
             self._extra_traffic.setdefault(one.connection.group, []).append(one)
 
     def provision_group(self, placed: GroupPlacement) -> None:

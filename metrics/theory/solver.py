@@ -19,6 +19,7 @@ from gmplsd.topology.failures import Attempts
 from gmplsd.topology.layout import Layout
 from gmplsd.topology.network import Network
 from gmplsd.topology.progress import counting
+from gmplsd.topology.routing.plugins import routed_by_plugin
 from gmplsd.topology.schemes import TRAITS
 from gmplsd.topology.services import Services
 from gmplsd.topology.timing import Timing
@@ -47,7 +48,7 @@ def predict(
     inputs = ModelInputs(network, layout, timing, attempts, services.preemption, Risks(network))
     solver = _Solver(inputs, services, set(disturbed), steps)
     solver.solve()
-    if services.routing.routed_by_plugin:
+    if routed_by_plugin(services.routing):
         solver.withdraw_rerouting()
     forecast = Forecast(notes=solver.notes())
     by_class: defaultdict[str, list[Figures | None]] = defaultdict(list)
@@ -66,7 +67,7 @@ def predict(
         known = [each for each in members if each is not None]
         if len(known) == len(members) and name not in transient:
             forecast.classes[name] = summary.of_class(inputs, known)
-    if services.traffic and services.routing.routed_by_plugin:
+    if services.traffic and routed_by_plugin(services.routing):
         forecast.notes.append(SETUP_BY_PLUGIN)
         return forecast
     for name, blocking in setup_blocking(inputs, services).items():

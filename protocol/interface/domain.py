@@ -10,6 +10,7 @@ from gmplsd.protocol.codec.objects import dwdm_channel, dwdm_label
 from gmplsd.topology.failures import Attempts
 from gmplsd.topology.network import Link, Network
 from gmplsd.topology.routing import Router
+from gmplsd.topology.routing.separation import Separation, sharing_rule
 from gmplsd.topology.services import Services
 from gmplsd.topology.timing import Signalling, Timing
 
@@ -77,6 +78,11 @@ class Domain:
     def router(self) -> Router:
         """Path computation for detours and dynamic traffic."""
         return Router(self.network, self.services.routing)
+
+    @cached_property
+    def sharing_rule(self) -> Separation:
+        """What keeps two working routes' backups from sharing a channel, as in provisioning."""
+        return sharing_rule(self.network, self.services.routing)
 
     @cached_property
     def worst_priority(self) -> int:

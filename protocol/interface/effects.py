@@ -7,6 +7,7 @@ from gmplsd.protocol.interface.crossconnect import CrossConnect
 from gmplsd.protocol.interface.events import NodeEvent
 from gmplsd.protocol.interface.inputs import Timer
 from gmplsd.protocol.interface.orders import Note
+from gmplsd.topology.spectrum import Wavelengths
 
 
 @dataclass(slots=True)
@@ -40,7 +41,7 @@ class Advertise:
     """An advertisement of the wavelengths on which this node's LSPs leave by a link."""
 
     link: str
-    busy: int
+    busy: Wavelengths
 
 
 @dataclass(slots=True)

@@ -1,8 +1,10 @@
 """The traffic-engineering view: what flooding has told the nodes so far."""
 
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
+
+from gmplsd.topology.spectrum import EMPTY, Occupancy, Wavelengths, union
 
 
 class News(NamedTuple):
@@ -11,7 +13,7 @@ class News(NamedTuple):
     due: int
     node: str
     link: str
-    busy: int | None = None
+    busy: Wavelengths | None = None
     failed: bool | None = None
 
 
@@ -19,14 +21,14 @@ class TeView:
     """The traffic-engineering database, from which an ingress computes routes."""
 
     def __init__(self) -> None:
-        self.planned: Mapping[str, int] = {}
+        self.planned: Occupancy = {}
         """Wavelengths that provisioning has promised, spare pools included."""
-        self.spare: Mapping[str, int] = {}
+        self.spare: Occupancy = {}
         """The pools that span detours draw on."""
-        self.busy: dict[str, int] = {}
+        self.busy: dict[str, Wavelengths] = {}
         self.failed: dict[str, set[str]] = {}
         """Broken links, with the nodes that say so."""
-        self._busy_by_end: dict[str, dict[str, int]] = {}
+        self._busy_by_end: dict[str, dict[str, Wavelengths]] = {}
         self._flooding: deque[News] = deque()
 
     def learn(self, news: News) -> None:
@@ -37,7 +39,7 @@ class TeView:
         """News from which an empty view would come to know as much, and as soon."""
         busy = self._busy_by_end.items()
         return [
-            *(News(0, node, link, mask) for link, ends in busy for node, mask in ends.items()),
+            *(News(0, node, link, used) for link, ends in busy for node, used in ends.items()),
             *(
                 News(0, n, link, None, True)
                 for link in self.failed
@@ -53,12 +55,39 @@ class TeView:
             if busy is not None:
                 ends = self._busy_by_end.setdefault(link, {})
                 ends[node] = busy
-                for mask in ends.values():
-                    busy |= mask
-                self.busy[link] = busy
+                self.busy[link] = union(ends.values())
             elif failed:
                 self.failed.setdefault(link, set()).add(node)
             elif link in self.failed:
                 self.failed[link].discard(node)
                 if not self.failed[link]:
                     del self.failed[link]
+
+
+class KnownOccupancy(Mapping[str, Wavelengths]):
+    """The wavelengths that one node holds to be taken: promised, flooded, or on its own links."""
+
+    def __init__(self, links: Collection[str], view: TeView, own: Occupancy) -> None:
+        self._links = links
+        self._view = view
+        self._own = own
+
+    def signalled(self, link: str) -> Wavelengths:
+        """Those that LSPs have. A node knows its own links better than flooding does."""
+        return self._own[link] if link in self._own else self._view.busy.get(link, EMPTY)
+
+    def copy(self) -> dict[str, Wavelengths]:
+        """All links as they are now."""
+        planned, signalled = self._view.planned, self.signalled
+        return {link: planned.get(link, EMPTY) | signalled(link) for link in self._links}
+
+    def __getitem__(self, link: str) -> Wavelengths:
+        if link not in self._links:
+            raise KeyError(link)
+        return self._view.planned.get(link, EMPTY) | self.signalled(link)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._links)
+
+    def __len__(self) -> int:
+        return len(self._links)

@@ -1,1 +1,1 @@
-"""What the two ends of a protected lightpath do. The head end decides, and the tail end obeys."""
+"""Recovery: what the two ends of a lightpath do. The head end decides, and the tail end obeys."""

@@ -1,64 +1,12 @@
-"""An LSP that this node heads."""
+"""Circuits: the LSPs that a node heads and keeps signalled."""
 
 from collections.abc import Callable
-from functools import lru_cache
-from typing import NamedTuple
 
 from gmplsd.protocol.codec import objects as rsvp
-from gmplsd.protocol.codec.routes import (
-    AddressHop,
-    ExplicitRoute,
-    Hop,
-    InterfaceHop,
-    LabelHop,
-    PrimaryPathRoute,
-)
-from gmplsd.protocol.interface.domain import Domain, label_of
-from gmplsd.protocol.signalling.lsp import UP, Lsp, Owner
+from gmplsd.protocol.recovery.templates import LspTemplate, explicit_route
+from gmplsd.protocol.signalling.lsp import UP, Lsp
 from gmplsd.protocol.signalling.signaller import Signaller
-from gmplsd.topology.network import Route
-
-
-@lru_cache(maxsize=16384)
-def explicit_route(
-    domain: Domain, source: str, route: Route, wavelengths: tuple[int, ...] = ()
-) -> ExplicitRoute:
-    """Names a label only where the wavelength changes. Past the last, each node picks its own."""
-    hops: list[Hop] = []
-    for index, link in enumerate(route):
-        hops.append(InterfaceHop(domain.addresses[source], domain.interfaces[link]))
-        if index < len(wavelengths) and (not index or wavelengths[index] != wavelengths[index - 1]):
-            label = label_of(wavelengths[index])
-            hops += LabelHop(label), LabelHop(label, upstream=True)
-        source = domain.network.links[link].other(source)
-    return ExplicitRoute((*hops, AddressHop(domain.addresses[source])))
-
-
-class Blueprint(NamedTuple):
-    """What an LSP's Path says, apart from its route."""
-
-    session: rsvp.Session
-    number: int
-    name: str
-    priority: int
-    protection: rsvp.ProtectionObject
-    partner: int | None = None
-    """The LSP ID that its ASSOCIATION names. An LSP with a partner asks for reports."""
-    primary_route: PrimaryPathRoute | None = None
-
-    def build(self, owner: Owner) -> Lsp:
-        ingress = self.session.ingress
-        attribute = rsvp.SessionAttribute(self.priority, self.priority, 0, self.name)
-        lsp = Lsp(self.session, _sender(ingress, self.number), attribute, self.protection)
-        lsp.owner, lsp.primary_route = owner, self.primary_route
-        if self.partner is not None:
-            lsp.notify_request = rsvp.NotifyRequest(ingress)
-            association = rsvp.Association(1, self.partner, ingress)
-            lsp.passed_on = tuple(filter(None, (association, self.primary_route)))
-        return lsp
-
-
-_sender = lru_cache(maxsize=4096)(rsvp.SenderTemplate)
+from gmplsd.topology.layout import Lightpath
 
 
 def _nothing() -> None:
@@ -70,26 +18,27 @@ class Circuit:
 
     lsp: Lsp
 
-    def __init__(self, signaller: Signaller, blueprint: Blueprint, route: ExplicitRoute) -> None:
-        self.blueprint = blueprint
+    def __init__(self, signaller: Signaller, template: LspTemplate, lightpath: Lightpath) -> None:
+        self.template = template
+        self.lightpath = lightpath
         self.established = False
         self.on_answer: Callable[[], None] = _nothing
         self.on_change: Callable[[], None] = _nothing
         self.on_yield: Callable[[], None] = _nothing
         self._signaller = signaller
-        self._route = route
+        self._route = explicit_route(signaller.context.domain, signaller.context.node, *lightpath)
         self._rejections = 0
         self._closed = False
 
     @property
-    def whole(self) -> bool:
+    def intact(self) -> bool:
         """Whether it is set up, and no fault has been reported."""
         return self.established and not self.lsp.faults
 
     def open(self) -> None:
         """Signal it. A shared backup is only reserved."""
         if not self._closed:
-            self.lsp = lsp = self.blueprint.build(self)
+            self.lsp = lsp = self.template.build(self)
             self._signaller.originate(lsp, self._route, reserve=lsp.shared)
             self.established = lsp.state is UP
 

@@ -1,38 +1,31 @@
-"""Backups that exist only while they are used: rerouting (RFC 4872 §11) and spans (RFC 4873)."""
+"""Detours: backups that exist only while they are used (RFC 4872 §11, RFC 4873)."""
 
+from abc import abstractmethod
 from collections.abc import Collection, Iterable
-from dataclasses import replace
 
 from gmplsd.protocol.codec import objects as rsvp
 from gmplsd.protocol.interface import events
 from gmplsd.protocol.interface.effects import WatchView
 from gmplsd.protocol.interface.inputs import Timer
 from gmplsd.protocol.interface.state import BackOff
-from gmplsd.protocol.recovery.backups import Backup, Choice
-from gmplsd.protocol.recovery.circuit import Blueprint, explicit_route
-from gmplsd.protocol.recovery.head import Head
-from gmplsd.protocol.recovery.mesh import SignalledBackup
+from gmplsd.protocol.recovery.backups import Backup, BackupPool, Client, SignalledBackup
 from gmplsd.protocol.recovery.pathfinder import Pathfinder
-from gmplsd.protocol.recovery.phases import Cue
+from gmplsd.protocol.recovery.phases import Trigger
+from gmplsd.protocol.recovery.templates import LspTemplate, explicit_route
 from gmplsd.protocol.signalling.lsp import UP, Lsp
 from gmplsd.protocol.signalling.signaller import Signaller
 from gmplsd.topology.layout import Lightpath
-from gmplsd.topology.network import Route
 from gmplsd.topology.timing import MILLISECOND
-
-MAX_CRANKBACKS = 8
-"""After this many failures in a row, a detour is tried again only after a random wait."""
 
 MAX_DETOURS = 0x3000
 """From one node at a time. A further connection waits, as if no wavelength were free."""
 
 _FIRST_LSP = 0xD000
 _REROUTED = rsvp.ProtectionObject(rsvp.Recovery.FULL_REROUTING, protecting=True, operational=True)
-_SPAN = replace(_REROUTED, recovery=rsvp.Recovery.UNPROTECTED, segment=rsvp.Recovery.REROUTING)
 
 
 class Detours:
-    """What all of one node's detours share."""
+    """The LSP IDs, pathfinder and watch on the view that all of one node's detours share."""
 
     def __init__(self, signaller: Signaller, pathfinder: Pathfinder) -> None:
         self.signaller = signaller
@@ -48,7 +41,7 @@ class Detours:
         """Whether every LSP ID for detours is in use."""
         return len(self.numbers) >= MAX_DETOURS
 
-    def number(self) -> int:
+    def next_number(self) -> int:
         """An LSP ID that has not been used lately."""
         assert not self.full
         while True:
@@ -56,7 +49,7 @@ class Detours:
             if _FIRST_LSP + self.last not in self.numbers:
                 return _FIRST_LSP + self.last
 
-    def release(self, number: int) -> None:
+    def free(self, number: int) -> None:
         """Free an LSP ID, for any connection that waits for one."""
         if self.full:
             self.signaller.context.deferred.append(self.on_view_changed)
@@ -78,71 +71,68 @@ class Detours:
         self._watchers = {one: None for one in watchers if isinstance(one, Detour)}
 
     def on_view_changed(self) -> None:
+        """Offer each watched detour again: best priority first, then longest waiting."""
         watchers, self._watchers = self._watchers, {}
-        heads = {detour: detour.client for detour in watchers if detour.client}
-        for detour in sorted(heads, key=lambda one: (heads[one].rank, heads[one].waiting_since)):
+        clients = {detour: detour.client for detour in watchers if detour.client}
+        for detour in sorted(
+            clients, key=lambda one: (clients[one].rank, clients[one].waiting_since)
+        ):
             detour.offer()
 
 
-class Detour(SignalledBackup, Choice):
-    """A new LSP to `target`: on a span's `fixed` route, or on the best one that is left."""
+class Detour(SignalledBackup, BackupPool):
+    """A backup that is a new LSP each time. It is a pool too, whose one backup is itself."""
 
     planned = False
+    max_failures: int
+    """After so many in a row, it is tried again only after a random wait."""
 
-    def __init__(
-        self,
-        detours: Detours,
-        target: str,
-        session: rsvp.Session | None,
-        partner: int,
-        fixed: Route | None = None,
-    ) -> None:
+    def __init__(self, detours: Detours) -> None:
         super().__init__(detours.signaller)
-        self.client: Head | None = None
+        self.client: Client | None = None
         self._detours = detours
-        self._target = target
-        self._session = session
-        self._partner = partner
-        self._fixed = fixed
         self._lightpath = Lightpath((), ())
         self._lsp: Lsp | None = None
         self._avoid: set[str] = set()
         self._failures = 0
-        self._rest: Timer | None = None
+        self._back_off: Timer | None = None
 
     @property
     def lsp(self) -> Lsp:
         assert self._lsp
         return self._lsp
 
-    # As a choice
+    @abstractmethod
+    def _find(self, client: Client) -> Lightpath | None:
+        """The lightpath to try now."""
+
+    @abstractmethod
+    def _template(self, client: Client, number: int) -> LspTemplate:
+        """The template of its LSP with this ID."""
+
+    def _signalled(self) -> Lightpath:
+        """The lightpath that a restarted controller must signal again."""
+        return self._lightpath
+
+    # As a pool
 
     @property
     def backups(self) -> Collection[Backup]:
         return (self,)
 
-    def best(self, head: Head, skip: Collection[Backup]) -> Backup | None:
-        pathfinder = self._detours.pathfinder
-        if self._rest or self.leaving or self._detours.full or head.is_barred(self):
+    def best(self, client: Client, skip: Collection[Backup]) -> Backup | None:
+        if self._back_off or self.reverting or self._detours.full or self in skip:
             return None
-        if self._fixed is None:
-            links = self.signaller.context.domain.links
-            faulty = {links[interface].id for _, interface in head.working_lsp.faults}
-            avoid = self._avoid | (faulty or set(head.route[:1]))
-            found = pathfinder.around(self._target, avoid, retry=self._failures > 0)
-        elif self._fixed and self not in skip and pathfinder.has_spare(self._fixed):
-            found = Lightpath(self._fixed, ())
-        else:
-            found = None
+        found = self._find(client)
         if found is None:
             return None
         self._lightpath, self.route = found, found.route
         return self
 
-    def await_change(self, head: Head) -> None:
+    def await_change(self, client: Client) -> None:
         self._detours.watch(self)
 
-    def start_afresh(self) -> None:
+    def reset_failures(self) -> None:
         self._avoid.clear()
         self._failures = 0
 
@@ -150,80 +140,68 @@ class Detour(SignalledBackup, Choice):
         self._avoid.clear()
         self.version += 1
         if self.client:
-            self.client.cue(Cue.OFFER)
+            self.client.handle(Trigger.BACKUP_AVAILABLE)
 
-    def join(self, head: Head) -> None:
-        self.client = head
-        if head.note.detour:  # It was in use before a restart.
-            self._lightpath, self.route = head.note.detour, head.note.detour.route
-            self._signal(head, head.note.detour_lsp)
+    def join(self, client: Client) -> None:
+        self.client = client
+        if client.note.detour:  # It was in use before a restart.
+            self._lightpath, self.route = client.note.detour, client.note.detour.route
+            self._signal(client, client.note.detour_lsp)
 
-    def resume(self, head: Head) -> Backup | None:
+    def resume(self, client: Client) -> Backup | None:
         if self.holder is None:
             return None
         if self.lsp.bridged_client is None:
-            self.drop()
+            self.release()
             return None
         self.signaller.context.deferred.append(self.reported)
         return self
 
-    def leave(self, head: Head) -> None:
+    def leave(self, client: Client) -> None:
         self.client = self.holder = None
-        self.drop()
+        self.release()
 
     # As a backup
 
-    def engage(self, head: Head) -> None:
-        self._signal(head, self._detours.number())
+    def activate(self, client: Client) -> None:
+        self._signal(client, self._detours.next_number())
 
-    def _signal(self, head: Head, number: int) -> None:
+    def _signal(self, client: Client, number: int) -> None:
         context = self.signaller.context
-        domain, lightpath = context.domain, self._lightpath
-        session = self._session or rsvp.Session(
-            domain.addresses[self._target], number, context.address
-        )
-        protection = _REROUTED if self._fixed is None else _SPAN
-        priority = head.connection.service.priority
-        blueprint = Blueprint(session, number, head.name, priority, protection, self._partner)
-        self._lsp, self.holder = blueprint.build(self), head
+        self._lsp, self.holder = self._template(client, number).build(self), client
         self._detours.numbers.add(number)
-        route = explicit_route(domain, context.node, *lightpath)
+        route = explicit_route(context.domain, context.node, *self._lightpath)
         self.signaller.originate(self._lsp, route)
-        if self._fixed and self._lsp.downstream:
-            lightpath = Lightpath(self._fixed, (self._lsp.downstream.port[1],))
-        head.remember(head.note._replace(detour=lightpath, detour_lsp=number))
+        client.remember(client.note._replace(detour=self._signalled(), detour_lsp=number))
 
-    def mark(self, *, yielding: bool) -> None:
+    def set_yielding(self, yielding: bool) -> None:
         """Nobody contends for a detour."""
 
-    def drop(self) -> None:
+    def release(self) -> None:
         if self._lsp and self._lsp.owner:
             self._lsp.owner = None
-            self._detours.release(self._lsp.sender.lsp)
+            self._detours.free(self._lsp.sender.lsp)
             self.signaller.remove(self._lsp)
         if self.holder:
             self.holder.remember(self.holder.note._replace(detour=None, detour_lsp=0))
         self.holder = None
 
     def save(self) -> BackOff:
-        until = self._rest.due if self._rest else None
+        until = self._back_off.due if self._back_off else None
         return BackOff(self._failures, frozenset(self._avoid), until)
 
     def restore(self, saved: BackOff) -> None:
-        context, self._failures, self._avoid = (
-            self.signaller.context,
-            saved.failures,
-            set(saved.avoid),
-        )
+        context = self.signaller.context
+        self._failures, self._avoid = saved.failures, set(saved.avoid)
         if saved.until is not None:
-            self._rest = context.after(saved.until - context.now, self._on_rested)
+            self._back_off = context.after(saved.until - context.now, self._on_back_off_over)
 
     # As the owner of its LSP
 
     def answered(self) -> None:
         if self.holder and self.lsp.state is UP:
             self._failures = 0
-            self.holder.cue(Cue.READY)
+            self.holder.handle(Trigger.BACKUP_READY)
 
     def rejected(self, error: rsvp.ErrorSpec) -> None:
         if self.holder and self.signaller.table.get(self.lsp.key) is not self.lsp:
@@ -244,12 +222,34 @@ class Detour(SignalledBackup, Choice):
     def _crank_back(self) -> None:
         context = self.signaller.context
         self._failures += 1
-        overdue = self._failures - (MAX_CRANKBACKS if self._fixed is None else 1)
+        overdue = self._failures - self.max_failures
         if overdue >= 0:
             wait = context.back_off(context.domain.timing.flooding + MILLISECOND, overdue)
-            self._rest = context.after(wait, self._on_rested)
+            self._back_off = context.after(wait, self._on_back_off_over)
         self.fail()
 
-    def _on_rested(self) -> None:
-        self._rest = None
+    def _on_back_off_over(self) -> None:
+        self._back_off = None
         self.offer()
+
+
+class EndToEndDetour(Detour):
+    """A detour on the best route that is left, in its working LSP's tunnel (RFC 4872 §11)."""
+
+    repeatable = True
+    max_failures = 8
+
+    def __init__(self, detours: Detours, working: LspTemplate) -> None:
+        super().__init__(detours)
+        self._working = working
+
+    def _find(self, client: Client) -> Lightpath | None:
+        links = self.signaller.context.domain.links
+        faulty = {links[interface].id for _, interface in client.working_lsp.faults}
+        # A forced switch has no fault to go round, so it leaves by another link.
+        avoid = self._avoid | (faulty or set(client.route[:1]))
+        return self._detours.pathfinder.detour(client.connection, avoid, retry=self._failures > 0)
+
+    def _template(self, client: Client, number: int) -> LspTemplate:
+        working = self._working
+        return working._replace(number=number, protection=_REROUTED, partner=working.number)

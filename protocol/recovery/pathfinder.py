@@ -1,87 +1,125 @@
 """Routes and wavelengths, as an ingress computes them from its view of the network."""
 
 from collections.abc import Collection, Iterable
-from itertools import islice
+from itertools import chain, islice
 
+from gmplsd.protocol.interface.view import KnownOccupancy
 from gmplsd.protocol.signalling.signaller import Signaller
 from gmplsd.topology.layout import Lightpath
 from gmplsd.topology.network import Route
+from gmplsd.topology.routing.candidates import candidates, link_risks
+from gmplsd.topology.routing.plugins import routed_by_plugin
+from gmplsd.topology.routing.request import Request, Role
 from gmplsd.topology.routing.wavelengths import Assigner
+from gmplsd.topology.services import Connection
 from gmplsd.topology.signalling_limits import fits_a_path
+from gmplsd.topology.spectrum import EMPTY, only
 
 
 class Pathfinder:
-    """The view lags by the flooding delay, except for this node's own links."""
+    """An ingress's path computation. Its view lags by the flooding delay, but for its own links."""
 
     def __init__(self, signaller: Signaller) -> None:
         self._context = context = signaller.context
-        self._used = signaller.table.used
+        self._network, self._routing = context.domain.network, context.domain.services.routing
         self._own_failed = signaller.notifier.failed
-        network, self._routing = context.domain.network, context.domain.services.routing
-        self._assigner = Assigner(network, self._routing.assignment, context.stream)
-        self._scatterer = Assigner(network, "random", context.stream)
+        self._busy = KnownOccupancy(self._network.links, context.view, signaller.table.used)
+        self._assigner = Assigner(self._network, self._routing.assignment, context.stream)
         self._shortest: dict[str, list[Route]] = {}
 
-    def failed_links(self) -> set[str]:
-        """The links that are known to be broken."""
-        self._context.view.catch_up(self._context.now)
-        return self._own_failed | self._context.view.failed.keys()
-
-    def among_shortest(self, target: str, *, retry: bool) -> Lightpath | None:
-        """The first of a fixed list of routes that is whole and has a wavelength."""
+    def working(self, connection: Connection, *, retry: bool) -> Lightpath | None:
+        """For dynamic traffic: the first of a fixed list of routes that is whole and has room."""
+        target = connection.target
         if target not in self._shortest:
             router, count = self._context.domain.router, self._routing.candidates
             self._shortest[target] = router.k_shortest(self._context.node, target, count)
-        failed = self.failed_links()
-        return self._first(filter(failed.isdisjoint, self._shortest[target]), retry)
+        whole = filter(self._failed_links().isdisjoint, self._shortest[target])
+        return self._first(whole, self._request(connection, "working", retry))
 
-    def around(self, target: str, avoid: Collection[str], *, retry: bool) -> Lightpath | None:
+    def detour(
+        self, connection: Connection, avoid: Collection[str], *, retry: bool
+    ) -> Lightpath | None:
         """The best route that is left, with every broken or full link taken away."""
-        context, links = self._context, self._context.domain.network.links
-        barred = self.failed_links() | set(avoid)
-        busy = self._busy(links)
-        barred.update(link for link in links if not self._assigner.free((link,), busy))
-        routes = context.domain.router.ranked(context.node, target, barred)
-        return self._first(islice(routes, self._routing.candidates), retry) or self._by_wavelength(
-            target, barred, busy
-        )
+        context, target = self._context, connection.target
+        excluded = self._failed_links() | set(avoid)
+        busy = self._busy.copy()
+        excluded.update(link for link in busy if not self._assigner.free((link,), busy))
+        ranked = context.domain.router.ranked(context.node, target, excluded)
+        request = self._request(connection, "detour", retry)
+        found = self._first(islice(ranked, self._routing.candidates), request)
+        return found or self._by_wavelength(target, excluded, request)
 
     def has_spare(self, route: Route) -> bool:
         """Whether a span detour seems whole, with a wavelength left in each link's pool."""
-        view = self._context.view
-        return self.failed_links().isdisjoint(route) and all(
-            view.spare.get(link, 0) & ~self._used.get(link, view.busy.get(link, 0))
-            for link in route
+        spare = self._context.view.spare
+        return self._failed_links().isdisjoint(route) and all(
+            spare.get(link, EMPTY) & ~self._busy.signalled(link) for link in route
         )
 
-    def _first(self, routes: Iterable[Route], retry: bool) -> Lightpath | None:
-        """Rivals that have collided pick at random, or they would collide again."""
-        assigner = self._scatterer if retry else self._assigner
+    def _failed_links(self) -> set[str]:
+        self._context.view.catch_up(self._context.now)
+        return self._own_failed | self._context.view.failed.keys()
+
+    def _request(self, connection: Connection, role: Role, retry: bool) -> Request:
+        stream, count = self._context.stream, self._routing.candidates
+        return Request(
+            connection, role, self._network, self._busy, stream, retry=retry, candidates=count
+        )
+
+    def _first(self, routes: Iterable[Route], request: Request) -> Lightpath | None:
+        """The first route that has a wavelength."""
         for route in routes:
-            everywhere = self._routing.assignment == "most-used"
-            busy = self._busy(self._context.domain.network.links if everywhere else route)
-            wavelengths = assigner.assign(route, busy)
-            if wavelengths and fits_a_path(Lightpath(route, wavelengths)):
-                return Lightpath(route, wavelengths)
+            lightpath = self._assigner.light(route, self._busy, request)
+            if lightpath and fits_a_path(lightpath):
+                return lightpath
         return None
 
-    def _by_wavelength(
-        self, target: str, barred: set[str], busy: dict[str, int]
-    ) -> Lightpath | None:
+    def _by_wavelength(self, target: str, excluded: set[str], request: Request) -> Lightpath | None:
         """The last resort: any route on which one wavelength is free throughout."""
-        domain = self._context.domain
-        if domain.router.cheapest(self._context.node, target, avoid=barred) is None:
+        router, source, busy = self._context.domain.router, self._context.node, self._busy.copy()
+        if router.cheapest(source, target, avoid=excluded) is None:
             return None
-        for wavelength in range(domain.network.wavelengths):
-            taken = {link for link, mask in busy.items() if mask >> wavelength & 1}
-            route = domain.router.cheapest(self._context.node, target, avoid=barred | taken)
+        for wavelength in range(self._network.wavelengths):
+            wanted = only(wavelength)
+            taken = {link for link, wavelengths in busy.items() if wavelengths & wanted}
+            route = router.cheapest(source, target, avoid=excluded | taken)
             if route and fits_a_path(Lightpath(route, ())):
-                return Lightpath(route, (wavelength,) * len(route))
+                if self._assigner.algorithm.built_in:
+                    return Lightpath(route, (wavelength,) * len(route))
+                return self._first([route], request)  # A user's assignment is always asked.
         return None
 
-    def _busy(self, links: Iterable[str]) -> dict[str, int]:
-        view, own = self._context.view, self._used
-        return {
-            link: view.planned.get(link, 0) | (own[link] if link in own else view.busy.get(link, 0))
-            for link in links
-        }
+
+class PluginPathfinder(Pathfinder):
+    """Path computation by a user's routing algorithm. No route is used that it did not give."""
+
+    _last_detour: tuple[object, Route] | None = None
+
+    def working(self, connection: Connection, *, retry: bool) -> Lightpath | None:
+        request = self._request(connection, "working", retry)
+        return self._first(self._ask(request, self._failed_links()), request)
+
+    def detour(
+        self, connection: Connection, avoid: Collection[str], *, retry: bool
+    ) -> Lightpath | None:
+        excluded = self._failed_links() | set(avoid)
+        request = self._request(connection, "detour", retry)
+        routes = self._ask(request, excluded)
+        # A head end asks whether there is a route, and then for the route. It would never stop
+        # asking an algorithm that said yes and no by turns.
+        question = connection.id, self._context.now, excluded, retry
+        if self._last_detour and self._last_detour[0] == question:
+            routes = chain([self._last_detour[1]], routes)
+        found = self._first(routes, request)
+        self._last_detour = (question, found.route) if found else None
+        return found
+
+    def _ask(self, request: Request, excluded: set[str]) -> Iterable[Route]:
+        algorithm = self._context.domain.router.algorithm
+        return candidates(algorithm, request._replace(avoid=link_risks(excluded)))
+
+
+def pathfinder_for(signaller: Signaller) -> Pathfinder:
+    """The path computation that the scenario's routing algorithm needs."""
+    by_plugin = routed_by_plugin(signaller.context.domain.services.routing)
+    return PluginPathfinder(signaller) if by_plugin else Pathfinder(signaller)

@@ -5,50 +5,49 @@ from collections.abc import Callable
 from gmplsd.protocol.codec.objects import ErrorSpec
 from gmplsd.protocol.interface import events
 from gmplsd.protocol.interface.orders import Provision, Request
-from gmplsd.protocol.recovery.blueprints import working_blueprint
-from gmplsd.protocol.recovery.circuit import explicit_route
-from gmplsd.protocol.recovery.pathfinder import Pathfinder
+from gmplsd.protocol.recovery.inventory import Inventory
+from gmplsd.protocol.recovery.schemes import scheme_of
+from gmplsd.protocol.recovery.templates import explicit_route
 from gmplsd.protocol.signalling.lsp import Lsp
-from gmplsd.protocol.signalling.signaller import Signaller
 from gmplsd.topology.layout import Placement
 
 MAX_TRIES = 4
 
 
-class Call:
-    """One request, until it is met or refused. Each try is a new LSP of the same tunnel."""
+class ConnectionRequest:
+    """A dynamic request, until it is met or refused. Each try is a new LSP of the same tunnel."""
 
     _order: Provision
     _lsp: Lsp
 
     def __init__(
         self,
-        signaller: Signaller,
-        pathfinder: Pathfinder,
+        inventory: Inventory,
         request: Request,
         on_established: Callable[[Provision, Lsp], None],
     ) -> None:
-        self._signaller = signaller
-        self._pathfinder = pathfinder
+        self._inventory = inventory
+        self._signaller = inventory.signaller
         self._request = request
         self._on_established = on_established
         self._tries = 0
 
-    def place(self) -> None:
-        """Make a try."""
+    def attempt(self) -> None:
+        """Find a lightpath and signal it, or refuse the request."""
         context, connection = self._signaller.context, self._request.connection
         if context.recovering or self._tries == MAX_TRIES:
             reason = "the ingress is restarting" if context.recovering else "rivals came first"
             context.emit(events.Refused(connection.id, reason=reason))
             return
-        lightpath = self._pathfinder.among_shortest(connection.target, retry=self._tries > 0)
+        lightpath = self._inventory.pathfinder.working(connection, retry=self._tries > 0)
         if lightpath is None:
             context.emit(events.Refused(connection.id, reason="no route has a free wavelength"))
             return
         self._tries += 1
         placement = Placement(connection, lightpath)
         self._order = Provision(placement, self._request.number, lsp=self._tries)
-        self._lsp = working_blueprint(context.domain, self._order).build(self)
+        template = scheme_of(connection).working_template(self._inventory, self._order)
+        self._lsp = template.build(self)
         route = explicit_route(context.domain, context.node, *lightpath)
         self._signaller.originate(self._lsp, route)
 
@@ -69,7 +68,7 @@ class Call:
     def rejected(self, error: ErrorSpec) -> None:
         context = self._signaller.context
         context.emit(events.Crankback(self._lsp.name, at=context.domain.nodes.get(error.node)))
-        self.place()
+        self.attempt()
 
     def reported(self) -> None:
         """A fault waits until the connection has been set up."""

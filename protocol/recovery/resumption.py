@@ -1,4 +1,4 @@
-"""How a controller takes up its work again after the whole daemon has stopped.
+"""Resumption: a controller takes up its work again after the whole daemon has stopped.
 
 It is a graceful restart of every node at once (RFC 3473 §9.5), with two differences. The nodes
 relearn their LSPs in no time, and each gets back what a crash would have cost it.
@@ -33,10 +33,10 @@ def save(signaller: Signaller, ingress: Ingress) -> ControllerState:
 
 
 class Resumption:
-    """Make it before the orders are replayed. Until it ends, the head ends do nothing.
+    """One controller's resumption. Make it before the orders are replayed.
 
-    The LSPs that are on the switch come first, so that none can lose its channels to one that was
-    still being set up.
+    Until it ends, the head ends do nothing. The LSPs that are on the switch come first, so that
+    none can lose its channels to one that was still being set up.
     """
 
     def __init__(self, signaller: Signaller, ingress: Ingress, relearn: Relearn) -> None:
@@ -60,7 +60,7 @@ class Resumption:
         if state:
             signaller.table.reorder(state.lsps)
             signaller.arbiter.restore(signaller.table, state.barred)
-            self._ingress.mark_yielding(state)
+            self._ingress.restore_yielding(state)
             # The rest takes emulated time, like any other signalling.
             self._context.after(1, partial(self._take_over, state))
 

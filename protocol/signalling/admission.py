@@ -16,6 +16,7 @@ from gmplsd.protocol.signalling.messages import LAMBDA, recorded, rsvp_hop
 from gmplsd.protocol.signalling.switch import Switch
 from gmplsd.protocol.signalling.table import LspTable
 from gmplsd.topology.network import Link
+from gmplsd.topology.spectrum import EMPTY, highest, lowest, set_of
 
 _FIRST_IGNORED_CLASS = 0x80
 _FIRST_FORWARDED_CLASS = 0xC0
@@ -103,13 +104,11 @@ class Admission:
         kept = self._switch.kept_wavelength(lsp.key, link.id)
         if kept is not None:
             return kept
-        free = context.view.spare.get(link.id, 0) & ~self._table.used[link.id]
-        for on, wavelength in self._switch.stale:
-            if on == link.id:
-                free &= ~(1 << wavelength)
+        stale = set_of(wavelength for on, wavelength in self._switch.stale if on == link.id)
+        free = context.view.spare.get(link.id, EMPTY) & ~(self._table.used[link.id] | stale)
         if not free:
             raise RefusedError(rsvp.LABEL_ALLOCATION_FAILURE, context.domain.interfaces[link.id])
-        return (free & -free if context.node == link.a else free).bit_length() - 1
+        return lowest(free) if context.node == link.a else highest(free)
 
     def _link(self, interface: int | None) -> Link:
         if interface not in self._links:

@@ -1,13 +1,17 @@
 """The table of the LSPs that a node holds, and of their wavelengths."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 from gmplsd.protocol.codec.routes import PrimaryPathRoute
 from gmplsd.protocol.interface.crossconnect import ChannelPort
+from gmplsd.protocol.interface.domain import Domain
 from gmplsd.protocol.interface.effects import Advertise
 from gmplsd.protocol.signalling.context import Context
 from gmplsd.protocol.signalling.lsp import Channel, Lsp
 from gmplsd.protocol.signalling.switch import cross_connect_key, is_tap
+from gmplsd.topology.failures import Risk
+from gmplsd.topology.spectrum import EMPTY, only
 
 
 class LspTable(dict[bytes, Lsp]):
@@ -15,18 +19,18 @@ class LspTable(dict[bytes, Lsp]):
 
     def __init__(self, context: Context) -> None:
         links = [link.id for link in context.domain.network.links_at[context.node]]
-        self.used = dict.fromkeys(links, 0)
-        """By link, a bit for each wavelength that is reserved."""
+        self.used = dict.fromkeys(links, EMPTY)
+        """By link, the wavelengths that are reserved."""
         self.working: dict[bytes, Lsp] = {}
         """The LSP through each cross-connect."""
-        self._outbound = dict.fromkeys(links, 0)
+        self._outbound = dict.fromkeys(links, EMPTY)
         self._channels: dict[ChannelPort, Channel] = {}
         self._context = context
 
     def admits(self, lsp: Lsp) -> bool:
         """Whether an LSP's channels and client port are free, or may be shared (RFC 4872 §15.4)."""
         for side in (lsp.upstream, lsp.downstream):
-            if side and self.used[side.link.id] >> side.port[1] & 1:
+            if side and self.used[side.link.id] & only(side.port[1]):
                 others = self._channels[side.port].lsps
                 if not all(self._disjoint(lsp.primary_route, one.primary_route) for one in others):
                     return False
@@ -45,7 +49,7 @@ class LspTable(dict[bytes, Lsp]):
                 side.channel = channel = self._channels[port]
                 channel.lsps.append(lsp)
                 lsp.channels += (channel,)
-                self.used[port[0]] |= 1 << port[1]
+                self.used[port[0]] |= only(port[1])
         if lsp.downstream:
             self._advertise(lsp.downstream.port, busy=True)
 
@@ -57,7 +61,7 @@ class LspTable(dict[bytes, Lsp]):
         for channel in lsp.channels:
             channel.lsps.remove(lsp)
             if not channel.lsps:
-                self.used[channel.port[0]] &= ~(1 << channel.port[1])
+                self.used[channel.port[0]] &= ~only(channel.port[1])
                 if not channel.draining:
                     del self._channels[channel.port]
         if side := lsp.downstream:
@@ -77,17 +81,18 @@ class LspTable(dict[bytes, Lsp]):
         self._context.effects += [Advertise(*each) for each in self._outbound.items()]
 
     def _advertise(self, port: ChannelPort, *, busy: bool) -> None:
-        link, bit = port[0], 1 << port[1]
-        if busy != bool(self._outbound[link] & bit):
-            self._outbound[link] ^= bit
-            self._context.effects.append(Advertise(link, self._outbound[link]))
+        link, wavelength = port[0], only(port[1])
+        before = self._outbound[link]
+        self._outbound[link] = after = before | wavelength if busy else before & ~wavelength
+        if after != before:
+            self._context.effects.append(Advertise(link, after))
 
     def _disjoint(self, one: PrimaryPathRoute | None, other: PrimaryPathRoute | None) -> bool:
-        return bool(one and other and self._risks(one).isdisjoint(self._risks(other)))
-
-    def _risks(self, route: PrimaryPathRoute) -> set[int | str]:
         domain = self._context.domain
-        risks: set[int | str] = set(route.interfaces)
-        if domain.services.routing.disjoint != "link":
-            risks.update(srlg for each in route.interfaces for srlg in domain.links[each].srlgs)
-        return risks
+        return bool(one and other and _risks(domain, one).isdisjoint(_risks(domain, other)))
+
+
+@lru_cache(maxsize=4096)
+def _risks(domain: Domain, working: PrimaryPathRoute) -> frozenset[Risk]:
+    route = tuple(domain.links[interface].id for interface in working.interfaces)
+    return frozenset(domain.sharing_rule.risks(route))

@@ -10,7 +10,7 @@ from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.scenario import actions, build_scenario
 from gmplsd.protocol.codec import MessageType, decode, objects
 from gmplsd.protocol.recovery import detours
-from gmplsd.topology.provisioning import provisioner
+from gmplsd.topology.provisioning import bookings
 from gmplsd.topology.schemes import Protection
 from gmplsd.topology.timing import MINUTE, SECOND
 from tests.support import gmplsd_json
@@ -73,7 +73,7 @@ def test_message_identifiers_wrap():
 
 @pytest.mark.parametrize("protection", ["none", "1:1", "shared", "auto", "m:n", "span"])
 def test_connections_past_the_last_tunnel_id_are_refused(monkeypatch, protection):
-    monkeypatch.setattr(provisioner, "MAX_HEADED", 4)
+    monkeypatch.setattr(bookings, "MAX_HEADED", 4)
     demands = [{"pairs": [["A", "B"]], "count": 6, "protection": protection}]
     emulation = parallel(0, demands=demands, classes={"default": {"availability": 0.99}})
     layout = emulation.layout

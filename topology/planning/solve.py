@@ -14,13 +14,13 @@ from gmplsd.topology.network import Route
 from gmplsd.topology.planning.dual import dual_losses, second_flows
 from gmplsd.topology.planning.plan import (
     Flows,
+    Progress,
     SpanPlan,
     SpanProblem,
     load,
     spare_needed,
     surviving,
 )
-from gmplsd.topology.planning.plan import Progress as Progress
 from gmplsd.topology.progress import phase
 from gmplsd.topology.services import SpanPlanning
 from gmplsd.topology.timing import SECOND

@@ -14,8 +14,6 @@ from gmplsd.topology.routing.separation import junction
 from gmplsd.topology.services import Connection
 from gmplsd.topology.spectrum import EMPTY, Occupancy, Wavelengths, ascending, grid, highest, only
 
-Busy = Occupancy
-
 
 class Assigner:
     """A wavelength assignment on one network. The caller marks what it takes."""

@@ -21,6 +21,7 @@ from gmplsd.metrics.measurement.intervals import ENOUGH_EVENTS
 from gmplsd.metrics.measurement.measurements import OutageSize, WeightedBatches
 from gmplsd.metrics.report.record import Record
 from gmplsd.topology.layout import Layout
+from gmplsd.topology.routing.plugins import routed_by_plugin
 from gmplsd.topology.services import Policy
 from gmplsd.topology.timing import YEAR
 
@@ -42,7 +43,7 @@ def obstacle(scenario: Scenario, layout: Layout) -> str | None:
     in_use, rest = list(policies(scenario)), _settling_time(scenario)
     load = sum((r.mttr + rest) / r.mttf for r in map(network.rates, failing_risks(network)))
     rerouting = any(each.connection.reroutes for each in layout.placements.values())
-    by_plugin = scenario.services.routing.routed_by_plugin
+    by_plugin = routed_by_plugin(scenario.services.routing)
     reasons = {
         "the scenario has dynamic traffic": scenario.services.traffic,
         "the scenario has scripted events": scenario.events,

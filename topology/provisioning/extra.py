@@ -1,5 +1,0 @@
-"""Extra traffic."""
-
-from gmplsd.topology.layout import Layout
-
-riders = Layout.extra_traffic

@@ -2,7 +2,7 @@
 
 from gmplsd.daemon.experiments.run import run
 from gmplsd.daemon.scenario import build_scenario
-from gmplsd.metrics.report.reading import failures
+from gmplsd.metrics.report.result import Report
 
 SCHEMES = [("1+1", True), ("1:1", True), ("shared", True), ("shared", False), ("span", True)]
 
@@ -18,7 +18,8 @@ def main() -> None:
         }
         report = run(build_scenario(document))
         scheme = protection if preemption else f"{protection} without preemption"
-        print(f"{scheme}: {report['faults']} faults, {len(failures(report))} disagreements")
+        failures = Report.from_dict(report).failures()
+        print(f"{scheme}: {report['faults']} faults, {len(failures)} disagreements")
         for name, entry in report["classes"].items():
             line = (
                 "measured {measured:.2e} ({low:.2e} to {high:.2e}), predicted {predicted:.2e} "

@@ -8,7 +8,9 @@ import tempfile
 import time
 from pathlib import Path
 
-from gmplsd.metrics.report.reading import Json, compared
+from gmplsd.metrics.report.entries import Comparison
+from gmplsd.metrics.report.formatting import compared
+from gmplsd.metrics.report.serialising import Json, load
 
 FIVE_NINES = Path(__file__).parent.parent / "examples/five-nines.yaml"
 
@@ -30,7 +32,7 @@ def _timed(scenario: Path, *flags: str) -> tuple[Json, float, float]:
 
 def _gold(report: Json) -> str:
     figure = report["classes"]["gold"]["unavailability"]
-    measured, interval, predicted = compared("unavailability", figure)
+    measured, interval, predicted = compared("unavailability", load(Comparison, figure))
     return f"gold {measured} ({interval}), predicted {predicted}: {figure['verdict']}"
 
 

@@ -48,6 +48,13 @@ def shared(relative):
     return folder / relative
 
 
+def failures(document):
+    """What `--strict` would fail a report's JSON for."""
+    from gmplsd import Report
+
+    return Report.from_dict(document).failures()
+
+
 def command_tree():
     """Every command and group of commands by its words, such as ("ctl", "cut"). The root is ()."""
     from typer.main import get_command

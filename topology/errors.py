@@ -17,6 +17,10 @@ class InputError(ValueError):
         return ": ".join(part for part in (self.file, self.place, self.cause) if part)
 
 
+class ArgumentError(InputError):
+    """A bad argument of a call. A command puts its flag in place of each name in backquotes."""
+
+
 class PluginError(InputError):
     """A user's algorithm that cannot be loaded, has raised an exception or has answered wrongly."""
 

@@ -34,15 +34,21 @@ class Listener:
     def notice(self, topic: str, text: str) -> None:
         """Something that the user should know now. One notice on a topic is enough."""
 
+    def note(self, text: str) -> None:
+        """Something that the report will say too."""
+
+    def step(self, text: str) -> None:
+        """The end of one of a phase's few long steps."""
+
 
 _NOBODY = Listener()
 _listener: ContextVar[Listener] = ContextVar("listener", default=_NOBODY)
 
 
 @contextmanager
-def listening(listener: Listener) -> Iterator[None]:
+def listening(receiver: Listener) -> Iterator[None]:
     """Tell this listener of the work in the block."""
-    token = _listener.set(listener)
+    token = _listener.set(receiver)
     try:
         yield
     finally:
@@ -74,3 +80,8 @@ def counting(name: str, items: Iterable[_Item], total: int = 0) -> Iterator[Iter
 def notice(topic: str, text: str) -> None:
     """Tell the user something now, and not in the report."""
     _listener.get().notice(topic, text)
+
+
+def listener() -> Listener:
+    """Whoever is listening."""
+    return _listener.get()

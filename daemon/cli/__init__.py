@@ -6,7 +6,7 @@ import os
 import sys
 from typing import Any
 
-from gmplsd.daemon.cli.signals import exiting_on_ctrl_c
+from gmplsd.daemon.console.signals import exiting_on_ctrl_c
 
 BAD_INPUT = 2
 

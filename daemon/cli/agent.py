@@ -7,7 +7,7 @@ import typer
 from gmplsd.daemon.cli.ctl import DEFAULT_URL, Url
 from gmplsd.daemon.cli.options import option
 from gmplsd.daemon.cli.serve import TokenFile
-from gmplsd.daemon.cli.signals import stopping_on_signals
+from gmplsd.daemon.console.signals import stopping_on_signals
 
 
 def command(

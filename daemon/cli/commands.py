@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from gmplsd.daemon.cli.options import option
-from gmplsd.daemon.cli.progress import Display
+from gmplsd.daemon.console.progress import Display
 from gmplsd.topology.claims import guarding_files
 from gmplsd.topology.plugins.files import load_plugin
 from gmplsd.topology.progress import listening

@@ -12,7 +12,7 @@ from gmplsd.daemon.cli.options import option
 from gmplsd.daemon.cli.output import AsJson, print_json
 from gmplsd.daemon.cli.predict import Shown, print_report
 from gmplsd.daemon.cli.serve import TokenFile
-from gmplsd.daemon.cli.signals import until_interrupted
+from gmplsd.daemon.console.signals import until_interrupted
 from gmplsd.daemon.http import DEFAULT_ADDRESS, segment
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.outputs import Output
@@ -43,6 +43,7 @@ def connect_to(
     from gmplsd.daemon.http.client import Client
 
     class WatchedClient(Client):
+        hint = "; see --url"
         call = phase("Waiting for the daemon")(Client.call)
         download = phase("Downloading")(Client.download)
 

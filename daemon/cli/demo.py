@@ -1,12 +1,9 @@
-"""How the commands run the bundled demo, whose real failures are too rare to wait for."""
+"""The bundled demo as `serve` runs it, since its real failures are too rare to wait for."""
 
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from gmplsd.daemon.scenario import Scenario
-
-PRECISION = 0.07
-"""What `run` samples it to, unless it is given a duration or has to record one timeline."""
 
 LIVE_SPEED = 86_400.0
 """A day a second."""

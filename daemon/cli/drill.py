@@ -4,9 +4,11 @@ from typing import Annotated
 
 import typer
 
-from gmplsd.daemon.cli.options import option, parse
-from gmplsd.daemon.cli.output import AsJson, console, print_json, show, warn
-from gmplsd.daemon.cli.signals import INTERRUPTED, until_interrupted
+import gmplsd
+from gmplsd.daemon.cli.options import naming_flags, option
+from gmplsd.daemon.cli.output import AsJson, print_json, show, warn
+from gmplsd.daemon.console.signals import INTERRUPTED
+from gmplsd.daemon.console.streams import console
 
 
 def command(
@@ -29,16 +31,10 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Fail each link, SRLG and node in turn, and see who stays lit."""
-    from gmplsd.daemon.experiments.drill import run_drill
     from gmplsd.daemon.experiments.drill.text import drill_blocks
-    from gmplsd.daemon.scenario import load_scenario
-    from gmplsd.topology.units import parse_ratio
 
-    lost = parse("--loss", loss, parse_ratio) or 0.0
-    scenario = load_scenario(source)
-    result = run_drill(
-        scenario, depth, nodes=nodes, loss=lost, source=source, interruptible=until_interrupted
-    )
+    with naming_flags():
+        result = gmplsd.drill(source, depth=depth, nodes=nodes, loss=loss, catch_signals=True)
     if not result.complete:
         console(stderr=True).print("interrupted: this is the report so far")
     warn(result.warnings)

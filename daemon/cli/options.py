@@ -1,13 +1,13 @@
-"""What the commands that emulate share: reading their flags."""
+"""The flags of commands, and their names in errors."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import typer
 
-from gmplsd.topology.errors import InputError
-
-MOST_JOBS = 256
+from gmplsd.topology.errors import ArgumentError, InputError
 
 _Parsed = TypeVar("_Parsed")
 
@@ -25,21 +25,14 @@ def parse(flag: str, text: str | None, reader: Callable[[str], _Parsed]) -> _Par
         raise InputError(error.cause, place=flag) from error
 
 
-def parse_precision(text: str) -> float:
-    """A relative precision, such as `5%`."""
-    from gmplsd.topology.units import parse_ratio
+@contextmanager
+def naming_flags() -> Iterator[None]:
+    """A call of the `gmplsd` package, whose errors are to name flags in place of arguments."""
 
-    share = parse_ratio(text)
-    if not 0 < share < 1:
-        raise InputError(f"{text!r} is not between 0 and 100%; write, say, 5%")
-    return share
+    def flags(text: str) -> str:
+        return re.sub(r"`([a-z_]+)`", lambda name: f"--{name[1].replace('_', '-')}", text)
 
-
-def parse_seconds(text: str) -> float:
-    """A limit on real time."""
-    from gmplsd.topology.timing import SECOND
-    from gmplsd.topology.units import parse_duration
-
-    if not (nanoseconds := parse_duration(text)):
-        raise InputError("it must be longer than zero")
-    return nanoseconds / SECOND
+    try:
+        yield
+    except ArgumentError as error:
+        raise InputError(flags(error.cause), error.file, flags(error.place or "")) from None

@@ -1,31 +1,18 @@
 """The output of every command: tables for people, or one JSON document."""
 
 import json
-import sys
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from gmplsd.daemon.console.streams import console
 from gmplsd.topology.progress import phase
 
 if TYPE_CHECKING:
-    from rich.console import Console
-
     from gmplsd.metrics.report.blocks import Block
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
-
-
-def console(*, stderr: bool = False) -> "Console":
-    """A console that prints users' names as they are, never as markup."""
-    from rich.console import Console
-
-    from gmplsd.metrics.report.blocks import PIPE_WIDTH
-
-    stream = sys.stderr if stderr else sys.stdout
-    width = None if stream.isatty() else PIPE_WIDTH
-    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, width=width)
 
 
 def show(blocks: "Iterable[Block]") -> None:
@@ -47,11 +34,3 @@ def print_json(document: object) -> None:
     with phase("Formatting"):
         text = json.dumps(document, indent=2, allow_nan=False)
     print(text, flush=True)
-
-
-def say(text: str) -> None:
-    """Print a line on standard error."""
-    from gmplsd.metrics.report.formatting import printable
-
-    sys.stderr.write(f"gmplsd: {printable(text)}\n")
-    sys.stderr.flush()

@@ -4,7 +4,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gmplsd.daemon.cli.output import AsJson, print_json, say, show
+import gmplsd
+from gmplsd.daemon.cli.output import AsJson, print_json, show
+from gmplsd.daemon.console.streams import say
 
 if TYPE_CHECKING:
     from gmplsd.metrics.report.result import Report
@@ -26,10 +28,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Predict availability and recovery by analysis, without emulating."""
-    from gmplsd.daemon.experiments.reporting import predicted_report
-    from gmplsd.daemon.scenario import load_scenario
-
-    report = predicted_report(load_scenario(source))
+    report = gmplsd.predict(source)
     print_report(report, shown, as_json)
     if strict:
         enforce(report)

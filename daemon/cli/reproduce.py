@@ -5,8 +5,10 @@ from typing import Annotated
 
 import typer
 
-from gmplsd.daemon.cli.options import MOST_JOBS, option
-from gmplsd.daemon.cli.output import AsJson, console, print_json, show
+from gmplsd.daemon.cli.options import option
+from gmplsd.daemon.cli.output import AsJson, print_json, show
+from gmplsd.daemon.console.streams import console
+from gmplsd.daemon.experiments import MOST_JOBS
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.outputs import Output, make_folder
 from gmplsd.topology.progress import phase

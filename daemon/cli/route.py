@@ -28,7 +28,7 @@ def command(
         typer.Option(
             metavar="NAME",
             help="For reliability: exact, a1, oa1, oa2, ha1 or ha2. For length: km or hops. "
-            "The default is the scenario's, or exact.",
+            "Or a plug-in's name. The default is the scenario's, or exact.",
         ),
     ] = None,
     disjoint: Annotated[
@@ -69,6 +69,7 @@ def command(
 
     from gmplsd.daemon.scenario import load_source
     from gmplsd.topology.routing import WORK_LIMIT, Assigner, Router
+    from gmplsd.topology.routing.algorithms import ROUTING
     from gmplsd.topology.routing.answers import Answerer
 
     ends = (start, end) if start is not None and end is not None else None
@@ -81,10 +82,12 @@ def command(
     scenario = load_source(source)
     network = scenario.network
     warn(network.warnings)
-    choices: dict[str, Any] = {"algorithm": algorithm, "disjoint": disjoint}
-    chosen = {
-        key: name.lower().replace("-", "") for key, name in choices.items() if name is not None
-    }
+    chosen: dict[str, Any] = {}
+    if algorithm is not None:
+        plain = algorithm.lower().replace("-", "")  # The paper writes OA-1.
+        chosen["algorithm"] = plain if plain in ROUTING.built_in_names() else algorithm
+    if disjoint is not None:
+        chosen["disjoint"] = disjoint.lower().replace("-", "")
     router = Router(network, replace(scenario.services.routing, **chosen), work_limit or WORK_LIMIT)
     barred = {link for name in avoid or () for link in network.links_of[network.risk(name)]}
     rng = Random(scenario.seed if seed is None else seed)
@@ -134,7 +137,10 @@ def _notes(router: "Router", answers: list["Answer"]) -> list[str]:
                 f"and is down together {answer['both_down']:.3g} of the time"
             )
     if unproven := sum(not answer["proven"] for answer in answers):
-        heuristic = router.routing.algorithm in ("a1", "ha1", "ha2")
-        cause = "the algorithm is a heuristic" if heuristic else "the search reached a work limit"
+        cause = "the search reached a work limit"
+        if router.routing.algorithm in ("a1", "ha1", "ha2"):
+            cause = "the algorithm is a heuristic"
+        elif not router.algorithm.built_in:
+            cause = "the algorithm is a plug-in"
         notes.append(f"{unproven} of {len(answers)} answers are unproven: {cause}")
     return notes

@@ -1,22 +1,18 @@
 """`gmplsd run`: emulate in virtual time, and print measured beside predicted."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from gmplsd.daemon.cli import demo
-from gmplsd.daemon.cli.options import MOST_JOBS, option, parse, parse_precision, parse_seconds
-from gmplsd.daemon.cli.output import AsJson, console, say
+import gmplsd
+from gmplsd.daemon.cli.options import naming_flags, option
+from gmplsd.daemon.cli.output import AsJson
 from gmplsd.daemon.cli.predict import ScenarioFile, Shown, enforce, print_report
-from gmplsd.daemon.cli.signals import INTERRUPTED, stopping_on_signals
-from gmplsd.topology.errors import InputError
+from gmplsd.daemon.console.signals import INTERRUPTED
+from gmplsd.daemon.experiments import MOST_JOBS
 from gmplsd.topology.outputs import Output
 from gmplsd.topology.progress import phase
-
-PATIENCE_SECONDS = 1.5
-"""After Ctrl-C, how long the emulation has to reach a point from which it can report."""
 
 
 def command(
@@ -46,38 +42,20 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Emulate a scenario in virtual time, and print measured beside predicted."""
-    from gmplsd.daemon.experiments.recording import recording
-    from gmplsd.daemon.experiments.run import Run
-    from gmplsd.daemon.scenario import load_scenario
-    from gmplsd.topology.units import parse_duration
-
-    target = parse("--precision", precision, parse_precision)
-    limit = parse("--time-limit", time_limit, parse_seconds)
-    length = parse("--duration", duration, parse_duration)
-    if (pcap or events) and (target or (jobs or 1) > 1):
-        raise InputError(
-            "--pcap and --events record one timeline: leave out --precision and --jobs"
+    scenario = gmplsd.load(source)
+    page = Output(html) if html else None
+    with naming_flags():
+        report = gmplsd.run(
+            scenario,
+            duration=duration,
+            seed=seed,
+            precision=precision,
+            time_limit=time_limit,
+            jobs=jobs,
+            pcap=pcap,
+            events=events,
+            catch_signals=True,
         )
-    if demo.is_named(source) and not (target or pcap or events) and length is None:
-        target = demo.PRECISION
-    scenario = load_scenario(source)
-    capture, log, page = (Output(path) if path else None for path in (pcap, events, html))
-    if length is not None:
-        scenario = replace(scenario, duration=length)
-    if seed is not None:
-        scenario = replace(scenario, seed=seed)
-
-    run = Run(scenario, target, limit, None if pcap or events else jobs)
-    if target and length is not None and run.seeks_precision:
-        run.notices.append("--precision sets the run's length, so --duration has no effect.")
-    if not console().is_terminal or as_json:  # Else the report's notes say it, on the same screen.
-        for notice in run.notices:
-            say(notice)
-    with recording(capture, log) as watch:  # No file is replaced until there is a report.
-        with stopping_on_signals(run.interrupt, PATIENCE_SECONDS):
-            run.emulate(watch)
-        report = run.report()
-
     try:
         print_report(report, shown, as_json)
     finally:  # A reader that closes the pipe, as `head` does, must not cost the page.

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gmplsd.daemon.cli import demo
-from gmplsd.daemon.cli.options import option, parse, parse_seconds
-from gmplsd.daemon.cli.progress import Display
-from gmplsd.daemon.cli.signals import stopping_on_signals
+from gmplsd.daemon.cli.options import option, parse
+from gmplsd.daemon.console.progress import Display
+from gmplsd.daemon.console.signals import stopping_on_signals
 from gmplsd.daemon.http import DEFAULT_ADDRESS
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.progress import listening
@@ -73,6 +73,7 @@ def command(
     """Emulate a scenario live, with a web page, an HTTP API and Prometheus metrics."""
     import asyncio
 
+    from gmplsd._arguments import real_seconds
     from gmplsd.daemon.http.access import Access, parse_address, read_token
     from gmplsd.daemon.live.daemon import Options
     from gmplsd.daemon.live.logs import configure_logs, log_progress
@@ -84,7 +85,7 @@ def command(
     host, port = parse("--listen", listen, parse_address) or parse_address(DEFAULT_ADDRESS)
     access = Access(host, port, read_token(token_file), tuple(allow_host or ()), rate_limit)
     pace = parse("--speed", speed, parse_speed)
-    interval = parse("--checkpoint", checkpoint, parse_seconds) or 0.0
+    interval = parse("--checkpoint", checkpoint, real_seconds) or 0.0
 
     configure_logs("warning" if quiet else "info")
     with listening(Display(log_progress)):

@@ -5,10 +5,13 @@ from typing import Annotated
 
 import typer
 
-from gmplsd.daemon.cli.options import MOST_JOBS, option, parse, parse_precision, parse_seconds
-from gmplsd.daemon.cli.output import AsJson, console, print_json, say, show
+import gmplsd
+from gmplsd.daemon.cli.options import naming_flags, option
+from gmplsd.daemon.cli.output import AsJson, print_json, show
 from gmplsd.daemon.cli.predict import ScenarioFile
-from gmplsd.daemon.cli.signals import INTERRUPTED, until_interrupted
+from gmplsd.daemon.console.signals import INTERRUPTED
+from gmplsd.daemon.console.streams import say
+from gmplsd.daemon.experiments import MOST_JOBS
 from gmplsd.topology.names import counted
 
 FAILED = 1
@@ -46,28 +49,23 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Run a grid of scenario values and seeds, and write tidy CSV files and plots."""
-    from gmplsd.daemon.experiments.sweep.execution import run_sweep
-    from gmplsd.daemon.experiments.sweep.grid import Grid, parse_axis, parse_seeds
     from gmplsd.daemon.experiments.sweep.text import sweep_blocks
-    from gmplsd.topology.units import parse_duration
 
-    parse("--duration", duration, parse_duration)
-    axes = [axis for text in vary or () if (axis := parse("--vary", text, parse_axis))]
-    has_bar = console(stderr=True).is_interactive
-    result = run_sweep(
-        Grid.of(source, axes, parse("--seeds", seeds, parse_seeds)),
-        duration=duration,
-        precision=parse("--precision", precision, parse_precision),
-        time_limit=parse("--time-limit", time_limit, parse_seconds),
-        predict=predict,
-        out=out,
-        jobs=jobs,
-        scheduler=scheduler,
-        keep_reports=False,
-        tell=say,
-        tell_progress=lambda line: None if has_bar else say(line),
-        interruptible=until_interrupted,
-    )
+    with naming_flags():
+        result = gmplsd.sweep(
+            source,
+            vary,
+            seeds=seeds,
+            duration=duration,
+            precision=precision,
+            time_limit=time_limit,
+            predict=predict,
+            out=out,
+            jobs=jobs,
+            scheduler=scheduler,
+            reports=False,
+            catch_signals=True,
+        )
     if as_json:
         print_json(result.to_dict())
     else:

@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from gmplsd.daemon.cli.options import option, parse
-from gmplsd.daemon.cli.output import AsJson, console, print_json, show
+from gmplsd.daemon.cli.output import AsJson, print_json, show
+from gmplsd.daemon.console.streams import console
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.outputs import Output
 from gmplsd.topology.progress import phase

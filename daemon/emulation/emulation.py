@@ -22,6 +22,7 @@ from gmplsd.daemon.emulation.plant import Plant
 from gmplsd.daemon.emulation.relearning import Relearning
 from gmplsd.daemon.emulation.saved import SavedEmulation, SavedLayout
 from gmplsd.daemon.emulation.traffic import TrafficSource
+from gmplsd.daemon.errors import is_refusal
 from gmplsd.daemon.scenario import actions
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.metrics.measurement.meter import Meter
@@ -260,6 +261,8 @@ class Emulation:
         try:
             self.apply(action)
         except InputError as error:
+            if not is_refusal(error):
+                raise
             subject = type(action).__name__.lower()
             self.log.note(events.ActionIgnored(subject, cause=error.cause))
 

@@ -1,8 +1,8 @@
 """Look-ups of the connections and faults that a user may name in a running emulation."""
 
 from gmplsd.daemon.emulation.emulation import Emulation
-from gmplsd.daemon.emulation.errors import MissingError
 from gmplsd.daemon.emulation.faults import ActiveFault
+from gmplsd.daemon.errors import MissingError
 from gmplsd.topology.errors import unknown
 from gmplsd.topology.layout import Placement, Refusal
 

@@ -1,12 +1,12 @@
 """A run: a scenario emulated in virtual time, for a duration or to a precision, and reported on."""
 
+import itertools
 import math
 import sys
 import time
 from collections.abc import Callable, Generator, Iterable
 from contextlib import closing
 from dataclasses import replace
-from itertools import count
 from typing import NamedTuple
 
 from gmplsd.daemon.analysis.forecast import forecast
@@ -14,10 +14,11 @@ from gmplsd.daemon.analysis.provision import provision
 from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.experiments.driving import drive
 from gmplsd.daemon.experiments.pace import Pace, arrival_rate, fault_rate
-from gmplsd.daemon.experiments.pieces import LostWorkerError, Pieces
+from gmplsd.daemon.experiments.replications import Replications
 from gmplsd.daemon.experiments.reporting import record_of, record_so_far, setting_of, static_layout
 from gmplsd.daemon.experiments.sampling import biasing
 from gmplsd.daemon.scenario.model import Scenario
+from gmplsd.daemon.workers import LostWorkerError
 from gmplsd.metrics.measurement.measurements import Measurements
 from gmplsd.metrics.report.assembly import assemble_report
 from gmplsd.metrics.report.formatting import duration, percent
@@ -31,13 +32,13 @@ from gmplsd.topology.timing import SECOND
 
 TIME_LIMIT = 600.0
 
-USUAL_PIECES = 64
-# A plain piece starts whole and empty. It is long enough for that to shift a figure by about 0.1%,
-PIECE_MEMORIES = 1_000
+USUAL_REPLICATIONS = 64
+# A plain replication starts whole and empty. It is so long that this shifts a figure by about 0.1%,
+LEAST_MEMORIES = 1_000
 # and for its faults and arrivals to outweigh signalling the layout afresh.
-PIECE_EVENTS = 100
-# A long run has more pieces, since progress and Ctrl-C see only those that have ended.
-MOST_PIECE_EVENTS = 2_000
+LEAST_EVENTS = 100
+# A long run has more replications, since progress and Ctrl-C see only those that have ended.
+MOST_EVENTS = 2_000
 
 
 class Progress(NamedTuple):
@@ -85,7 +86,7 @@ class Run:
             precision = None
         self._target = precision
         self._time_limit = time_limit or (TIME_LIMIT if precision else math.inf)
-        self._pieces = self._split()
+        self._replications = self._split()
         self._outcome: Emulation | Record = Record()
         self._finished = False
         self._phase = Phase("Emulating")
@@ -121,8 +122,10 @@ class Run:
         self._tell = progress or self._tell
         self._sampling_since = time.monotonic()
         with phase("Emulating", total=1) as self._phase:
-            pieces = self._pieces
-            self._outcome = self._whole(watch) if pieces is None else self._in_pieces(pieces)
+            if self._replications:
+                self._outcome = self._replicated(self._replications)
+            else:
+                self._outcome = self._whole(watch)
 
     @phase("Reporting")
     def report(self) -> Report:
@@ -138,33 +141,33 @@ class Run:
         record.notes = [*self.notices, *self._conclude(record)]
         return assemble_report(self._setting, record, time.monotonic() - self._started)
 
-    def _split(self) -> Pieces | None:
-        """The pieces to run, unless the run is one unbroken emulation."""
+    def _split(self) -> Replications | None:
+        """The replications to run, unless the run is one unbroken emulation."""
         scenario, layout = self._scenario, self._setting.layout
         if self._target:
             reason = biasing.obstacle(scenario, layout)
             if reason is None:
                 with phase("Choosing the faults to sample"):
                     sampler = biasing.BiasedFailures(scenario, layout)
-                return Pieces(scenario, layout, sampler, self._jobs or 1)
+                return Replications(scenario, layout, sampler, self._jobs or 1)
             self.notices.append(f"Sampling plainly, without failure biasing: {reason}.")
         if self._jobs is None:
             return None
         gap = _gap(scenario)
-        length = max(PIECE_MEMORIES * self._setting.scales.memory, PIECE_EVENTS * gap)
-        wanted = max(USUAL_PIECES, scenario.duration / (MOST_PIECE_EVENTS * gap))
-        pieces = int(min(wanted, scenario.duration / length))
+        length = max(LEAST_MEMORIES * self._setting.scales.memory, LEAST_EVENTS * gap)
+        wanted = max(USUAL_REPLICATIONS, scenario.duration / (MOST_EVENTS * gap))
+        count = int(min(wanted, scenario.duration / length))
         if scenario.events:
             reason = "its events are scripted on one timeline"
         elif not all(policy.revertive for policy in biasing.policies(scenario)):
             reason = "connections that are not revertive never forget their past"
         elif self._target:
-            return Pieces(replace(scenario, duration=round(length)), layout, jobs=self._jobs)
-        elif pieces < 2:
+            return Replications(replace(scenario, duration=round(length)), layout, jobs=self._jobs)
+        elif count < 2:
             reason = "it is too short to split"
         else:
-            piece = replace(scenario, duration=scenario.duration // pieces)
-            return Pieces(piece, layout, jobs=self._jobs, count=pieces)
+            replication = replace(scenario, duration=scenario.duration // count)
+            return Replications(replication, layout, jobs=self._jobs, count=count)
         self.notices.append(f"The run uses one process: {reason}.")
         return None
 
@@ -194,16 +197,16 @@ class Run:
         scenario = self._scenario
         if not self._target:
             return [scenario.duration]
-        first = max(round(PIECE_EVENTS * _gap(scenario)), 10, *(at for at, _ in scenario.events))
-        return (first * 11**step // 10**step for step in count())
+        first = max(round(LEAST_EVENTS * _gap(scenario)), 10, *(at for at, _ in scenario.events))
+        return (first * 11**step // 10**step for step in itertools.count())
 
-    def _in_pieces(self, pieces: Pieces) -> Record:
+    def _replicated(self, replications: Replications) -> Record:
         total = Record()
         total.sampling.pieces = 0
-        total.sampling.method = "failure-biasing" if pieces.biasing else "plain"
-        with closing(self._records(pieces)) as records:
+        total.sampling.method = "failure-biasing" if replications.biasing else "plain"
+        with closing(self._records(replications)) as records:
             for record in records:
-                if self._halted():  # so this piece may be a stub, too short for its batches
+                if self._halted():  # so this one may be a stub, too short for its batches
                     if not total.sampling.pieces:
                         total.merge(record)
                     return total
@@ -214,24 +217,24 @@ class Run:
         self._finished = True
         return total
 
-    def _records(self, pieces: Pieces) -> Generator[Record, None, None]:
-        """The pieces in their order. Losing a worker costs time, and changes no result."""
-        end, done = sys.maxsize if self._target else pieces.count, 0
+    def _records(self, replications: Replications) -> Generator[Record, None, None]:
+        """The replications in their order. Losing a worker costs time, and changes no result."""
+        end, done = sys.maxsize if self._target else replications.count, 0
         try:
-            with closing(pieces.in_order(range(end), self._halted)) as records:
+            with closing(replications.in_order(range(end), self._halted)) as records:
                 for record in records:
                     yield record
                     done += 1
         except LostWorkerError:
             if not self._interrupted:  # The signal may have reached the workers too.
                 self.notices.append("A worker process died, so the run went on in one process.")
-            yield from replace(pieces, jobs=1).in_order(range(done, end), self._halted)
+            yield from replace(replications, jobs=1).in_order(range(done, end), self._halted)
 
     def _halted(self) -> bool:
         return self._interrupted or time.monotonic() - self._sampling_since >= self._time_limit
 
     def _precise(self, record: Record) -> bool:
-        target, sampler = self._target or 0, self._pieces and self._pieces.biasing
+        target, sampler = self._target or 0, self._replications and self._replications.biasing
         self._precision = precision_of(record, self._setting)
         if self._precision <= target and sampler and not sampler.has_tried(record, target / 2):
             self._precision = math.inf

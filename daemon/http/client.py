@@ -48,6 +48,9 @@ def refusal(status: int, body: bytes) -> ApiError:
 class Client:
     """A client of one daemon. A path with no leading slash is under /api/v1/."""
 
+    hint = ""
+    """What the error adds if no daemon answers."""
+
     def __init__(self, url: str, token: str | None = None) -> None:
         self._url = parse_url(url)
         self._headers = authorization(token) | {"Content-Type": "application/json"}
@@ -94,4 +97,4 @@ class Client:
                 yield response
         except (OSError, HTTPException, UnicodeError) as error:
             cause = getattr(error, "strerror", None) or error
-            raise ApiError(f"no daemon answers at {self.url} ({cause}); see --url") from None
+            raise ApiError(f"no daemon answers at {self.url} ({cause}){self.hint}") from None

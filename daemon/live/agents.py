@@ -16,7 +16,7 @@ from gmplsd.protocol.node import Node
 
 
 class LiveAgents(Agents, ABC):
-    """A way to host the cores. `hand` only posts an input.
+    """A way to host the cores, in which `hand` may only post an input.
 
     The clock waits for `settle` after each of its calls, so inputs are handled in the order of
     `gmplsd run`, at the same emulated times.
@@ -104,3 +104,14 @@ class TaskAgents(LiveAgents):
                 self._handled.set_exception(error)
             else:
                 self._handled.set_result(None)
+
+
+class InlineAgents(LiveAgents):
+    """The host that calls each core at once, as `gmplsd run` does. It needs no event loop."""
+
+    async def open(self, channel: ControlChannel) -> None: ...
+    async def settle(self) -> None: ...
+    async def close(self) -> None: ...
+
+    async def lsp_table(self, node: str) -> list[dict[str, Any]]:
+        return self.nodes[node].lsp_table()

@@ -12,6 +12,12 @@ from gmplsd.topology.units import format_duration
 
 Data = dict[str, Any]
 
+CHANGED_BY_HAND = (
+    "The network has been changed by hand. The measured figures include that; the "
+    "predicted ones are for the present connections under random failures alone."
+)
+"""A report's note."""
+
 _COMMANDS = ("lockout", "force", "manual", "clear")
 
 

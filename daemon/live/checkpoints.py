@@ -11,7 +11,7 @@ from typing import NamedTuple
 import structlog
 
 from gmplsd.daemon.emulation.saved import SavedEmulation
-from gmplsd.daemon.live.changes import Data
+from gmplsd.daemon.live.changes import CHANGED_BY_HAND, Data
 from gmplsd.daemon.live.history import SavedHistory
 from gmplsd.daemon.state import records
 from gmplsd.daemon.state.store import Key, StorageError, Store
@@ -50,10 +50,7 @@ class Provenance:
         """What a reader of the report should know of it."""
         notes = []
         if self.last_change:
-            notes.append(
-                "The network has been changed by hand. The measured figures include that; the "
-                "predicted ones are for the present connections under random failures alone."
-            )
+            notes.append(CHANGED_BY_HAND)
         if len(ran := [(name, since) for name, since in self.releases if since < now]) > 1:
             spans = ", ".join(f"{name} from {format_duration(since)}" for name, since in ran)
             notes.append(f"These figures were measured by several releases of gmplsd: {spans}.")

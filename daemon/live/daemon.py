@@ -13,6 +13,7 @@ import structlog
 from gmplsd.daemon.analysis.provision import provision, resume
 from gmplsd.daemon.emulation.faults import ActiveFault
 from gmplsd.daemon.emulation.saved import SavedEmulation
+from gmplsd.daemon.errors import is_refusal
 from gmplsd.daemon.experiments.reporting import record_so_far
 from gmplsd.daemon.live.agents import LiveHosting, TaskAgents
 from gmplsd.daemon.live.changes import Data, as_scenario
@@ -32,7 +33,6 @@ from gmplsd.daemon.live.threads import in_background
 from gmplsd.daemon.scenario import Scenario, actions, dump_scenario
 from gmplsd.daemon.state.store import StorageError, Store
 from gmplsd.metrics.report.record import Record, Setting
-from gmplsd.topology.errors import InputError
 from gmplsd.topology.progress import phase
 
 # Real seconds that a save waits for recoveries to end
@@ -206,11 +206,10 @@ class Daemon:
                 raise self._error
             try:
                 yield
-            except InputError:
-                raise
-            except Exception as error:  # The emulation is now in doubt, and must not be saved.
-                self._error = error
-                self._wake.set()
+            except Exception as error:
+                if not is_refusal(error):  # The emulation is now in doubt, and must not be saved.
+                    self._error = error
+                    self._wake.set()
                 raise
             finally:
                 self._follow_layout()
@@ -218,7 +217,7 @@ class Daemon:
     # Reports
 
     def report_inputs(self, connections: bool) -> tuple[Setting, Record, float]:
-        """What `build_report` takes, copied so that another thread may use it."""
+        """What `assemble_report` takes, copied so that another thread may use it."""
         self._follow_layout()
         record = record_so_far(self.experiment.emulation, connections)
         setting, fresh = self.forecaster.setting()

@@ -10,6 +10,7 @@ from gmplsd.daemon.experiments.reporting import setting_of
 from gmplsd.daemon.live.predictor import forecast_in_process
 from gmplsd.daemon.live.threads import in_background
 from gmplsd.daemon.scenario import Scenario
+from gmplsd.daemon.workers import LostWorkerError
 from gmplsd.metrics.prediction import Forecast
 from gmplsd.metrics.report.record import Setting
 from gmplsd.topology.layout import Layout
@@ -65,8 +66,8 @@ class Forecaster:
                 else:
                     with phase("Predicting"):
                         found = await forecast_in_process(self._scenario, layout)
-            except Exception:  # the measurements are still worth having
-                _log.exception("prediction_failed")
+            except Exception as error:  # The measurements are still worth having.
+                _log.error("prediction_failed", exc_info=not isinstance(error, LostWorkerError))
                 found = Forecast(notes=["The prediction failed; the daemon's log says why."])
             if not self._wanted.is_set():
                 self._forecast, self._setting = found, None

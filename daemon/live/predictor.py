@@ -1,42 +1,32 @@
-"""A process for each prediction: it gives its memory back, and cannot outlive the daemon for long.
+"""A process for each prediction, which gives its memory back when it ends.
 
 It imports theory alone, since all that it loads is held twice while it runs.
 """
 
-import asyncio
 import os
-import pickle
-import sys
+import signal
+from collections.abc import Callable
 
 from gmplsd.daemon.analysis.forecast import forecast
+from gmplsd.daemon.live.threads import in_background
 from gmplsd.daemon.scenario import Scenario
+from gmplsd.daemon.workers import Worker
 from gmplsd.metrics.prediction import Forecast
 from gmplsd.topology.layout import Layout
 
 
 async def forecast_in_process(scenario: Scenario, layout: Layout) -> Forecast:
-    """What `forecast` gives, from a process of low priority."""
-    pipe = asyncio.subprocess.PIPE
-    worker = await asyncio.create_subprocess_exec(
-        *(sys.executable, "-P", "-m", __name__),
-        stdin=pipe,
-        stdout=pipe,
-        stderr=pipe,
-        start_new_session=True,  # Ctrl-C is for the daemon, which then ends this one
-    )
+    """What `forecast` gives, from a worker of low priority. Raises LostWorkerError."""
+    worker = Worker(_forecast)
     try:
-        answer, errors = await worker.communicate(pickle.dumps((scenario, layout)))
+        worker.submit((scenario, layout))
+        return await in_background(worker.next_result)
     finally:
-        if worker.returncode is None:
-            worker.kill()
-            await worker.wait()
-    if worker.returncode:
-        raise RuntimeError(f"status {worker.returncode}: {errors.decode(errors='replace')}")
-    found: Forecast = pickle.loads(answer)
-    return found
+        worker.end()
 
 
-if __name__ == "__main__":
+def _forecast(task: tuple[Scenario, Layout], _: Callable[[], bool]) -> Forecast:
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)  # That is for the daemon, which then ends this.
     if hasattr(os, "nice"):
         os.nice(10)
-    pickle.dump(forecast(*pickle.load(sys.stdin.buffer)), sys.stdout.buffer)
+    return forecast(*task)

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from gmplsd.daemon.emulation import Emulation
-from gmplsd.daemon.emulation.errors import ConflictError
 from gmplsd.daemon.emulation.lookup import standing_connection, standing_connections
+from gmplsd.daemon.errors import ConflictError
 from gmplsd.daemon.live.changes import Change, Data, End, with_default_class
 from gmplsd.daemon.scenario import Scenario, actions, parse_action, parse_connection
 from gmplsd.daemon.scenario.checking import located

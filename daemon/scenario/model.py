@@ -1,15 +1,26 @@
 """A scenario once it has been read and checked."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
 
 from gmplsd.daemon.scenario.actions import Scripted
+from gmplsd.topology.documents import Document
 from gmplsd.topology.failures import Attempts
+from gmplsd.topology.names import counted
 from gmplsd.topology.network import Network
 from gmplsd.topology.services import Services
 from gmplsd.topology.timing import YEAR, Signalling, Timing
 
 
-@dataclass(frozen=True, slots=True)
+class Origin(NamedTuple):
+    """A scenario as it was written, and the folder in which its topology file is looked for."""
+
+    document: Document
+    folder: Path | None = None
+
+
+@dataclass(frozen=True, slots=True, repr=False)
 class Scenario:
     """One experiment. Every name in it refers to something that exists."""
 
@@ -22,3 +33,14 @@ class Scenario:
     seed: int = 1
     duration: int = 100 * YEAR
     name: str = ""
+    origin: Origin | None = field(default=None, init=False, compare=False)
+    """What `gmplsd.load` made it from. A changed copy has none."""
+
+    def __repr__(self) -> str:
+        parts = {
+            "node": self.network.nodes,
+            "link": self.network.links,
+            "connection": self.services.connections,
+        }
+        sizes = ", ".join(counted(len(part), noun) for noun, part in parts.items())
+        return f"<Scenario{f' {self.name!r}' if self.name else ''}: {sizes}>"

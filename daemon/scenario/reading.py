@@ -11,7 +11,7 @@ from gmplsd.daemon.scenario.checking import at, located
 from gmplsd.daemon.scenario.demands import add_demand, build_traffic
 from gmplsd.daemon.scenario.events import build_script, read_event
 from gmplsd.daemon.scenario.limits import check_limits
-from gmplsd.daemon.scenario.model import Scenario
+from gmplsd.daemon.scenario.model import Origin, Scenario
 from gmplsd.daemon.scenario.network import build_network
 from gmplsd.daemon.scenario.root import Root
 from gmplsd.daemon.scenario.services import Catalogue
@@ -45,17 +45,27 @@ def scenario_path(argument: str | Path) -> Path:
     return demo_path() if str(argument) == "demo" and not Path("demo").is_file() else Path(argument)
 
 
-@phase("Reading")
 def read_document(path: str | Path) -> dict[str, Any]:
     """A scenario file as plain data, unchecked, to change and hand to `build_scenario`."""
-    return dict(_read_scenario(scenario_path(path)).data)
+    return dict(read_origin(path).document.data)
 
 
 @phase("Reading")
 def load_scenario(path: str | Path) -> Scenario:
     """Read and check a scenario file."""
+    return check_origin(read_origin(path))
+
+
+@phase("Reading")
+def read_origin(path: str | Path) -> Origin:
+    """A scenario file, unchecked."""
     path = scenario_path(path)
-    return _build(_read_scenario(path), path.parent)
+    return Origin(_read_scenario(path), path.parent)
+
+
+def check_origin(origin: Origin) -> Scenario:
+    """The scenario that a document describes."""
+    return _build(*origin)
 
 
 def build_scenario(document: dict[str, Any], base: Path | None = None) -> Scenario:

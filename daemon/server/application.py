@@ -5,7 +5,7 @@ from functools import partial
 from aiohttp import hdrs, web
 
 from gmplsd.daemon import web as page
-from gmplsd.daemon.emulation.errors import ConflictError
+from gmplsd.daemon.errors import ConflictError
 from gmplsd.daemon.http import PREFIX
 from gmplsd.daemon.live.threads import in_background
 from gmplsd.daemon.server import experiment, network, stream

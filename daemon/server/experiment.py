@@ -7,6 +7,7 @@ from aiohttp import hdrs, web
 
 from gmplsd.daemon.capture import PcapWriter
 from gmplsd.daemon.http import PREFIX
+from gmplsd.daemon.live.daemon import Daemon
 from gmplsd.daemon.live.history import SentMessage
 from gmplsd.daemon.live.pacing import ClockReading
 from gmplsd.daemon.live.threads import in_background
@@ -19,8 +20,9 @@ from gmplsd.daemon.server.guard import RequestError
 from gmplsd.daemon.server.routes import RouteTable
 from gmplsd.daemon.views.metrics import read_metrics
 from gmplsd.metrics.exporter import CONTENT_TYPE, Pace, expose
-from gmplsd.metrics.report.document import build_report
+from gmplsd.metrics.report.assembly import assemble_report
 from gmplsd.metrics.report.record import Record, Setting
+from gmplsd.metrics.report.serialising import Json
 from gmplsd.protocol.interface.domain import Domain
 from gmplsd.topology.documents import Document, format_yaml
 from gmplsd.topology.units import format_duration
@@ -44,7 +46,7 @@ async def check_health(context: Context, request: web.Request) -> web.Response:
 async def scrape(context: Context, request: web.Request) -> web.Response:
     """The Prometheus metrics."""
     daemon, registry = context.daemon, context.registry
-    report, clock = build_report(*daemon.report_inputs(False), connections=False), daemon.clock()
+    report, clock = _classes_alone(daemon), daemon.clock()
     dropped = registry.bad_datagrams if registry else 0
     pace = Pace(clock["speed"], clock["paused"], clock["lag_seconds"], dropped)
     body = expose(read_metrics(daemon.experiment.emulation, report, pace))
@@ -56,15 +58,19 @@ async def read_report(context: Context, request: web.Request) -> web.Response:
     """The report so far: measured beside predicted."""
     daemon = context.daemon
     if not _CONNECTIONS.read(request):
-        return web.json_response(build_report(*daemon.report_inputs(False), connections=False))
+        return web.json_response(_classes_alone(daemon))
     await daemon.forecaster.wait(_FORECAST_SECONDS)
     async with context.long_job:
         body = await in_background(_report, *daemon.report_inputs(True))
     return web.Response(body=body, content_type="application/json", charset="utf-8")
 
 
+def _classes_alone(daemon: Daemon) -> Json:
+    return assemble_report(*daemon.report_inputs(False), connections=False).to_dict()
+
+
 def _report(setting: Setting, record: Record, wall_seconds: float) -> bytes:
-    report = build_report(setting, record, wall_seconds)
+    report = assemble_report(setting, record, wall_seconds).to_dict()
     return b"".join(json_chunks(report, depth=2, allow_nan=False))
 
 

@@ -10,7 +10,7 @@ import structlog
 from aiohttp import hdrs, web
 from aiohttp.typedefs import Handler
 
-from gmplsd.daemon.emulation.errors import ConflictError, MissingError
+from gmplsd.daemon.errors import ConflictError, MissingError
 from gmplsd.daemon.http import PREFIX
 from gmplsd.daemon.http.access import TOKEN_VARIABLE, Access
 from gmplsd.daemon.state.store import StorageError

@@ -4,9 +4,9 @@ import os
 
 from aiohttp import hdrs, web
 
-from gmplsd.daemon.emulation.errors import ConflictError, MissingError
 from gmplsd.daemon.emulation.faults import ActiveFault
 from gmplsd.daemon.emulation.lookup import active_fault, standing_connection
+from gmplsd.daemon.errors import ConflictError, MissingError
 from gmplsd.daemon.http import PREFIX, segment
 from gmplsd.daemon.live import validation
 from gmplsd.daemon.live.episodes import episodes

@@ -58,9 +58,8 @@ class Server:
             if registry := self.context.registry:
                 options = replace(options, hosting=partial(UdpAgents, registry), lossy=True)
                 if transport == "agents":
-                    nodes = self.scenario.network.nodes
                     agents = spawned_agents(
-                        nodes, registry.is_attached, self.url, self.access.token
+                        self.scenario, registry.is_attached, self.url, self.access.token
                     )
                     await self._unless_stopped(stack.enter_async_context(agents))
             starting = stack.enter_async_context(Daemon.running(self.scenario, options))
@@ -82,7 +81,7 @@ class Server:
         reachable = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
         self.url = f"http://[{reachable}]:{port}" if ":" in host else f"http://{reachable}:{port}"
         if transport != "memory":
-            registry = AgentRegistry.open(self.scenario.network.nodes, host)
+            registry = AgentRegistry.open(self.scenario, host)
             self.context.registry = await stack.enter_async_context(registry)
         runner = web.AppRunner(
             application(self.context), access_log=None, shutdown_timeout=_GRACE_SECONDS

@@ -14,6 +14,7 @@ from gmplsd.daemon.transport import wire
 from gmplsd.daemon.transport.datagrams import RsvpSocket
 from gmplsd.daemon.transport.speaker import Speaker
 from gmplsd.topology.errors import InputError
+from gmplsd.topology.routing.plugins import plugins_of
 
 _RETRY_SECONDS = 0.5
 _REPORT_SECONDS = 0.2
@@ -86,6 +87,7 @@ class Agent:
         (welcome,) = wire.decode(frame, wire.Welcome)
         if welcome.version != wire.VERSION:
             raise InputError("the daemon is another version of gmplsd; install the same one here")
+        plugins_of(welcome.routing)  # Refuse a missing one before the node is disturbed.
         socket = RsvpSocket(self._count_bad)
         await socket.open(self.host or welcome.host, self.port)
         reporting = asyncio.create_task(self._report(channel))

@@ -12,6 +12,7 @@ from aiohttp import WSMsgType, web
 from gmplsd.daemon.transport import wire
 from gmplsd.daemon.transport.datagrams import RsvpSocket
 from gmplsd.daemon.transport.speaker import Speaker
+from gmplsd.topology.services import Routing
 
 ANSWER_SECONDS = 10.0
 
@@ -67,10 +68,11 @@ class AgentEndpoint(Endpoint):
         self._unanswered: deque[asyncio.Future[list[wire.Answer] | None]] = deque()
         self._gone = asyncio.Event()
 
-    async def handshake(self, default_host: str) -> None:
+    async def handshake(self, default_host: str, routing: Routing) -> None:
         """Learn where the agent listens, or raise GoneError or WireError."""
         try:
-            await self._channel.send_str(wire.encode([wire.Welcome(wire.VERSION, default_host)]))
+            welcome = wire.Welcome(wire.VERSION, default_host, routing)
+            await self._channel.send_str(wire.encode([welcome]))
             frame = await asyncio.wait_for(self._channel.receive(), ANSWER_SECONDS)
         except OSError as error:
             raise GoneError from error

@@ -24,7 +24,7 @@ import structlog
 from gmplsd.daemon.emulation.agents import Perform
 from gmplsd.daemon.emulation.channel import ControlChannel
 from gmplsd.daemon.emulation.clock import Clock
-from gmplsd.daemon.emulation.errors import ConflictError
+from gmplsd.daemon.errors import ConflictError
 from gmplsd.daemon.live.agents import LiveAgents
 from gmplsd.daemon.transport import wire
 from gmplsd.daemon.transport.datagrams import digest_of
@@ -34,6 +34,7 @@ from gmplsd.protocol.interface.effects import Effect, SetTimer
 from gmplsd.protocol.interface.inputs import Input, Receive, Timer
 from gmplsd.protocol.interface.state import ControllerState
 from gmplsd.protocol.interface.view import TeView
+from gmplsd.topology.errors import PluginError
 from gmplsd.topology.spectrum import Occupancy, Wavelengths
 
 _log = structlog.get_logger()
@@ -182,6 +183,8 @@ class UdpAgents(LiveAgents):
                 effects.append(SetTimer(answer.at, Timer(partial(self._jobs.append, expire))))
             elif isinstance(answer, wire.PlainEffect):
                 effects.append(answer)
+            elif isinstance(answer, wire.PluginFailed):
+                raise PluginError(answer.cause)
             else:
                 return False
         self.perform(controller.node, effects)

@@ -5,16 +5,17 @@ restart (RFC 3473 §9). Both are journaled like a user's change, so a saved scen
 """
 
 import asyncio
-from collections.abc import AsyncIterator, Iterable
+from collections.abc import AsyncIterator
 from contextlib import ExitStack, asynccontextmanager, suppress
 from ipaddress import IPv4Address
 
 import structlog
 from aiohttp import WSCloseCode, web
 
-from gmplsd.daemon.emulation.errors import ConflictError
+from gmplsd.daemon.errors import ConflictError
 from gmplsd.daemon.http.access import is_loopback
 from gmplsd.daemon.live.daemon import Daemon
+from gmplsd.daemon.scenario import Scenario
 from gmplsd.daemon.scenario.actions import Crash, Restart
 from gmplsd.daemon.transport import wire
 from gmplsd.daemon.transport.datagrams import RsvpSocket
@@ -39,8 +40,9 @@ _log = structlog.get_logger()
 class AgentRegistry:
     """Each node's endpoint: its agent if it has one, and otherwise a speaker in the daemon."""
 
-    def __init__(self, nodes: Iterable[str], host: str) -> None:
-        self.nodes = {node: index for index, node in enumerate(nodes)}
+    def __init__(self, scenario: Scenario, host: str) -> None:
+        self.nodes = {node: index for index, node in enumerate(scenario.network.nodes)}
+        self._routing = scenario.services.routing
         self.bad_datagrams = 0
         self._host = host
         self._local: dict[str, LocalEndpoint] = {}
@@ -50,9 +52,9 @@ class AgentRegistry:
 
     @classmethod
     @asynccontextmanager
-    async def open(cls, nodes: Iterable[str], host: str) -> AsyncIterator["AgentRegistry"]:
+    async def open(cls, scenario: Scenario, host: str) -> AsyncIterator["AgentRegistry"]:
         """Give each node a UDP socket that is no more exposed than `host`, the daemon's own."""
-        registry = cls(nodes, host)
+        registry = cls(scenario, host)
         reserve_descriptors(len(registry.nodes), f"UDP for {len(registry.nodes)} nodes")
         with ExitStack() as sockets:
             for node, index in registry.nodes.items():
@@ -109,13 +111,12 @@ class AgentRegistry:
 
     async def _serve(self, node: str, endpoint: AgentEndpoint) -> None:
         if is_loopback(self._host):
-            await endpoint.handshake(str(_FIRST_AGENT + self.nodes[node]))
+            await endpoint.handshake(str(_FIRST_AGENT + self.nodes[node]), self._routing)
             if not is_loopback(endpoint.address[0]):
                 raise wire.WireError("the daemon is on loopback, so its agents must be too")
         else:
-            await endpoint.handshake(
-                self._host if endpoint.host == endpoint.gateway else endpoint.host
-            )
+            host = self._host if endpoint.host == endpoint.gateway else endpoint.host
+            await endpoint.handshake(host, self._routing)
         self._agents[node] = endpoint
         self._moved.put_nowait(node)
         _log.info("agent_attached", node=node, host=endpoint.address[0], pid=endpoint.pid)

@@ -4,16 +4,19 @@ import asyncio
 import multiprocessing
 import signal
 import sys
-from collections.abc import AsyncIterator, Callable, Collection
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from multiprocessing.process import BaseProcess
 from typing import Any
 
 from gmplsd.daemon.http.client import ApiError
 from gmplsd.daemon.live.logs import configure_logs
+from gmplsd.daemon.scenario import Scenario
 from gmplsd.daemon.transport.agent import Agent
 from gmplsd.daemon.transport.descriptors import reserve_descriptors
 from gmplsd.topology.errors import InputError
+from gmplsd.topology.plugins.bundle import Bundle
+from gmplsd.topology.routing.plugins import plugins_of
 
 MAX_AGENTS = 250
 
@@ -24,9 +27,10 @@ _DESCRIPTORS_A_NODE = 4
 
 @asynccontextmanager
 async def spawned_agents(
-    nodes: Collection[str], is_attached: Callable[[str], bool], url: str, token: str | None
+    scenario: Scenario, is_attached: Callable[[str], bool], url: str, token: str | None
 ) -> AsyncIterator[None]:
     """Start them, and wait until they have attached. One that dies later stays dead."""
+    nodes, plugins = scenario.network.nodes, Bundle.of(plugins_of(scenario.services.routing))
     if (count := len(nodes)) > MAX_AGENTS:
         raise InputError(f"--agents starts at most {MAX_AGENTS}; use --transport udp alone")
     reserve_descriptors(_DESCRIPTORS_A_NODE * count, f"--agents for {count} nodes")
@@ -35,7 +39,7 @@ async def spawned_agents(
     try:
         for node in nodes:
             process = context.Process(
-                target=_agent_main, args=(Agent(node, url, token),), daemon=True
+                target=_agent_main, args=(Agent(node, url, token), plugins), daemon=True
             )
             process.start()
             processes.append(process)
@@ -60,14 +64,15 @@ def _process_context() -> Any:
     return context
 
 
-def _agent_main(agent: Agent) -> None:
+def _agent_main(agent: Agent, plugins: Bundle) -> None:
     """The start of a spawned agent's process, which ends with its connection."""
     # A signal to the whole group must not look like a crash.
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, signal.SIG_IGN)
     configure_logs("warning")
     try:
-        asyncio.run(_attach(agent))
+        with plugins.unpacked():
+            asyncio.run(_attach(agent))
     except InputError as error:
         sys.exit(f"gmplsd: {error}")
 

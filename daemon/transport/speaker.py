@@ -9,6 +9,7 @@ from gmplsd.protocol.interface.effects import SetTimer
 from gmplsd.protocol.interface.inputs import Input, Receive, Timer
 from gmplsd.protocol.interface.view import TeView
 from gmplsd.protocol.node import Node
+from gmplsd.topology.errors import PluginError
 from gmplsd.topology.spectrum import Wavelengths
 
 
@@ -65,10 +66,11 @@ class Speaker:
             self._view.failed = moment.failed
 
     def _handle(self, item: Input) -> list[wire.Answer]:
-        return [
-            self._keep(effect) if isinstance(effect, SetTimer) else effect
-            for effect in self._core.handle(self._now, item)
-        ]
+        try:
+            effects = self._core.handle(self._now, item)
+        except PluginError as error:  # An agent that ended here would pass for a mere crash.
+            return [wire.PluginFailed(str(error))]
+        return [self._keep(each) if isinstance(each, SetTimer) else each for each in effects]
 
     def _keep(self, effect: SetTimer) -> wire.Wake:
         serial = next(self._serials)

@@ -6,7 +6,7 @@ frame with one of its own, in order. `Dropped` alone comes unasked.
 
 import json
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, get_args
 
@@ -17,9 +17,10 @@ from gmplsd.protocol.interface.domain import Domain
 from gmplsd.protocol.interface.events import NodeEvent
 from gmplsd.protocol.interface.orders import Order
 from gmplsd.protocol.interface.state import ControllerState
+from gmplsd.topology.services import Routing
 from gmplsd.topology.spectrum import Occupancy, Wavelengths
 
-VERSION = 2
+VERSION = 3
 MAX_FRAME_BYTES = 2**26
 
 Address = tuple[str, int]
@@ -35,6 +36,8 @@ class Welcome:
 
     version: int
     host: str
+    routing: Routing = field(default_factory=Routing)
+    """It names the algorithms that the agent must have."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -107,6 +110,13 @@ class Lost:
 
 
 @dataclass(frozen=True, slots=True)
+class PluginFailed:
+    """The answer that a user's algorithm has raised an exception, or answered wrongly."""
+
+    cause: str
+
+
+@dataclass(frozen=True, slots=True)
 class ListLsps:
     """A request for an LspTable."""
 
@@ -156,7 +166,7 @@ PlainEffect = (
     | NodeEvent
 )
 Question = Start | Moment | PlainInput | Expire | Expect | Transmit | Collect | ListLsps | Save
-Answer = PlainEffect | Wake | Lost | LspTable | SavedState
+Answer = PlainEffect | Wake | Lost | PluginFailed | LspTable | SavedState
 WireRecord = Welcome | Listening | Question | Answer | Dropped
 
 _KINDS: dict[str, Any] = {kind.__name__: kind for kind in get_args(WireRecord)}

@@ -4,7 +4,7 @@ from typing import get_args
 
 from gmplsd.daemon.emulation.emulation import Emulation, State
 from gmplsd.metrics.exporter import LinkUse, Pace, Snapshot
-from gmplsd.metrics.report.reading import Json
+from gmplsd.metrics.report.serialising import Json
 from gmplsd.protocol.codec import MessageType
 from gmplsd.topology.spectrum import EMPTY, count
 

@@ -57,8 +57,6 @@ class Measurements:
         outage_size = self.outage_sizes.get(service, OutageSize(0.0, 0.0))
         return outage_size if outage else outage_size._replace(down=0.0)
 
-    grain = outage_size  # its former name
-
     @classmethod
     def of(cls, meter: Meter, now: int, only: Iterable[str] | None = None) -> "Measurements":
         """Read a meter's classes and its connections, or `only` some. The last batch is open."""

@@ -81,8 +81,8 @@ def class_estimator(record: Record, scales: Scales, name: str) -> Estimator:
     if any(member not in scales.connection_outages for member in members):
         outage = scales.memory  # It came or went, and may have waited for any repair.
     crowd = max(1, round(series.counters.service / max(1, record.emulated)))
-    grain = measurements.grain(name, outage)
-    return Estimator(series, measurements.batch_width, scales.memory, grain, crowd)
+    size = measurements.outage_size(name, outage)
+    return Estimator(series, measurements.batch_width, scales.memory, size, crowd)
 
 
 def connection_estimator(record: Record, scales: Scales, name: str) -> Estimator:
@@ -90,5 +90,5 @@ def connection_estimator(record: Record, scales: Scales, name: str) -> Estimator
     measurements = record.measurements
     series = measurements.connections.get(name) or Series.empty()
     outage = scales.connection_outages.get(name, scales.memory)
-    grain = measurements.grain(record.class_of.get(name, ""), outage)
-    return Estimator(series, measurements.batch_width, scales.memory, grain)
+    size = measurements.outage_size(record.class_of.get(name, ""), outage)
+    return Estimator(series, measurements.batch_width, scales.memory, size)

@@ -5,10 +5,10 @@ from pytest import approx
 
 from gmplsd.daemon.experiments.run import run
 from gmplsd.daemon.scenario import build_scenario
-from gmplsd.metrics.report.reading import failures
 from tests.daemon.experiments.scenarios import group_document
 from tests.metrics.theory.brute import mesh_case
 from tests.metrics.theory.references import REFERENCES, nobel_us
+from tests.support import failures
 
 pytestmark = pytest.mark.slow
 

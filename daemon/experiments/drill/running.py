@@ -24,10 +24,6 @@ def run_drill(
     The cases run in an `interruptible` block. If that swallows an exception, such as Ctrl-C's, the
     result is of the cases so far.
     """
-    if depth not in (1, 2):
-        raise InputError(f"must be 1 or 2, not {depth!r}", place="depth")
-    if not 0 <= loss <= 1:
-        raise InputError(f"must be a share from 0 to 1, not {loss!r}", place="loss")
     if not scenario.services.connections:
         raise InputError("there is nothing to drill: add `connections` or `demands`", source)
     drill = Drill(scenario, nodes, loss)

@@ -3,11 +3,12 @@
 import logging
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import CancelledError
+from contextlib import contextmanager
 from itertools import islice
 from typing import Any
 
 from gmplsd.daemon.experiments.sweep.tasks import Outcome, Task, code_digest
-from gmplsd.topology.errors import InputError
+from gmplsd.topology.errors import ArgumentError, InputError
 
 IN_FLIGHT = 2_000  # enough for a large cluster, and few enough for the scheduler's memory
 
@@ -16,7 +17,7 @@ def run_on_cluster(
     tasks: Iterator[Task], address: str, warn: Callable[[str], None]
 ) -> Generator[Outcome, None, None]:
     """Each task's outcome, as it comes. Closing the generator cancels the rest."""
-    with _connect(address) as client:
+    with _quiet_client(), _connect(address) as client:
         from distributed import KilledWorker, as_completed
 
         if not client.nthreads():
@@ -45,13 +46,22 @@ def run_on_cluster(
             raise InputError(f"{cause} ({' '.join(str(error).split())})", place=address) from error
 
 
+@contextmanager
+def _quiet_client() -> Iterator[None]:
+    """Dask would log a traceback for a lost scheduler, which `run_on_cluster` reports in a line."""
+    logger = logging.getLogger("distributed.client")
+    was_disabled, logger.disabled = logger.disabled, True
+    try:
+        yield
+    finally:
+        logger.disabled = was_disabled
+
+
 def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("install gmplsd[dask] to use it", place="--scheduler") from None
-    # It would log a traceback for a lost scheduler, which `run_on_cluster` reports in a line.
-    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+        raise ArgumentError("install gmplsd[dask] to use it", place="`scheduler`") from None
     try:
         return Client(address, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:

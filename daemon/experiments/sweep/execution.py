@@ -19,17 +19,12 @@ from gmplsd.daemon.experiments.sweep.result import SweepResult
 from gmplsd.daemon.experiments.sweep.results import Cell, Results
 from gmplsd.daemon.experiments.sweep.running import Runner, Sweep, cells_of
 from gmplsd.daemon.experiments.sweep.summary import summarise
-from gmplsd.daemon.experiments.sweep.tasks import Options
+from gmplsd.daemon.experiments.sweep.tasks import Options, TaskMaker
+from gmplsd.daemon.scenario.variants import variant
 from gmplsd.metrics.report.result import Report
-from gmplsd.topology.errors import InputError
+from gmplsd.topology.errors import ArgumentError
 from gmplsd.topology.names import counted
-from gmplsd.topology.progress import phase
-
-Tell = Callable[[str], None]
-
-
-def _ignore(line: str) -> None:
-    pass
+from gmplsd.topology.progress import listener, notice, phase
 
 
 def run_sweep(
@@ -43,36 +38,33 @@ def run_sweep(
     jobs: int | None = None,
     scheduler: str | None = None,
     keep_reports: bool = True,
-    tell: Tell = _ignore,
-    tell_progress: Tell = _ignore,
     interruptible: Callable[[], AbstractContextManager[object]] = nullcontext,
 ) -> SweepResult:
     """Run a grid. The options are those of `gmplsd sweep`; without `out`, no file is left.
 
-    Without `keep_reports` the points hold none, so that a large grid stays small. `tell` is given
-    lines on the sweep's size and its troubles, and `tell_progress` one for each run that ends.
+    Without `keep_reports` the points hold none, so that a large grid stays small.
     The runs are made in an `interruptible` block. If that swallows an exception, such as Ctrl-C's,
     the result is of the runs so far.
     """
     if jobs and scheduler is not None:
-        raise InputError("--jobs counts local processes: leave it out with --scheduler")
+        raise ArgumentError("`jobs` counts local processes: leave it out with `scheduler`")
     if predict and (precision or time_limit or duration):
-        raise InputError("--predict emulates nothing: leave out what sets a run's length")
+        raise ArgumentError("`predict` emulates nothing: leave out what sets a run's length")
     if precision and duration:
-        raise InputError("--precision sets each run's length: leave out --duration")
+        raise ArgumentError("`precision` sets each run's length: leave out `duration`")
     if duration is not None:
         if any(axis.key == "duration" for axis in grid.axes):
-            raise InputError("the duration is varied: leave out --duration")
-        grid = replace(grid, document=grid.document | {"duration": duration})
-    options = Options(precision, time_limit, predict)
-    cells = cells_of(grid, options)
+            raise ArgumentError("the duration is varied: leave out `duration`")
+        grid = replace(grid, origin=variant(grid.origin, [("duration", duration)], "duration"))
+    maker = TaskMaker(Options(precision, time_limit, predict))
+    cells = cells_of(grid, maker)
     with ExitStack() as stack:
         folder = Folder(out or Path(stack.enter_context(TemporaryDirectory())), time_limit)
-        sweep = Sweep(grid, options, cells, folder)
+        sweep = Sweep(grid, maker, cells, folder)
         total = sweep.reused + len(sweep.pending)
-        tell(counted(total, "run") + (f", {sweep.reused:,} done before" if sweep.reused else ""))
+        _tell(counted(total, "run") + (f", {sweep.reused:,} done before" if sweep.reused else ""))
         with interruptible():
-            _execute(sweep, grid, _runner(jobs, scheduler, tell), tell, tell_progress)
+            _execute(sweep, grid, _runner(jobs, scheduler))
         rows = sweep.results()
         result = SweepResult(
             axes=grid.axes,
@@ -92,15 +84,19 @@ def run_sweep(
     return replace(result, written=tuple(written))
 
 
-def _runner(jobs: int | None, scheduler: str | None, warn: Tell) -> Runner:
+def _tell(line: str) -> None:
+    notice(line, line)
+
+
+def _runner(jobs: int | None, scheduler: str | None) -> Runner:
     if scheduler is not None:
-        return partial(run_on_cluster, address=scheduler, warn=warn)
+        return partial(run_on_cluster, address=scheduler, warn=_tell)
     # A batch system may allow fewer cores than the machine has.
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return partial(run_locally, jobs=jobs or cores or 1, warn=warn)
+    return partial(run_locally, jobs=jobs or cores or 1, warn=_tell)
 
 
-def _execute(sweep: Sweep, grid: Grid, runner: Runner, tell: Tell, tell_progress: Tell) -> None:
+def _execute(sweep: Sweep, grid: Grid, runner: Runner) -> None:
     total = sweep.reused + len(sweep.pending)
     with phase("Running", total) as running, closing(sweep.execute(runner)) as finished:
         running.done = sweep.reused
@@ -108,9 +104,9 @@ def _execute(sweep: Sweep, grid: Grid, runner: Runner, tell: Tell, tell_progress
             run = ", ".join(filter(None, (grid.describe(cell.point), f"seed {cell.seed}")))
             running.done = done = total - len(sweep.pending)
             running.detail = f"{done:,} done"
-            tell_progress(f"{done} of {total}: {run}")
+            listener().step(f"{done} of {total}: {run}")
             if cell.name in sweep.errors:
-                tell(f"the run with {run} failed: {sweep.errors[cell.name]}")
+                _tell(f"the run with {run} failed: {sweep.errors[cell.name]}")
 
 
 def _points(cells: Sequence[Cell], rows: Results, folder: Folder | None) -> Iterator[SweepPoint]:

@@ -4,9 +4,9 @@ import json
 from pathlib import Path
 
 from gmplsd.daemon.experiments.sweep.results import FIGURES
-from gmplsd.metrics.report.reading import Json
+from gmplsd.metrics.report.serialising import Json
 from gmplsd.topology.claims import fail_at_end
-from gmplsd.topology.errors import InputError
+from gmplsd.topology.errors import ArgumentError, InputError
 from gmplsd.topology.outputs import Output, make_folder
 
 VERSION = 1
@@ -26,8 +26,8 @@ class Folder:
         self._outputs = {name: Output(path / name) for name in _OUTPUTS}
         taken = [name for name, output in self._outputs.items() if output.replaces]
         if taken and not (path / _RUNS).is_dir():
-            cause = f"it holds a {taken[0]} that no sweep wrote; give another --out"
-            raise InputError(cause, str(path))
+            cause = f"it holds a {taken[0]} that no sweep wrote; give another `out`"
+            raise ArgumentError(cause, str(path))
         make_folder(path / _RUNS)
 
     def file_of(self, name: str) -> str:

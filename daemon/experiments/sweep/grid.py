@@ -6,17 +6,17 @@ import re
 import reprlib
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from copy import deepcopy
 from dataclasses import dataclass
 from decimal import Decimal
 from itertools import product
-from pathlib import Path
 from typing import Any, NamedTuple
 
-from gmplsd.daemon.experiments.sweep.keys import assign, parse_key
-from gmplsd.daemon.scenario import Scenario, build_scenario, read_document, scenario_path
-from gmplsd.topology.documents import Where, parse_document
-from gmplsd.topology.errors import InputError
+from gmplsd.daemon.scenario import Scenario, build_scenario
+from gmplsd.daemon.scenario.keys import parse_key
+from gmplsd.daemon.scenario.model import Origin
+from gmplsd.daemon.scenario.variants import variant
+from gmplsd.topology.documents import parse_document
+from gmplsd.topology.errors import ArgumentError, InputError
 
 MOST_RUNS = 100_000
 
@@ -38,19 +38,15 @@ class Axis(NamedTuple):
 class Grid:
     """Every combination of the axes' values, each run with every seed."""
 
-    file: Path
-    document: dict[str, Any]
+    origin: Origin
     axes: Sequence[Axis]
     seeds: Sequence[int] | None
     """None for the scenario's own."""
 
-    @classmethod
-    def of(cls, source: str, axes: Sequence[Axis], seeds: Sequence[int] | None) -> "Grid":
-        """The grid over a scenario file."""
-        runs = math.prod(len(axis.values) for axis in axes) * len(seeds or [0])
+    def __post_init__(self) -> None:
+        runs = math.prod(len(axis.values) for axis in self.axes) * len(self.seeds or [0])
         if runs > MOST_RUNS:
             raise InputError(f"the grid has {runs:,} runs, and the limit is {MOST_RUNS:,}")
-        return cls(scenario_path(source), read_document(source), axes, seeds)
 
     def points(self) -> Iterator[Point]:
         """In order: the last axis changes fastest."""
@@ -58,21 +54,15 @@ class Grid:
 
     def scenario(self, point: Point) -> Scenario:
         """The checked scenario at a point."""
-        document, base = deepcopy(self.document), self.file.parent
-        setters: dict[Where, str] = {}
-        for (key, _), value in zip(self.axes, point, strict=True):
-            try:
-                places = dict.fromkeys(assign(document, parse_key(key), value, base), key)
-            except InputError as error:
-                raise InputError(str(error), str(self.file), f"--vary {key}") from None
-            for earlier, other in setters.items():
-                if any(earlier[:length] in places for length in range(1, len(earlier) + 1)):
-                    raise InputError(f"it would overwrite {other}", place=f"--vary {key}")
-            setters |= places
+        origin = variant(
+            self.origin, zip((key for key, _ in self.axes), point, strict=True), "vary"
+        )
         try:
-            return build_scenario(document, base)
+            return build_scenario(origin.document.data, origin.folder)
         except InputError as error:
-            raise InputError(str(error), str(self.file), f"with {self.describe(point)}") from None
+            raise InputError(
+                str(error), origin.document.file, f"with {self.describe(point)}"
+            ) from None
 
     def describe(self, point: Point) -> str:
         """A point as `key=value, key=value`."""
@@ -82,7 +72,14 @@ class Grid:
 
 def label(value: object) -> str:
     """A value as one line of text."""
-    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=repr)
+
+
+def parse_axes(given: object) -> list[Axis]:
+    """Read a mapping from keys to their values, or texts such as `KEY=VALUE,VALUE`."""
+    if isinstance(given, dict):
+        return [_axis(str(key), values) for key, values in given.items()]
+    return [parse_axis(str(text)) for text in (given if isinstance(given, list) else [given])]
 
 
 def parse_axis(text: str) -> Axis:
@@ -90,17 +87,37 @@ def parse_axis(text: str) -> Axis:
     key, _, values = text.partition("=")
     if not values.strip():
         raise InputError(f"{reprlib.repr(text)} has no values; write, say, failures.mttr=4h,12h")
-    if parse_key(key.strip())[0] == "seed":
-        raise InputError("give seeds with --seeds")
-    return Axis(key.strip(), _parse_values(values))
+    return _axis(key.strip(), values)
 
 
-def parse_seeds(text: str) -> list[int]:
-    """Read `1..10` or `1,5,9`."""
-    seeds = _parse_values(text)
+def _axis(key: str, values: object) -> Axis:
+    if parse_key(key)[0] == "seed":
+        raise ArgumentError("give seeds with `seeds`")
+    if not (listed := _listed(values)):
+        raise InputError(f"{key} has no values")
+    return Axis(key, listed)
+
+
+def parse_seeds(given: object) -> list[int]:
+    """Check a list of seeds, or read `1..10` or `1,5,9`."""
+    seeds = _listed(given)
     if not seeds or not all(type(seed) is int and 0 <= seed < 2**64 for seed in seeds):
-        raise InputError(f"{reprlib.repr(text)} is not a list of seeds such as 1..10 or 1,5,9")
+        raise InputError(f"{reprlib.repr(given)} is not a list of seeds such as 1..10 or 1,5,9")
     return seeds
+
+
+def _listed(given: object) -> list[Any]:
+    """The values of a list, or of text such as `4h,12h` or `4h..24h:4h`."""
+    if isinstance(given, str):
+        return _parse_values(given)
+    return _distinct(given if isinstance(given, list) else [given])
+
+
+def _distinct(values: list[Any]) -> list[Any]:
+    for name, count in Counter(map(label, values)).items():
+        if count > 1:
+            raise InputError(f"the value {reprlib.repr(name)} stands twice")
+    return values
 
 
 def _parse_values(text: str) -> list[Any]:
@@ -115,9 +132,7 @@ def _parse_values(text: str) -> list[Any]:
     for item in items:
         found = _RANGE.fullmatch(item) if isinstance(item, str) else None
         values += _range(found, MOST_RUNS - len(values)) if found else [item]
-    for name, count in Counter(map(label, values)).items():
-        if count > 1:
-            raise InputError(f"the value {reprlib.repr(name)} stands twice")
+    for name in map(label, _distinct(values)):
         if re.fullmatch(r"0\d\d *[^\W\d]*", name) and f",{name}" in text:
             raise InputError(f"a comma splits a number before {name!r}; write 1000 for 1,000")
     return values

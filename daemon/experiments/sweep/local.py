@@ -4,7 +4,7 @@ from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterator
 
 from gmplsd.daemon.experiments.sweep.tasks import Outcome, Task
-from gmplsd.daemon.experiments.workers import Worker, collect
+from gmplsd.daemon.workers import Worker, collect
 
 ATTEMPTS = 3
 

@@ -7,30 +7,30 @@ from dataclasses import replace
 from gmplsd.daemon.experiments.sweep.folder import Folder
 from gmplsd.daemon.experiments.sweep.grid import Grid
 from gmplsd.daemon.experiments.sweep.results import Cell, Results
-from gmplsd.daemon.experiments.sweep.tasks import Options, Outcome, Task, digest_of
+from gmplsd.daemon.experiments.sweep.tasks import Outcome, Task, TaskMaker
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.progress import counting
 
 Runner = Callable[[Iterator[Task]], Generator[Outcome, None, None]]
 
 
-def cells_of(grid: Grid, options: Options) -> list[Cell]:
+def cells_of(grid: Grid, maker: TaskMaker) -> list[Cell]:
     """Every run of the grid, in order. This checks each point, before anything runs."""
     cells = []
     with counting("Checking the grid", list(grid.points())) as points:
         for point in points:
             scenario = grid.scenario(point)
-            digest, seeds = digest_of(scenario, options), grid.seeds or [scenario.seed]
+            digest, seeds = maker.digest(scenario), grid.seeds or [scenario.seed]
             cells += [Cell(point, seed, f"{digest}-{seed}") for seed in seeds]
     return cells
 
 
 class Sweep:
-    """A run is named by its inputs, so any grid that needs it again finds it in the folder."""
+    """The runs of a grid. Each is named by its inputs, so a later grid finds it in the folder."""
 
-    def __init__(self, grid: Grid, options: Options, cells: list[Cell], folder: Folder) -> None:
+    def __init__(self, grid: Grid, maker: TaskMaker, cells: list[Cell], folder: Folder) -> None:
         self._grid = grid
-        self._options = options
+        self._maker = maker
         self._cells = cells
         self._folder = folder
         named = {cell.name: cell for cell in cells}
@@ -68,7 +68,8 @@ class Sweep:
         for cell in cells:
             if cell.point is not point:
                 point, scenario = cell.point, self._grid.scenario(cell.point)
-                digest = digest_of(scenario, self._options)
+                digest = self._maker.digest(scenario)
             if not cell.name.startswith(digest):
-                raise InputError("its topology changed during the sweep", str(self._grid.file))
-            yield Task(cell.name, replace(scenario, seed=cell.seed), self._options)
+                file = self._grid.origin.document.file
+                raise InputError("its topology changed during the sweep", file)
+            yield self._maker.task(cell.name, replace(scenario, seed=cell.seed))

@@ -3,15 +3,19 @@
 import hashlib
 import json
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from gmplsd import daemon, metrics, protocol, topology
 from gmplsd.daemon.scenario import Scenario, dump_scenario
-from gmplsd.metrics.report.reading import Json
+from gmplsd.metrics.report.serialising import Json
 from gmplsd.topology.errors import InputError
+from gmplsd.topology.plugins.bundle import Bundle
+from gmplsd.topology.plugins.digest import source_digest
+from gmplsd.topology.routing.plugins import plugins_of
+from gmplsd.topology.services import Routing
 
 
 class Options(NamedTuple):
@@ -37,18 +41,13 @@ class Task:
     name: str
     scenario: Scenario
     options: Options
+    plugins: Bundle = field(default_factory=Bundle)
 
     def perform(self, abandoned: Callable[[], bool] = lambda: False) -> Outcome:
         """Run it, unless it is abandoned first. A failure must not cost the other runs."""
-        from gmplsd.daemon.experiments.reporting import predict
-
         try:
-            if self.options.predict:
-                return Outcome(self.name, predict(self.scenario))
-            from gmplsd.daemon.experiments.run import Run
-
-            run = Run(self.scenario, self.options.precision, self.options.time_limit)
-            report = run.execute(progress=lambda _: run.interrupt() if abandoned() else None)
+            with self.plugins.unpacked():
+                report = self._report(abandoned)
         except InputError as error:
             return Outcome(self.name, error=str(error))
         except Exception as error:
@@ -57,12 +56,40 @@ class Task:
             return Outcome(self.name, error="it was abandoned")
         return Outcome(self.name, report)
 
+    def _report(self, abandoned: Callable[[], bool]) -> Json:
+        if self.options.predict:
+            from gmplsd.daemon.experiments.reporting import predict
 
-def digest_of(scenario: Scenario, options: Options) -> str:
-    """A digest of all but the seed that decides the report of a run that ends by itself."""
-    inputs = dump_scenario(scenario) | {"seed": None}
-    text = json.dumps([code_digest(), inputs, options.precision, options.predict])
-    return hashlib.sha256(text.encode()).hexdigest()[:16]
+            return predict(self.scenario)
+        from gmplsd.daemon.experiments.run import Run
+
+        run = Run(self.scenario, self.options.precision, self.options.time_limit)
+        return run.execute(progress=lambda _: run.interrupt() if abandoned() else None)
+
+
+class TaskMaker:
+    """The maker of one sweep's tasks. It packs each plug-in once, as it is at the start."""
+
+    def __init__(self, options: Options) -> None:
+        self._options = options
+        self._packed = cache(_pack)
+
+    def digest(self, scenario: Scenario) -> str:
+        """A digest of all but the seed that decides the report of a run that ends by itself."""
+        inputs, options = dump_scenario(scenario) | {"seed": None}, self._options
+        _, plugins = self._packed(scenario.services.routing)
+        text = json.dumps([code_digest(), plugins, inputs, options.precision, options.predict])
+        return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+    def task(self, name: str, scenario: Scenario) -> Task:
+        """A run of a scenario, with its plug-ins."""
+        bundle, _ = self._packed(scenario.services.routing)
+        return Task(name, scenario, self._options, bundle)
+
+
+def _pack(routing: Routing) -> tuple[Bundle, list[str]]:
+    plugins = plugins_of(routing)
+    return Bundle.of(plugins), [source_digest(plugin) for plugin in plugins]
 
 
 @cache

@@ -58,6 +58,8 @@ def _main_figure(result: SweepData) -> str:
 
 
 def _doubts(result: SweepData, place: Callable[[str], str]) -> Iterator[str]:
+    if errors := [run.error for run in result.runs if run.error]:
+        yield f"{counted(len(errors), 'run')} failed; see {place('runs')}. The first: {errors[0]}"
     if count := sum(row.disagree for row in result.summary):
         yield f"The verdict is `disagrees` for {counted(count, 'figure')}; see {place('results')}."
     main = _main_figure(result)

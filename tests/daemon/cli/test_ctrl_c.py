@@ -68,7 +68,7 @@ def test_a_run_that_is_stuck_on_a_pipe_stops_and_keeps_the_old_file(tmp_path):
 def test_a_library_cannot_swallow_or_disguise_it(handling, tmp_path):
     program = f"""
 import sys, time
-from gmplsd.daemon.cli.signals import exiting_on_ctrl_c
+from gmplsd.daemon.console.signals import exiting_on_ctrl_c
 with exiting_on_ctrl_c():
     try:
         print("ready", file=sys.stderr, flush=True)

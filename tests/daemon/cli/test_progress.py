@@ -7,7 +7,7 @@ import pytest
 from typer.testing import CliRunner
 
 from gmplsd.daemon.cli import app
-from gmplsd.daemon.cli.progress import Display
+from gmplsd.daemon.console.progress import Display
 from gmplsd.topology.progress import Listener, counting, listening, notice, phase
 from tests.support import ROOT
 
@@ -44,7 +44,7 @@ def test_a_log_gets_a_line_for_a_long_phase_and_none_for_a_short_one(capsys, mon
         with phase("Reading"):
             pass
         assert capsys.readouterr() == ("", "")
-        monkeypatch.setattr("gmplsd.daemon.cli.progress.FIRST_LINE_SECONDS", 0.3)
+        monkeypatch.setattr("gmplsd.daemon.console.progress.FIRST_LINE_SECONDS", 0.3)
         with phase("Provisioning"), counting("Connections", "abc") as steps:
             next(steps), next(steps)
             deadline = time.monotonic() + 30

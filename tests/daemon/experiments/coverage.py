@@ -16,7 +16,7 @@ import networkx as nx
 
 from gmplsd.daemon.experiments.run import run
 from gmplsd.daemon.scenario import build_scenario
-from gmplsd.metrics.report.reading import failures
+from tests.support import failures
 
 PRECISION = 0.1
 # Hours to failure and to repair: a metro duct, a long-haul fibre, a submarine cable, a rare glitch

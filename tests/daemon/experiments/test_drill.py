@@ -5,6 +5,7 @@ from itertools import permutations
 
 import pytest
 
+import gmplsd
 from gmplsd.daemon.analysis.provision import provision
 from gmplsd.daemon.experiments.drill import run_drill
 from gmplsd.daemon.scenario import build_scenario, load_scenario
@@ -149,5 +150,5 @@ def test_the_result_is_typed_and_nothing_is_printed(capsys):
 
 @pytest.mark.parametrize("options", [{"depth": 0}, {"depth": 3}, {"loss": -0.1}, {"loss": 10}])
 def test_options_out_of_range_are_refused(options):
-    with pytest.raises(InputError, match="must be"):
-        run_drill(one_for_two(), **options)
+    with pytest.raises(InputError, match=f"`{''.join(options)}`: "):
+        gmplsd.drill(one_for_two(), **options)

@@ -10,14 +10,13 @@ from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.experiments.reporting import predict, report_on
 from gmplsd.daemon.experiments.run import Run, run
 from gmplsd.daemon.scenario import build_scenario, load_scenario
-from gmplsd.metrics.report.reading import failures
 from tests.daemon.experiments.scenarios import (
     covers,
     group_document,
     one_for_three,
     one_link,
 )
-from tests.support import ROOT
+from tests.support import ROOT, failures
 
 QUIET = {"random": False}
 

@@ -6,13 +6,12 @@ from dataclasses import replace
 
 import pytest
 
-from gmplsd.daemon.cli import demo
+from gmplsd._experiments import DEMO_PRECISION
 from gmplsd.daemon.emulation import emulation
 from gmplsd.daemon.emulation.faults import Faults
 from gmplsd.daemon.experiments.run import Run, run
 from gmplsd.daemon.experiments.sampling import cuts
 from gmplsd.daemon.scenario import build_scenario, load_scenario
-from gmplsd.metrics.report.reading import failures
 from tests.daemon.experiments.coverage import try_network
 from tests.daemon.experiments.scenarios import (
     FIVE_NINES,
@@ -23,6 +22,7 @@ from tests.daemon.experiments.scenarios import (
     one_link,
     timeless,
 )
+from tests.support import failures
 
 
 @pytest.mark.slow
@@ -65,7 +65,7 @@ def test_weighted_and_plain_estimates_agree_where_faults_are_common():
     [
         (five_nines(), 0.2),
         (one_for_three(duration="20y"), None),
-        pytest.param(load_scenario("demo"), demo.PRECISION, marks=pytest.mark.slow),
+        pytest.param(load_scenario("demo"), DEMO_PRECISION, marks=pytest.mark.slow),
     ],
 )
 def test_preemption_switched_off_behind_the_models_back_disagrees(scenario, precision, monkeypatch):

@@ -3,7 +3,6 @@
 import csv
 import io
 import json
-from pathlib import Path
 
 import pytest
 
@@ -13,8 +12,10 @@ from gmplsd.daemon.experiments.sweep.files import files_of
 from gmplsd.daemon.experiments.sweep.folder import Folder
 from gmplsd.daemon.experiments.sweep.grid import Grid, parse_axis, parse_seeds
 from gmplsd.daemon.experiments.sweep.running import cells_of
-from gmplsd.daemon.experiments.sweep.tasks import Options, Task
+from gmplsd.daemon.experiments.sweep.tasks import Options, Task, TaskMaker
 from gmplsd.daemon.scenario import build_scenario
+from gmplsd.daemon.scenario.model import Origin
+from gmplsd.topology.documents import Document
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.timing import HOUR
 
@@ -36,7 +37,7 @@ GROUP = {
 
 
 def grid_of(*axes, seeds=None, **changes):
-    return Grid(Path("group.yaml"), GROUP | changes, [*map(parse_axis, axes)], seeds)
+    return Grid(Origin(Document(GROUP | changes, "group.yaml")), [*map(parse_axis, axes)], seeds)
 
 
 @pytest.fixture(autouse=True)
@@ -76,7 +77,7 @@ def test_values(text, values):
     [
         (["failures.mttr"], "has no values"),
         (["failures..mttr=1h"], "not a key"),
-        (["seed=1,2"], "--seeds"),
+        (["seed=1,2"], "`seeds`"),
         (["failures.mttr=1h,1h"], "twice"),
         (["failures.mttr=1h..2d"], "one unit"),
         (["failures.mttr=3h..1h"], "must rise"),
@@ -95,7 +96,7 @@ def test_values(text, values):
 )
 def test_a_bad_grid_is_refused_before_anything_runs(axes, cause):
     with pytest.raises(InputError, match=cause):
-        cells_of(grid_of(*axes), Options())
+        cells_of(grid_of(*axes), TaskMaker(Options()))
 
 
 @pytest.mark.parametrize("text", ["", "-1", "1.5", "true", "1h..3h", "1,1"])
@@ -114,7 +115,7 @@ def test_keys_reach_entries_by_id_pattern_and_place():
 
 def test_keys_reach_links_that_only_a_source_lists():
     axes = [parse_axis("topology.links.*.mttr=3h")]
-    grid = Grid(Path("polska.yaml"), {"topology": "sndlib/polska"}, axes, None)
+    grid = Grid(Origin(Document({"topology": "sndlib/polska"})), axes, None)
     network = grid.scenario(("3h",)).network
     assert [link.mttr for link in network.links.values()] == [3 * HOUR] * 18
 
@@ -206,7 +207,7 @@ def test_from_python_a_sweep_gives_its_reports_and_leaves_nothing(tmp_path, monk
     grid = grid_of("failures.mttr=4h,30h", seeds=[3, 2**64 - 1])
     result = run_sweep(grid, duration="50d")
     assert (capsys.readouterr(), [*tmp_path.iterdir()], result.written) == (("", ""), [], ())
-    assert grid.document == GROUP
+    assert grid.origin.document.data == GROUP
     point = result.points[1]
     assert (point.settings, point.seeds) == ({"failures.mttr": "30h"}, (3, 2**64 - 1))
     alone = run(build_scenario(GROUP | {"seed": 3, "duration": "50d", "failures": {"mttr": "30h"}}))

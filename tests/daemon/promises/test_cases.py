@@ -13,10 +13,9 @@ from gmplsd.daemon.cli import demo
 from gmplsd.daemon.experiments.reporting import predict
 from gmplsd.daemon.experiments.run import run
 from gmplsd.daemon.scenario import build_scenario, dump_scenario, load_scenario, read_document
-from gmplsd.metrics.report.reading import failures
 from gmplsd.metrics.report.result import Report
 from tests.daemon.experiments.scenarios import covers, group_document
-from tests.support import gmplsd, gmplsd_json
+from tests.support import failures, gmplsd, gmplsd_json
 
 CASES = Path(__file__).with_name("cases")
 

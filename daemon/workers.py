@@ -29,6 +29,10 @@ _POLL_SECONDS = 0.1  # Windows hears Ctrl-C only between waits.
 _STARTING = threading.Lock()
 
 
+class LostWorkerError(Exception):
+    """The death of a worker process."""
+
+
 class Worker(Generic[_Task, _Result]):
     """A process that calls `work(task, halt)` for each task that it is given, in order.
 
@@ -63,6 +67,14 @@ class Worker(Generic[_Task, _Result]):
         self._process.kill()
         self._outbox.put(b"")
 
+    def next_result(self) -> _Result:
+        """Wait for a result, or raise LostWorkerError."""
+        while not self.results:
+            collect([self])
+            if self.lost:
+                raise LostWorkerError
+        return self.results.popleft()
+
     def receive(self) -> None:
         """Take one message: a result, a notice for the user, an error, or the news of its death."""
         try:
@@ -83,6 +95,7 @@ class Worker(Generic[_Task, _Result]):
             with suppress(OSError):  # Its death shows when the pipe is read.
                 self.pipe.send_bytes(message)
         self.pipe.close()
+        self._process.join()
 
 
 def collect(workers: Iterable[Worker[Any, Any]]) -> None:

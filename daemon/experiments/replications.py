@@ -1,6 +1,6 @@
-"""A run cut into independent pieces, each with its own seed, for any number of processes.
+"""A run as independent replications, each with its own seed, for any number of processes.
 
-Pieces are merged in their own order, so the result does not depend on who ran them.
+They are merged in their own order, so the result does not depend on who ran them.
 """
 
 import math
@@ -18,27 +18,23 @@ from gmplsd.daemon.experiments.driving import Halt, drive
 from gmplsd.daemon.experiments.pace import Pace
 from gmplsd.daemon.experiments.reporting import record_so_far
 from gmplsd.daemon.experiments.sampling.biasing import BiasedFailures
-from gmplsd.daemon.experiments.workers import Worker, collect
 from gmplsd.daemon.scenario.model import Scenario
+from gmplsd.daemon.workers import LostWorkerError, Worker, collect
 from gmplsd.metrics.report.record import Record
 from gmplsd.topology.layout import Layout
 from gmplsd.topology.plugins.bundle import Bundle
 from gmplsd.topology.routing.plugins import plugins_of
 
 BATCHES = 2
-"""In each biased piece: enough to outweigh signalling the layout afresh."""
+"""In each biased replication: enough to outweigh signalling the layout afresh."""
 
-_QUEUED = 3  # pieces for each worker, so that none waits while the others' are merged
-_STUB_SECONDS = 0.5  # how long a halt waits for the part of a piece that is done
-
-
-class LostWorkerError(Exception):
-    """A worker process died."""
+_QUEUED = 3  # replications for each worker, so that none waits while the others' are merged
+_STUB_SECONDS = 0.5  # how long a halt waits for the part of a replication that is done
 
 
 @dataclass(frozen=True)
-class Pieces:
-    """Each piece is BATCHES of biased cycles or, without `biasing`, the scenario's duration."""
+class Replications:
+    """A run's replications: each is BATCHES of biased cycles, or else the scenario's duration."""
 
     scenario: Scenario
     layout: Layout
@@ -48,7 +44,7 @@ class Pieces:
     """How many will be run, at the least."""
 
     def run(self, index: int, halt: Halt) -> Record:
-        """Emulate one piece, or as much of it as `halt` allows."""
+        """Emulate one replication, or as much of it as `halt` allows."""
         scenario = self.scenario
         scenario = replace(scenario, seed=Random(f"{scenario.seed}/piece/{index}").getrandbits(63))
         network = scenario.network
@@ -68,7 +64,7 @@ class Pieces:
         return self.biasing.sample(emulation, range(index * BATCHES, (index + 1) * BATCHES), halt)
 
     def in_order(self, indices: Iterable[int], halt: Halt) -> Generator[Record, None, None]:
-        """The records of these pieces. Once `halt` is true, the next may be cut short."""
+        """The records of these replications. Once `halt` is true, the next may be cut short."""
         if self.jobs == 1:
             yield from (self.run(index, halt) for index in indices)
             return

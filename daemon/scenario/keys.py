@@ -6,7 +6,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-from gmplsd.daemon.scenario import build_scenario
+from gmplsd.daemon.scenario.reading import build_scenario
 from gmplsd.daemon.scenario.values import read_name
 from gmplsd.topology.documents import MAX_DEPTH, Where
 from gmplsd.topology.errors import InputError, unknown
@@ -33,7 +33,7 @@ def parse_key(key: str) -> Where:
     return tuple(steps)
 
 
-def assign(document: dict[str, Any], key: Where, value: object, base: Path) -> list[Where]:
+def assign(document: dict[str, Any], key: Where, value: object, base: Path | None) -> list[Where]:
     """Set all that the key matches, and return those places. A source is looked for in `base`."""
     places: list[Where] = []
 
@@ -99,7 +99,7 @@ def _id(entry: object) -> str:
     return "" if name is None or isinstance(name, list) else read_name(name)
 
 
-def _from_source(topology: dict[str, Any], section: str, base: Path) -> list[dict[str, str]]:
+def _from_source(topology: dict[str, Any], section: str, base: Path | None) -> list[dict[str, str]]:
     """Entries that change nothing, for what only the source lists, so that a key can name it."""
     if topology.get("source") is None:
         return []

@@ -1,4 +1,4 @@
-"""Shows a command's phases on standard error: bars on a terminal, and elsewhere a line at times."""
+"""The display of phases on standard error: bars on a terminal, and elsewhere a line at times."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -6,7 +6,7 @@ from contextlib import contextmanager, suppress
 from threading import Event, Thread
 from typing import TYPE_CHECKING
 
-from gmplsd.daemon.cli.output import console, say
+from gmplsd.daemon.console.streams import console, say
 from gmplsd.topology.progress import Listener, Phase
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ LINE_SECONDS = 5.0
 
 
 class Display(Listener):
-    """A thread shows the phases under way, so work that cannot count its steps shows its time.
+    """A listener whose thread shows the phases under way, each with its time so far.
 
     A command that keeps a `log` gets lines there, and never bars.
     """
@@ -31,6 +31,14 @@ class Display(Listener):
     def notice(self, topic: str, text: str) -> None:
         if topic not in self._topics:
             self._topics.add(topic)
+            self._say(text)
+
+    def note(self, text: str) -> None:
+        if not console().is_terminal:  # Else the report says it, on the same screen.
+            self._say(text)
+
+    def step(self, text: str) -> None:
+        if not console(stderr=True).is_interactive:  # Else a bar shows it.
             self._say(text)
 
     @contextmanager

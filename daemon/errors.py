@@ -1,0 +1,16 @@
+"""The errors of a request to a running network."""
+
+from gmplsd.topology.errors import InputError, PluginError
+
+
+class MissingError(InputError):
+    """A request names something that is not there."""
+
+
+class ConflictError(InputError):
+    """A request is well formed, but the network as it stands cannot meet it."""
+
+
+def is_refusal(error: BaseException) -> bool:
+    """Whether an error left the emulation as it was. A plug-in's may come with work half done."""
+    return isinstance(error, InputError) and not isinstance(error, PluginError)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class ConnectionState:
-    """Where a connection's light is now, and where it could be."""
+    """A connection's state: where its light is now, and where it could be."""
 
     id: str
     service_class: str = field(metadata={"key": "class"})

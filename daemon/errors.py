@@ -4,11 +4,11 @@ from gmplsd.topology.errors import InputError, PluginError
 
 
 class MissingError(InputError):
-    """A request names something that is not there."""
+    """A request that names something that is not there."""
 
 
 class ConflictError(InputError):
-    """A request is well formed, but the network as it stands cannot meet it."""
+    """A well-formed request that the network, as it stands, cannot meet."""
 
 
 def is_refusal(error: BaseException) -> bool:

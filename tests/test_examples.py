@@ -72,3 +72,17 @@ def test_a_published_file_runs_with_a_group_added(file, source, target):
     assert result["misconnections"] == 0
     assert all(each["hits"] for each in result["connections"].values())
     assert result["classes"]["default"]["recovery_seconds"]["verdict"] == "agrees"
+
+
+@pytest.mark.slow
+def test_the_notebook_runs_and_draws_one_figure(tmp_path):
+    import nbclient
+    import nbformat
+
+    notebook = nbformat.read(ROOT / "examples/own-routing.ipynb", as_version=4)
+    nbclient.execute(notebook, cwd=tmp_path, timeout=300)
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert [output.text for output in outputs if output.output_type == "stream"] == []
+    kinds = [kind for output in outputs for kind in output.data]
+    assert (kinds.count("text/html"), kinds.count("image/png")) == (2, 1)
+    assert "set-up blocking" in outputs[0].data["text/html"]

@@ -62,7 +62,7 @@ class Captured:
 
 
 class Capture:
-    """Each iteration reads the file afresh, in constant memory. It counts in `progress`."""
+    """A capture file's messages. Each iteration reads it afresh, in constant memory."""
 
     def __init__(self, path: str | Path, progress: Phase | None = None) -> None:
         self.file = CaptureFile(Path(path))

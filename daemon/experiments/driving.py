@@ -1,4 +1,4 @@
-"""Moves an emulation's clock, and stays able to stop."""
+"""Ways to move an emulation's clock that stay able to stop."""
 
 import time
 from collections.abc import Callable

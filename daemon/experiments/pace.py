@@ -52,7 +52,7 @@ class _Sample(NamedTuple):
 
 
 class Pace:
-    """Watches an emulation, which may be one of `pieces` that `jobs` processes share."""
+    """The pace of an emulation, which may be one of `pieces` that `jobs` processes share."""
 
     def __init__(self, emulation: Emulation, pieces: int = 1, jobs: int = 1) -> None:
         self._emulation = emulation

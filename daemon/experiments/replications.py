@@ -20,9 +20,9 @@ from gmplsd.daemon.experiments.reporting import record_so_far
 from gmplsd.daemon.experiments.sampling.biasing import BiasedFailures
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.daemon.workers import LostWorkerError, Worker, collect
-from gmplsd.metrics.report.record import Record
+from gmplsd.metrics.report.record import RunRecord
 from gmplsd.topology.layout import Layout
-from gmplsd.topology.plugins.bundle import Bundle
+from gmplsd.topology.plugins.bundle import PluginBundle
 from gmplsd.topology.routing.plugins import plugins_of
 
 BATCHES = 2
@@ -43,7 +43,7 @@ class Replications:
     count: int = 1
     """How many will be run, at the least."""
 
-    def run(self, index: int, halt: Halt) -> Record:
+    def run(self, index: int, halt: Halt) -> RunRecord:
         """Emulate one replication, or as much of it as `halt` allows."""
         scenario = self.scenario
         scenario = replace(scenario, seed=Random(f"{scenario.seed}/piece/{index}").getrandbits(63))
@@ -63,15 +63,15 @@ class Replications:
         emulation = Emulation(replace(scenario, network=quiet), provisioner)
         return self.biasing.sample(emulation, range(index * BATCHES, (index + 1) * BATCHES), halt)
 
-    def in_order(self, indices: Iterable[int], halt: Halt) -> Generator[Record, None, None]:
+    def in_order(self, indices: Iterable[int], halt: Halt) -> Generator[RunRecord, None, None]:
         """The records of these replications. Once `halt` is true, the next may be cut short."""
         if self.jobs == 1:
             yield from (self.run(index, halt) for index in indices)
             return
-        workers: list[Worker[int, Record]] = []
-        running: deque[tuple[int, Worker[int, Record]]] = deque()
+        workers: list[Worker[int, RunRecord]] = []
+        running: deque[tuple[int, Worker[int, RunRecord]]] = deque()
         waiting = iter(indices)
-        work = partial(self._run_with, Bundle.of(plugins_of(self.scenario.services.routing)))
+        work = partial(self._run_with, PluginBundle.of(plugins_of(self.scenario.services.routing)))
         try:
             while True:
                 for index in islice(waiting, _QUEUED * self.jobs - len(running)):
@@ -88,14 +88,14 @@ class Replications:
             for worker in workers:
                 worker.end()
 
-    def _run_with(self, plugins: Bundle, index: int, halt: Halt) -> Record:
+    def _run_with(self, plugins: PluginBundle, index: int, halt: Halt) -> RunRecord:
         with plugins.unpacked():
             return self.run(index, halt)
 
 
 def _next_record(
-    worker: Worker[int, Record], workers: list[Worker[int, Record]], halt: Halt
-) -> Record | None:
+    worker: Worker[int, RunRecord], workers: list[Worker[int, RunRecord]], halt: Halt
+) -> RunRecord | None:
     """Wait for a worker's next record. None if it is halted, and cannot give one at once."""
     deadline = math.inf
     while not worker.results and time.monotonic() < deadline:

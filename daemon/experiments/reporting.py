@@ -11,7 +11,7 @@ from gmplsd.metrics.measurement.measurements import Measurements
 from gmplsd.metrics.measurement.scales import Scales
 from gmplsd.metrics.prediction import Forecast
 from gmplsd.metrics.report.assembly import assemble_report
-from gmplsd.metrics.report.record import Record, SamplingState, Setting
+from gmplsd.metrics.report.record import RunRecord, SamplingState, Setting
 from gmplsd.metrics.report.result import Report
 from gmplsd.metrics.report.serialising import Json
 from gmplsd.topology.layout import Layout
@@ -40,7 +40,7 @@ def predicted_report(scenario: Scenario) -> Report:
     layout = provision(scenario).layout
     setting = setting_of(scenario, layout, forecast(scenario, layout))
     with phase("Reporting"):
-        return assemble_report(setting, Record(sampling=SamplingState("none", pieces=0)))
+        return assemble_report(setting, RunRecord(sampling=SamplingState("none", pieces=0)))
 
 
 def setting_of(scenario: Scenario, layout: Layout, forecast: Forecast) -> Setting:
@@ -53,7 +53,7 @@ def setting_of(scenario: Scenario, layout: Layout, forecast: Forecast) -> Settin
     )
 
 
-def record_so_far(emulation: "Emulation", connections: bool = True) -> Record:
+def record_so_far(emulation: "Emulation", connections: bool = True) -> RunRecord:
     """The record of a plain run. Without `connections`, it has those that promises need."""
     meter, classes = emulation.meter, emulation.scenario.services.classes
     promising = {name for name, service in classes.items() if service.availability is not None}
@@ -62,11 +62,11 @@ def record_so_far(emulation: "Emulation", connections: bool = True) -> Record:
     return record_of(emulation, measurements, states=connections)
 
 
-def record_of(emulation: "Emulation", measurements: Measurements, states: bool = True) -> Record:
+def record_of(emulation: "Emulation", measurements: Measurements, states: bool = True) -> RunRecord:
     """What has happened in an emulation, with the `states` of the connections measured."""
     # A run that was halted during its set-up has connections that the meter has yet to meet.
     names = (*measurements.connections, *static_layout(emulation).placements) if states else ()
-    return Record(
+    return RunRecord(
         measurements,
         emulation.now,
         emulation.faults.injected,

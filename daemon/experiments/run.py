@@ -23,7 +23,7 @@ from gmplsd.metrics.measurement.measurements import Measurements
 from gmplsd.metrics.report.assembly import assemble_report
 from gmplsd.metrics.report.formatting import duration, percent
 from gmplsd.metrics.report.precision import precision_of
-from gmplsd.metrics.report.record import Record
+from gmplsd.metrics.report.record import RunRecord
 from gmplsd.metrics.report.result import Report
 from gmplsd.metrics.report.serialising import Json
 from gmplsd.topology.names import counted
@@ -87,7 +87,7 @@ class Run:
         self._target = precision
         self._time_limit = time_limit or (TIME_LIMIT if precision else math.inf)
         self._replications = self._split()
-        self._outcome: Emulation | Record = Record()
+        self._outcome: Emulation | RunRecord = RunRecord()
         self._finished = False
         self._phase = Phase("Emulating")
         self._sampling_since = 0.0
@@ -200,8 +200,8 @@ class Run:
         first = max(round(LEAST_EVENTS * _gap(scenario)), 10, *(at for at, _ in scenario.events))
         return (first * 11**step // 10**step for step in itertools.count())
 
-    def _replicated(self, replications: Replications) -> Record:
-        total = Record()
+    def _replicated(self, replications: Replications) -> RunRecord:
+        total = RunRecord()
         total.sampling.pieces = 0
         total.sampling.method = "failure-biasing" if replications.biasing else "plain"
         with closing(self._records(replications)) as records:
@@ -217,7 +217,7 @@ class Run:
         self._finished = True
         return total
 
-    def _records(self, replications: Replications) -> Generator[Record, None, None]:
+    def _records(self, replications: Replications) -> Generator[RunRecord, None, None]:
         """The replications in their order. Losing a worker costs time, and changes no result."""
         end, done = sys.maxsize if self._target else replications.count, 0
         try:
@@ -233,7 +233,7 @@ class Run:
     def _halted(self) -> bool:
         return self._interrupted or time.monotonic() - self._sampling_since >= self._time_limit
 
-    def _precise(self, record: Record) -> bool:
+    def _precise(self, record: RunRecord) -> bool:
         target, sampler = self._target or 0, self._replications and self._replications.biasing
         self._precision = precision_of(record, self._setting)
         if self._precision <= target and sampler and not sampler.has_tried(record, target / 2):
@@ -253,14 +253,14 @@ class Run:
         self._phase.detail = detail + ("" if known is None else f", ±{percent(known, 2)}")
         self._tell(Progress(self._phase.done, emulated, faults, known))
 
-    def _ended(self, record: Record, finished: bool) -> Record:
+    def _ended(self, record: RunRecord, finished: bool) -> RunRecord:
         if finished:
             record.sampling.stopped = "precision" if self._target else "duration"
         else:
             record.sampling.stopped = "interrupted" if self._interrupted else "time-limit"
         return record
 
-    def _conclude(self, record: Record) -> Iterable[str]:
+    def _conclude(self, record: RunRecord) -> Iterable[str]:
         """Set the precision that was reached, and say how to read the report."""
         if self._target:
             if not self._precise(record):

@@ -32,7 +32,7 @@ from gmplsd.daemon.live.pacing import SLICE, STEP_WAIT, ClockReading, Pacer, Pac
 from gmplsd.daemon.live.threads import in_background
 from gmplsd.daemon.scenario import Scenario, actions, dump_scenario
 from gmplsd.daemon.state.store import StorageError, Store
-from gmplsd.metrics.report.record import Record, Setting
+from gmplsd.metrics.report.record import RunRecord, Setting
 from gmplsd.topology.progress import phase
 
 # Real seconds that a save waits for recoveries to end
@@ -141,7 +141,7 @@ class Daemon:
                 await self._pacer.step_to_event()
             self._pacer.set(speed, paused, step if isinstance(step, int) else 0)
         deadline = time.monotonic() + STEP_WAIT
-        while self.clock()["stepping"] and time.monotonic() < deadline:
+        while self.clock()["stepping"] and not self._error and time.monotonic() < deadline:
             await asyncio.sleep(SLICE)
         self.history.observe(self.now, None, ClockSet("clock", self.clock()))
         await (self.try_to_save() if step is None else self.save())
@@ -216,7 +216,7 @@ class Daemon:
 
     # Reports
 
-    def report_inputs(self, connections: bool) -> tuple[Setting, Record, float]:
+    def report_inputs(self, connections: bool) -> tuple[Setting, RunRecord, float]:
         """What `assemble_report` takes, copied so that another thread may use it."""
         self._follow_layout()
         record = record_so_far(self.experiment.emulation, connections)

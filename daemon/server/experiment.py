@@ -21,7 +21,7 @@ from gmplsd.daemon.server.routes import RouteTable
 from gmplsd.daemon.views.metrics import read_metrics
 from gmplsd.metrics.exporter import CONTENT_TYPE, Pace, expose
 from gmplsd.metrics.report.assembly import assemble_report
-from gmplsd.metrics.report.record import Record, Setting
+from gmplsd.metrics.report.record import RunRecord, Setting
 from gmplsd.metrics.report.serialising import Json
 from gmplsd.protocol.interface.domain import Domain
 from gmplsd.topology.documents import Document, format_yaml
@@ -69,7 +69,7 @@ def _classes_alone(daemon: Daemon) -> Json:
     return assemble_report(*daemon.report_inputs(False), connections=False).to_dict()
 
 
-def _report(setting: Setting, record: Record, wall_seconds: float) -> bytes:
+def _report(setting: Setting, record: RunRecord, wall_seconds: float) -> bytes:
     report = assemble_report(setting, record, wall_seconds).to_dict()
     return b"".join(json_chunks(report, depth=2, allow_nan=False))
 

@@ -41,7 +41,7 @@ _log = structlog.get_logger()
 
 
 class RequestError(Exception):
-    """A request is turned away, with this status."""
+    """The reason why a request is turned away, with its status."""
 
     def __init__(self, status: int, cause: str, headers: dict[str, str] | None = None) -> None:
         super().__init__(cause)

@@ -18,7 +18,7 @@ ANSWER_SECONDS = 10.0
 
 
 class GoneError(ConnectionError):
-    """An agent has died, or has not answered in time."""
+    """The loss of an agent: it has died, or has not answered in time."""
 
 
 class Endpoint(ABC):

@@ -15,7 +15,7 @@ from gmplsd.daemon.scenario import Scenario
 from gmplsd.daemon.transport.agent import Agent
 from gmplsd.daemon.transport.descriptors import reserve_descriptors
 from gmplsd.topology.errors import InputError
-from gmplsd.topology.plugins.bundle import Bundle
+from gmplsd.topology.plugins.bundle import PluginBundle
 from gmplsd.topology.routing.plugins import plugins_of
 
 MAX_AGENTS = 250
@@ -30,7 +30,7 @@ async def spawned_agents(
     scenario: Scenario, is_attached: Callable[[str], bool], url: str, token: str | None
 ) -> AsyncIterator[None]:
     """Start them, and wait until they have attached. One that dies later stays dead."""
-    nodes, plugins = scenario.network.nodes, Bundle.of(plugins_of(scenario.services.routing))
+    nodes, plugins = scenario.network.nodes, PluginBundle.of(plugins_of(scenario.services.routing))
     if (count := len(nodes)) > MAX_AGENTS:
         raise InputError(f"--agents starts at most {MAX_AGENTS}; use --transport udp alone")
     reserve_descriptors(_DESCRIPTORS_A_NODE * count, f"--agents for {count} nodes")
@@ -64,7 +64,7 @@ def _process_context() -> Any:
     return context
 
 
-def _agent_main(agent: Agent, plugins: Bundle) -> None:
+def _agent_main(agent: Agent, plugins: PluginBundle) -> None:
     """The start of a spawned agent's process, which ends with its connection."""
     # A signal to the whole group must not look like a crash.
     for number in (signal.SIGINT, signal.SIGTERM):

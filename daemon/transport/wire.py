@@ -27,7 +27,7 @@ Address = tuple[str, int]
 
 
 class WireError(ValueError):
-    """A frame is not what the conversation allows."""
+    """A frame that the conversation does not allow."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -22,7 +22,7 @@ from gmplsd.metrics.report.entries import (
     State,
 )
 from gmplsd.metrics.report.promises import Standings
-from gmplsd.metrics.report.record import Record, Setting, class_estimator, connection_estimator
+from gmplsd.metrics.report.record import RunRecord, Setting, class_estimator, connection_estimator
 from gmplsd.metrics.report.result import Report
 from gmplsd.topology.layout import Layout
 from gmplsd.topology.provisioning.capacity import capacity
@@ -33,7 +33,7 @@ _MOST_REASONS = 5
 
 
 def assemble_report(
-    setting: Setting, record: Record, wall_seconds: float = 0.0, connections: bool = True
+    setting: Setting, record: RunRecord, wall_seconds: float = 0.0, connections: bool = True
 ) -> Report:
     """The report on a record. Without `connections`, their entries and `capacity` are left out."""
     builder = _EntryBuilder(setting, record)
@@ -63,7 +63,7 @@ def assemble_report(
 class _EntryBuilder:
     """The maker of one report's entries for classes and connections, with their verdicts."""
 
-    def __init__(self, setting: Setting, record: Record) -> None:
+    def __init__(self, setting: Setting, record: RunRecord) -> None:
         self._setting = setting
         self._record = record
         self._alpha = comparison_alpha(setting.forecast)

@@ -2,13 +2,13 @@
 
 import math
 
-from gmplsd.metrics.report.record import Record, Setting, class_estimator
+from gmplsd.metrics.report.record import RunRecord, Setting, class_estimator
 
 FEWEST_WEIGHTED_BATCHES = 20
 FEWEST_EFFECTIVE_BATCHES = 15
 
 
-def precision_of(record: Record, setting: Setting) -> float:
+def precision_of(record: RunRecord, setting: Setting) -> float:
     """The worst relative precision of any class's unavailability; infinite if one is in doubt.
 
     Dynamic traffic on a network that cannot fail is judged by its set-up blocking.

@@ -20,7 +20,7 @@ from gmplsd.metrics.report.entries import (
     Satisfaction,
     Standing,
 )
-from gmplsd.metrics.report.record import Record, Setting, connection_estimator
+from gmplsd.metrics.report.record import RunRecord, Setting, connection_estimator
 from gmplsd.topology.services import ServiceClass
 from gmplsd.topology.timing import SECOND
 
@@ -37,7 +37,7 @@ class _Member(NamedTuple):
 class Standings:
     """The standing of every promise in one report."""
 
-    def __init__(self, setting: Setting, record: Record, alpha: float) -> None:
+    def __init__(self, setting: Setting, record: RunRecord, alpha: float) -> None:
         self._setting, self._record, self._alpha = setting, record, alpha
         self._ran = record.sampling.method != "none"
         self._members: defaultdict[str, list[_Member]] = defaultdict(list)

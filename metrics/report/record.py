@@ -40,7 +40,7 @@ class SamplingState:
 
 
 @dataclass(slots=True)
-class Record:
+class RunRecord:
     """The counts and measurements of a run, or of several independent replications of one."""
 
     measurements: Measurements = field(default_factory=Measurements)
@@ -57,7 +57,7 @@ class Record:
     by_hand: bool = False
     """Whether an operator has changed the network, which no prediction knows."""
 
-    def merge(self, other: "Record") -> None:
+    def merge(self, other: "RunRecord") -> None:
         """Add one more replication. The states are those at its end."""
         self.measurements.merge(other.measurements)
         self.emulated += other.emulated
@@ -72,7 +72,7 @@ class Record:
             self.sampling.cycles = (self.sampling.cycles or 0) + other.sampling.cycles
 
 
-def class_estimator(record: Record, scales: Scales, name: str) -> Estimator:
+def class_estimator(record: RunRecord, scales: Scales, name: str) -> Estimator:
     """The estimator of a class's figures."""
     measurements = record.measurements
     series = measurements.classes.get(name) or Series.empty()
@@ -85,7 +85,7 @@ def class_estimator(record: Record, scales: Scales, name: str) -> Estimator:
     return Estimator(series, measurements.batch_width, scales.memory, size, crowd)
 
 
-def connection_estimator(record: Record, scales: Scales, name: str) -> Estimator:
+def connection_estimator(record: RunRecord, scales: Scales, name: str) -> Estimator:
     """The estimator of a connection's figures."""
     measurements = record.measurements
     series = measurements.connections.get(name) or Series.empty()

@@ -8,7 +8,7 @@ import threading
 import pytest
 
 from gmplsd.topology.errors import InputError, PluginError
-from gmplsd.topology.plugins.bundle import Bundle
+from gmplsd.topology.plugins.bundle import PluginBundle
 from gmplsd.topology.plugins.digest import source_digest
 from gmplsd.topology.plugins.registry import Algorithm, Registry, registering
 
@@ -50,7 +50,7 @@ def test_a_name_is_one_word(registry, name):
 
 def test_a_bundle_lends_a_copy_to_one_thread_for_a_while(registry):
     step, seen = 3, []
-    bundle = Bundle.of([Algorithm(registry.kind, "lent", lambda free: free[step])])
+    bundle = PluginBundle.of([Algorithm(registry.kind, "lent", lambda free: free[step])])
     with pickle.loads(pickle.dumps(bundle)).unpacked():
         assert registry["lent"](range(10, 20)) == 13
         other = threading.Thread(target=lambda: seen.append("lent" in registry))
@@ -63,7 +63,7 @@ def test_a_bundle_lends_a_copy_to_one_thread_for_a_while(registry):
 def test_what_cannot_be_sent_is_named():
     lock = threading.Lock()
     with pytest.raises(PluginError, match="the order 'locked' cannot be sent to another process"):
-        Bundle.of([Algorithm("order", "locked", lambda: lock)])
+        PluginBundle.of([Algorithm("order", "locked", lambda: lock)])
 
 
 CELL = """

@@ -13,7 +13,7 @@ from gmplsd.topology.text import read_bytes
 
 
 class OwnFormatError(InputError):
-    """The file is gmplsd's own YAML or JSON, which `gmplsd.daemon.scenario` reads."""
+    """A file in gmplsd's own YAML or JSON, which `gmplsd.daemon.scenario` reads."""
 
     @property
     def path(self) -> Path:

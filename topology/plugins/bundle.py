@@ -12,13 +12,13 @@ from gmplsd.topology.plugins.registry import Algorithm, describe, lending
 
 
 @dataclass(frozen=True, slots=True)
-class Bundle:
+class PluginBundle:
     """Pickled algorithms, by name. It goes only to processes that run for the same user."""
 
     pickles: tuple[tuple[str, bytes], ...] = ()
 
     @classmethod
-    def of(cls, algorithms: Iterable[Algorithm[Any]]) -> "Bundle":
+    def of(cls, algorithms: Iterable[Algorithm[Any]]) -> "PluginBundle":
         """Pack these. Raises PluginError."""
         return cls(tuple((f"the {one.kind} {one.name!r}", _pack(one)) for one in algorithms))
 

@@ -19,7 +19,7 @@ from gmplsd.daemon.scenario.actions import Cut
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.metrics.measurement.intervals import ENOUGH_EVENTS
 from gmplsd.metrics.measurement.measurements import OutageSize, WeightedBatches
-from gmplsd.metrics.report.record import Record
+from gmplsd.metrics.report.record import RunRecord
 from gmplsd.topology.layout import Layout
 from gmplsd.topology.routing.plugins import routed_by_plugin
 from gmplsd.topology.services import Policy
@@ -74,7 +74,7 @@ class BiasedFailures:
         self._importance = ImportanceSampler(scenario, layout, self._chain)
         self._settling_time = _settling_time(scenario)
 
-    def sample(self, emulation: Emulation, numbers: range, halt: Halt) -> Record:
+    def sample(self, emulation: Emulation, numbers: range, halt: Halt) -> RunRecord:
         """These batches, from an emulation with no random faults. A halt drops the open one."""
         stream, tried = Random(f"{emulation.scenario.seed}/biasing"), set[int]()
         drive(emulation.clock, _SPAN, halt)
@@ -99,7 +99,7 @@ class BiasedFailures:
         record.tried = tried
         return record
 
-    def has_tried(self, record: Record, share: float) -> bool:
+    def has_tried(self, record: RunRecord, share: float) -> bool:
         """Whether all that could make up this share of a class's down time has been sampled."""
         importance = self._importance
         untried = np.ones(len(self._chain.risks), dtype=bool)

@@ -1,4 +1,4 @@
-"""Runs tasks on a Dask cluster. Its scheduler gives the tasks of a lost worker to another."""
+"""A sweep's tasks on a Dask cluster, whose scheduler gives those of a lost worker to another."""
 
 import logging
 from collections.abc import Callable, Generator, Iterator

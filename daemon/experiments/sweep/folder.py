@@ -16,7 +16,7 @@ _OUTPUTS = ("results.csv", "runs.csv", "summary.csv", *(f"{name}.png" for name i
 
 
 class Folder:
-    """A file in it is whole or absent, however the sweep ends."""
+    """A sweep's folder. A file in it is whole or absent, however the sweep ends."""
 
     def __init__(self, path: Path, time_limit: float | None) -> None:
         self.path = path

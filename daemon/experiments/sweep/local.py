@@ -1,4 +1,4 @@
-"""Runs tasks on processes of this machine, and replaces a process that dies."""
+"""A sweep's tasks on workers of this machine. One that dies is replaced."""
 
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterator

@@ -26,6 +26,10 @@ class SweepResult(SweepData):
     """The runs that an interruption left to do."""
     failed: int = 0
 
+    def failures(self) -> list[str]:
+        """Why runs have no report, such as a plug-in's exception. Each cause stands once."""
+        return list(dict.fromkeys(run.error for run in self.runs if run.error))
+
     def to_dict(self) -> dict[str, Any]:
         """The document of `sweep --json`."""
         tables = {

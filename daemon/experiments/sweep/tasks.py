@@ -12,7 +12,7 @@ from gmplsd import daemon, metrics, protocol, topology
 from gmplsd.daemon.scenario import Scenario, dump_scenario
 from gmplsd.metrics.report.serialising import Json
 from gmplsd.topology.errors import InputError
-from gmplsd.topology.plugins.bundle import Bundle
+from gmplsd.topology.plugins.bundle import PluginBundle
 from gmplsd.topology.plugins.digest import source_digest
 from gmplsd.topology.routing.plugins import plugins_of
 from gmplsd.topology.services import Routing
@@ -41,7 +41,7 @@ class Task:
     name: str
     scenario: Scenario
     options: Options
-    plugins: Bundle = field(default_factory=Bundle)
+    plugins: PluginBundle = field(default_factory=PluginBundle)
 
     def perform(self, abandoned: Callable[[], bool] = lambda: False) -> Outcome:
         """Run it, unless it is abandoned first. A failure must not cost the other runs."""
@@ -87,9 +87,9 @@ class TaskMaker:
         return Task(name, scenario, self._options, bundle)
 
 
-def _pack(routing: Routing) -> tuple[Bundle, list[str]]:
+def _pack(routing: Routing) -> tuple[PluginBundle, list[str]]:
     plugins = plugins_of(routing)
-    return Bundle.of(plugins), [source_digest(plugin) for plugin in plugins]
+    return PluginBundle.of(plugins), [source_digest(plugin) for plugin in plugins]
 
 
 @cache

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from ruamel.yaml import YAML
 
 from gmplsd.daemon.scenario import load_scenario
-from gmplsd.metrics.report import reading
+from gmplsd.metrics.report import formatting
 from tests.daemon.serving import eventually, served
 from tests.support import ROOT
 
@@ -206,7 +206,7 @@ def test_the_table_says_what_the_report_says(visit, daemon):
     written = page.evaluate(
         "async (values) => values.map((await import('./static/format.js')).number)", values
     )
-    assert written == [reading.number(value) for value in values]
+    assert written == [formatting.number(value) for value in values]
 
 
 def test_a_refusal_is_explained_and_the_experiment_is_saved(page, daemon):

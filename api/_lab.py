@@ -45,7 +45,7 @@ class Fault:
 
 @dataclass(frozen=True, slots=True)
 class Event:
-    """Something that happened. docs/reports.md lists the kinds."""
+    """Something that happened, as a line of `run --events` has it."""
 
     seconds: float
     kind: str

@@ -42,8 +42,6 @@ from gmplsd.topology.spectrum import set_of
 State = Literal["working", "backup", "down", "refused"]
 Hosting = Callable[[Domain, TeView, Clock, Perform], Agents]
 
-_CONTROL_FAULTS = (actions.Impair, actions.Partition, actions.Crash)
-
 
 def domain_of(scenario: Scenario) -> Domain:
     """The part of a scenario that nodes are configured with."""
@@ -60,7 +58,7 @@ def domain_of(scenario: Scenario) -> Domain:
 def acknowledges(scenario: Scenario) -> bool:
     """Whether messages are acknowledged from the start, and not from the first control fault."""
     if scenario.signalling.acknowledge is None:
-        return any(isinstance(action, _CONTROL_FAULTS) for _, action in scenario.events)
+        return any(isinstance(action, actions.ControlFault) for _, action in scenario.events)
     return scenario.signalling.acknowledge
 
 

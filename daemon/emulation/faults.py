@@ -11,7 +11,7 @@ from gmplsd.daemon.emulation.events import EventLog
 from gmplsd.daemon.emulation.management import Management
 from gmplsd.daemon.emulation.metering import Metering
 from gmplsd.daemon.emulation.plant import Fibre, Plant
-from gmplsd.daemon.scenario.actions import Crash, Cut, Fault, Flap, Impair, Partition
+from gmplsd.daemon.scenario.actions import ControlFault, Crash, Cut, Fault, Flap, Impair, Partition
 from gmplsd.topology.failures import Risk
 from gmplsd.topology.network import Network, Route
 from gmplsd.topology.saved import Saved
@@ -177,7 +177,7 @@ class Faults:
         else:
             self.end(active.id)
 
-    def _start_control_fault(self, fault_id: int, fault: Impair | Partition | Crash) -> None:
+    def _start_control_fault(self, fault_id: int, fault: ControlFault) -> None:
         self._channel.start_refresh()
         if not isinstance(fault, Crash):
             self._channel.faults[fault_id] = fault
@@ -185,7 +185,7 @@ class Faults:
         elif self._crashes(fault.node) == [fault_id]:
             self._management.crash(fault.node)
 
-    def _end_control_fault(self, fault_id: int, fault: Impair | Partition | Crash) -> None:
+    def _end_control_fault(self, fault_id: int, fault: ControlFault) -> None:
         self._channel.start_refresh()
         if not isinstance(fault, Crash):
             del self._channel.faults[fault_id]

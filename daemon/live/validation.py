@@ -48,7 +48,7 @@ def check_change(emulation: Emulation, change: Change) -> None:
             sum(isinstance(fault, actions.Impair) for fault in faults) >= MAX_IMPAIRMENTS
         ):
             raise ConflictError(f"{MAX_IMPAIRMENTS} impairments are in force, the limit")
-    if isinstance(change, actions.Impair | actions.Partition | actions.Crash):
+    if isinstance(change, actions.ControlFault):
         with located(Document({})):
             check_timers(emulation.scenario.signalling)
     if isinstance(change, actions.Fault) and len(faults) >= MAX_FAULTS:

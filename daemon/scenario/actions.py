@@ -92,7 +92,8 @@ class Disconnect:
     connection: str
 
 
-Fault = Cut | Flap | Impair | Partition | Crash
+ControlFault = Impair | Partition | Crash
+Fault = Cut | Flap | ControlFault
 Action = Fault | Repair | Restart | Operate | Connect | Disconnect
 
 

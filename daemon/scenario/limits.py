@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from gmplsd.daemon.scenario.actions import Crash, Impair, Partition
+from gmplsd.daemon.scenario.actions import ControlFault, Impair
 from gmplsd.daemon.scenario.checking import ValueAtError
 from gmplsd.daemon.scenario.events import Event
 from gmplsd.daemon.scenario.model import Scenario
@@ -28,8 +28,8 @@ def check_limits(root: Root, scenario: Scenario) -> None:
     for index, flow in enumerate(scenario.services.traffic):
         what = "requests would arrive every holding / erlangs"
         _check_period(what, flow.holding / flow.erlangs, "traffic", index)
-    timers, control_faults = scenario.signalling, Impair | Partition | Crash
-    faulty = any(isinstance(action, control_faults) for _, action in scenario.events)
+    timers = scenario.signalling
+    faulty = any(isinstance(action, ControlFault) for _, action in scenario.events)
     if faulty or timers.always_refresh or timers.acknowledge:
         check_timers(timers)
     _check_impairments(root.events, scenario)

@@ -10,7 +10,7 @@ import pytest
 from tests.support import INSTALLED
 
 # Dask itself cannot start on Linux without the POSIX modules.
-collect_ignore = [] if INSTALLED else ["test_dask.py"]
+collect_ignore = [] if INSTALLED else ["test_extras.py"]
 
 
 @pytest.fixture

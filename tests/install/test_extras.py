@@ -1,4 +1,4 @@
-"""The extra `dask` of another installation."""
+"""The extras of another installation."""
 
 import json
 import shutil
@@ -28,3 +28,16 @@ def test_a_sweep_runs_on_a_cluster(tmp_path, monkeypatch):
         address = json.loads(card.read_text())["address"]
         printed = on_terminal(f"sweep one-for-three.yaml --duration 1y --scheduler {address}")
     assert "2.10e-3" in printed
+
+
+@pytest.mark.slow
+def test_results_become_dataframes(tmp_path):
+    script = (
+        "import gmplsd, sys\n"
+        "file = sys.argv[1]\n"
+        "swept = gmplsd.sweep(file, {'failures.mttr': '4h,8h'}, predict=True)\n"
+        "print(len(gmplsd.run(file, duration='1y').to_dataframe()))\n"
+        "print(len(gmplsd.drill(file).to_dataframe()), len(swept.to_dataframe('runs')))"
+    )
+    command = [f"{INSTALLED}/bin/python", "-c", script, SCENARIOS / "one-for-three.yaml"]
+    assert subprocess.check_output(command, cwd=tmp_path, text=True).split() == ["3", "4", "2"]

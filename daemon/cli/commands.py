@@ -9,7 +9,6 @@ import typer
 from gmplsd.daemon.cli.options import option
 from gmplsd.daemon.console.progress import Display
 from gmplsd.topology.claims import guarding_files
-from gmplsd.topology.plugins.files import load_plugin
 from gmplsd.topology.progress import listening
 
 COMMANDS = (
@@ -37,6 +36,8 @@ def _around_every_command(
     context.with_resource(guarding_files())
     context.with_resource(listening(Display()))
     for path in plugin or ():
+        from gmplsd.topology.plugins.files import load_plugin
+
         load_plugin(path)
 
 

@@ -88,11 +88,13 @@ class LspTable(dict[bytes, Lsp]):
             self._context.effects.append(Advertise(link, after))
 
     def _disjoint(self, one: PrimaryPathRoute | None, other: PrimaryPathRoute | None) -> bool:
+        if not (one and other):
+            return False
         domain = self._context.domain
-        return bool(one and other and _risks(domain, one).isdisjoint(_risks(domain, other)))
+        return _risks(domain, one.interfaces).isdisjoint(_risks(domain, other.interfaces))
 
 
 @lru_cache(maxsize=4096)
-def _risks(domain: Domain, working: PrimaryPathRoute) -> frozenset[Risk]:
-    route = tuple(domain.links[interface].id for interface in working.interfaces)
+def _risks(domain: Domain, working: tuple[int, ...]) -> frozenset[Risk]:
+    route = tuple(domain.links[interface].id for interface in working)
     return frozenset(domain.sharing_rule.risks(route))

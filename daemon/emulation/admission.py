@@ -162,8 +162,8 @@ class Admission:
         busy = dict(self._flooding.busy())
         for ledger in self._ledgers.values():
             for note in ledger.notes.values():
-                if note.detour:
-                    occupy(busy, note.detour.channels)
+                if note.detour:  # A span's detour knows only its first link's wavelength.
+                    occupy(busy, zip(*note.detour, strict=False))
         return busy
 
     def _admit(self, placement: Placement, *, transient: bool) -> None:

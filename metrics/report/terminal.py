@@ -21,12 +21,16 @@ _STYLES: dict[Tone, str] = {
     "alarming": "bold red",
 }
 
+# Where the output is not Unicode, rich would put bars between the columns.
+_ASCII_HEAD = box.Box(str(box.SIMPLE_HEAD).replace("─", "-"), ascii=True)
+
 
 def print_blocks(blocks: Iterable[Block], console: Console) -> None:
     """Print each in turn."""
+    rules = _ASCII_HEAD if console.options.ascii_only else box.SIMPLE_HEAD
     for block in blocks:
         if isinstance(block, Table):
-            console.print(_table(block))
+            console.print(_table(block, rules))
         else:
             console.print(_text(block), soft_wrap=not (isinstance(block, str) or block.wrap))
 
@@ -40,10 +44,10 @@ def as_text(blocks: Iterable[Block]) -> str:
     return text.getvalue().removesuffix("\n")
 
 
-def _table(table: Table) -> rich.table.Table:
+def _table(table: Table, rules: box.Box) -> rich.table.Table:
     headed = any(table.headings)
     made = rich.table.Table(
-        box=box.SIMPLE_HEAD if headed else None,
+        box=rules if headed else None,
         show_header=headed,
         show_edge=False,
         pad_edge=False,

@@ -11,6 +11,8 @@ import pytest
 import gmplsd
 from gmplsd.topology.plugins.files import load_plugin
 from tests import support
+from tests.daemon.emulation.chaos import random_document
+from tests.daemon.emulation.properties import check
 from tests.daemon.serving import eventually, started
 
 FILE = Path(__file__).with_name("algorithms.py")
@@ -230,3 +232,16 @@ def test_a_separate_agent_needs_its_own_copy(tmp_path):
             lab.cut("l4")
             lab.advance("1s")
             assert lab.connection("c").route == ("l3",)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_random_scenarios_keep_every_invariant_under_them(seed):
+    gmplsd.routing("anyhow")(anyhow)
+    document = random_document(seed)
+    document["routing"] = document.get("routing", {}) | MINE | {"algorithm": "anyhow"}
+    check(document)
+
+
+def anyhow(graph, request):
+    routes = list(gmplsd.shortest_routes(graph, request))
+    return request.random.sample(routes, len(routes))

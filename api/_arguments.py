@@ -1,5 +1,6 @@
 """The arguments of the package's functions, read as the scenario file reads the same values."""
 
+import math
 import os
 import reprlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Set
@@ -10,7 +11,7 @@ from typing import Any, TypeVar
 from gmplsd.topology.documents import MAX_DEPTH
 from gmplsd.topology.errors import ArgumentError, InputError
 from gmplsd.topology.timing import MICROSECOND, SECOND
-from gmplsd.topology.units import format_duration, parse_duration, parse_ratio
+from gmplsd.topology.units import MAX_DURATION, format_duration, parse_duration, parse_ratio
 
 Duration = str | timedelta
 """Such as "50ms" or "1h 30min"."""
@@ -79,6 +80,8 @@ def relative_precision(value: object) -> float:
 
 def real_seconds(value: object) -> float:
     """A limit on real time: a duration, or a number of seconds."""
+    if value == math.inf:
+        return MAX_DURATION / SECOND
     if not (nanoseconds := parse_duration(f"{value}s" if type(value) in (int, float) else value)):
         raise InputError("it must be longer than zero")
     return nanoseconds / SECOND

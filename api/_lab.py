@@ -156,7 +156,7 @@ class Lab(ABC):
 
     def connection(self, name: str) -> ConnectionState:
         """One connection as it is now."""
-        return load(ConnectionState, self._connection(name))
+        return load(ConnectionState, self._connection(str(name)))
 
     def connections(self) -> dict[str, ConnectionState]:
         """Every connection but dynamic traffic, by name."""

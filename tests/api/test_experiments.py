@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import math
 import signal
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -96,6 +97,7 @@ def endless():
         (lambda: gmplsd.sweep(GROUP, {"failures.mttr": []}), "`vary`: .*no values"),
         (lambda: gmplsd.sweep(GROUP, {"failures.mttr": ["1h", "1h"]}), "twice"),
         (lambda: gmplsd.sweep(GROUP, seeds=[]), "`seeds`: "),
+        (lambda: gmplsd.sweep(GROUP, seeds=5), "`seeds`: 5 is not a list"),
         (lambda: gmplsd.sweep(GROUP, seeds=range(10**12)), "limit"),
     ],
 )
@@ -121,7 +123,7 @@ def test_the_demo_is_sampled_unless_it_is_given_a_duration(monkeypatch):
 
 def everything():
     report = gmplsd.run(GROUP, duration="200y", jobs=2, precision="40%")
-    swept = gmplsd.sweep(GROUP, {"failures.mttr": "4h,8h"}, duration="30d", jobs=1)
+    swept = gmplsd.sweep(GROUP, {"failures.mttr": "4h,8h"}, duration="30d", time_limit=math.inf)
     with gmplsd.emulate(STORY) as lab:
         lab.advance("6h")
         return report, gmplsd.predict(GROUP), gmplsd.drill(GROUP), swept, lab.report()

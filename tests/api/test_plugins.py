@@ -4,6 +4,7 @@ import itertools
 import json
 import os
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -127,6 +128,7 @@ def test_what_they_take_outside_the_models_has_no_verdict():
     [
         ("routing", lambda graph, request: [["A", "B"]], "'A' is a node, not a link id"),
         ("routing", lambda graph, request: 1 / 0, "raised ZeroDivisionError.*test_plugins.py"),
+        ("assignment", lambda free, request: sys.exit(0), "raised SystemExit"),
         ("assignment", lambda free, request: 8, "gave 8, which is not one of the free"),
     ],
 )

@@ -52,7 +52,7 @@ def in_order(
         answer: object = algorithm.function(list(backups), request)
         if isinstance(answer, Iterable):
             answer = [each for each, _ in zip(answer, range(len(backups) + 1), strict=False)]
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise algorithm.failed(request, error) from error
     given = answer if isinstance(answer, list) else []
     if len(given) != len(backups) or set(map(id, given)) != set(map(id, backups)):

@@ -53,7 +53,7 @@ def _answers(
             return
     except NetworkXNoPath:  # networkx's way to say that there are no more
         return
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         raise algorithm.failed(request, error) from error
     raise algorithm.wrong(request, f"gave {reprlib.repr(answers)}, and must yield routes")
 

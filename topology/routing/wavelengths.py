@@ -69,7 +69,7 @@ class Assigner:
         request = (request or self._anonymous)._replace(busy=busy, links=links)
         try:
             answer = self.algorithm.function(ascending(free), request)
-        except Exception as error:
+        except (Exception, SystemExit) as error:
             raise self.algorithm.failed(request, error) from error
         wavelength = answer if type(answer) is int else _index(answer)
         if not 0 <= wavelength < self._network.wavelengths or not free & only(wavelength):

@@ -100,7 +100,7 @@ def _axis(key: str, values: object) -> Axis:
 
 def parse_seeds(given: object) -> list[int]:
     """Check a list of seeds, or read `1..10` or `1,5,9`."""
-    seeds = _listed(given)
+    seeds = [] if isinstance(given, int) else _listed(given)  # One number may be meant as a count.
     if not seeds or not all(type(seed) is int and 0 <= seed < 2**64 for seed in seeds):
         raise InputError(f"{reprlib.repr(given)} is not a list of seeds such as 1..10 or 1,5,9")
     return seeds

@@ -26,6 +26,7 @@ from gmplsd.daemon.console.progress import Display
 from gmplsd.daemon.console.signals import stopping_on_signals, until_interrupted
 from gmplsd.daemon.experiments import MOST_JOBS
 from gmplsd.daemon.scenario import Scenario, demo_path, read_document
+from gmplsd.topology.claims import guarding_files
 from gmplsd.topology.errors import ArgumentError
 from gmplsd.topology.outputs import Output
 from gmplsd.topology.progress import listener, listening
@@ -74,7 +75,7 @@ def run(
         raise ArgumentError(
             "`pcap` and `events` record one timeline: leave out `precision` and `jobs`"
         )
-    with _showing(progress):
+    with _showing(progress), guarding_files():
         loaded = load(scenario)
         if _is_demo(loaded) and not (target or records) and length is None:
             target = DEMO_PRECISION
@@ -156,7 +157,7 @@ def sweep(
     length = read("duration", duration, parse_duration)
     with argument("vary"):
         axes = parse_axes(plain(vary or ()))
-    with _showing(progress):
+    with _showing(progress), guarding_files():
         return run_sweep(
             Grid(origin_of(scenario), axes, read("seeds", seeds, parse_seeds)),
             duration=None if length is None else format_duration(length),

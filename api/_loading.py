@@ -12,6 +12,7 @@ from gmplsd.daemon.scenario import Scenario, dump_scenario
 from gmplsd.daemon.scenario.model import Origin
 from gmplsd.daemon.scenario.reading import check_origin, read_origin
 from gmplsd.daemon.scenario.variants import variant
+from gmplsd.topology.claims import claim_input
 from gmplsd.topology.documents import Document
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.progress import phase
@@ -23,6 +24,8 @@ Source = str | os.PathLike[str] | Mapping[str, Any] | Scenario
 def load(source: Source, changes: Mapping[str, object] | None = None) -> Scenario:
     """Read and check a scenario. `changes` sets keys, such as {"failures.mttr": "4h"}."""
     if isinstance(source, Scenario) and not changes:
+        if source.origin and (file := source.origin.document.file):
+            claim_input(file, "the scenario")  # No output of a run may replace it.
         return source
     with phase("Reading"):
         origin = origin_of(source)

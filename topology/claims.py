@@ -32,7 +32,10 @@ _claims: ContextVar[_Claims | None] = ContextVar("claims", default=None)
 
 @contextmanager
 def guarding_files() -> Iterator[None]:
-    """The extent of one command. Failed writes are raised at its end, after what it prints."""
+    """The extent of one command or call. Failed writes are raised at the outermost one's end."""
+    if _claims.get():
+        yield
+        return
     claims = _Claims()
     for stream, name in ((sys.stderr, "standard error"), (sys.stdout, "standard output")):
         with suppress(OSError, ValueError, AttributeError):  # closed, or not a real file

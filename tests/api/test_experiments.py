@@ -73,6 +73,17 @@ def test_a_loaded_scenario_keeps_its_folder_and_its_demands(tmp_path, monkeypatc
     assert {one.protection for one in changed.services.connections} == {"1+1"}
 
 
+def test_a_recording_never_replaces_the_scenario(tmp_path):
+    (file := tmp_path / "lab.yaml").write_bytes(STORY.read_bytes())
+    for source in (file, gmplsd.load(file)):
+        with pytest.raises(gmplsd.InputError, match="would overwrite the scenario"):
+            gmplsd.run(source, events=file)
+    assert file.read_bytes() == STORY.read_bytes()
+    gmplsd.run(file, events=tmp_path / "events", pcap=str(tmp_path / "pcap"))
+    assert b'"preempted"' in (tmp_path / "events").read_bytes()
+    assert (tmp_path / "pcap").stat().st_size
+
+
 def endless():
     data = {}
     data["topology"] = data

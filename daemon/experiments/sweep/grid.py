@@ -54,15 +54,12 @@ class Grid:
 
     def scenario(self, point: Point) -> Scenario:
         """The checked scenario at a point."""
-        origin = variant(
-            self.origin, zip((key for key, _ in self.axes), point, strict=True), "vary"
-        )
+        keys = (axis.key for axis in self.axes)
+        document, folder = variant(self.origin, zip(keys, point, strict=True), "vary")
         try:
-            return build_scenario(origin.document.data, origin.folder)
+            return build_scenario(document.data, folder)
         except InputError as error:
-            raise InputError(
-                str(error), origin.document.file, f"with {self.describe(point)}"
-            ) from None
+            raise InputError(str(error), document.file, f"with {self.describe(point)}") from None
 
     def describe(self, point: Point) -> str:
         """A point as `key=value, key=value`."""

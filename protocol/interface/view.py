@@ -67,7 +67,7 @@ class TeView:
 class KnownOccupancy(Mapping[str, Wavelengths]):
     """The wavelengths that one node holds to be taken: promised, flooded, or on its own links."""
 
-    def __init__(self, links: Collection[str], view: TeView, own: Occupancy) -> None:
+    def __init__(self, links: Collection[str], view: TeView, own: dict[str, Wavelengths]) -> None:
         self._links = links
         self._view = view
         self._own = own
@@ -78,8 +78,8 @@ class KnownOccupancy(Mapping[str, Wavelengths]):
 
     def copy(self) -> dict[str, Wavelengths]:
         """All links as they are now."""
-        planned, signalled = self._view.planned, self.signalled
-        return {link: planned.get(link, EMPTY) | signalled(link) for link in self._links}
+        planned, signalled = self._view.planned, self._view.busy | self._own
+        return {link: planned.get(link, EMPTY) | signalled.get(link, EMPTY) for link in self._links}
 
     def __getitem__(self, link: str) -> Wavelengths:
         if link not in self._links:

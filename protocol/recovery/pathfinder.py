@@ -45,7 +45,7 @@ class Pathfinder:
         busy = self._busy.copy()
         excluded.update(link for link in busy if not self._assigner.free((link,), busy))
         ranked = context.domain.router.ranked(context.node, target, excluded)
-        request = self._request(connection, "detour", retry)
+        request = self._request(connection, "detour", retry)._replace(busy=busy)
         found = self._first(islice(ranked, self._routing.candidates), request)
         return found or self._by_wavelength(target, excluded, request)
 
@@ -69,14 +69,14 @@ class Pathfinder:
     def _first(self, routes: Iterable[Route], request: Request) -> Lightpath | None:
         """The first route that has a wavelength."""
         for route in routes:
-            lightpath = self._assigner.light(route, self._busy, request)
+            lightpath = self._assigner.light(route, request.busy, request)
             if lightpath and fits_a_path(lightpath):
                 return lightpath
         return None
 
     def _by_wavelength(self, target: str, excluded: set[str], request: Request) -> Lightpath | None:
         """The last resort: any route on which one wavelength is free throughout."""
-        router, source, busy = self._context.domain.router, self._context.node, self._busy.copy()
+        router, source, busy = self._context.domain.router, self._context.node, request.busy
         if router.cheapest(source, target, avoid=excluded) is None:
             return None
         for wavelength in range(self._network.wavelengths):

@@ -85,7 +85,7 @@ class Lab(ABC):
         """Start the scenario again, forgetting every change and counter."""
 
     def close(self) -> None:  # noqa: B027
-        """End the session, as the end of a `with` block does."""
+        """Let go of the network, as the end of a `with` block does."""
 
     # Faults
 

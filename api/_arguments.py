@@ -6,6 +6,7 @@ import reprlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Set
 from contextlib import contextmanager
 from datetime import timedelta
+from itertools import islice
 from typing import Any, TypeVar
 
 from gmplsd.topology.documents import MAX_DEPTH
@@ -38,7 +39,7 @@ def plain(value: object, depth: int = 0) -> Any:
         return {plain(key): plain(each, depth + 1) for key, each in value.items()}
     if isinstance(value, str | bytes) or not isinstance(value, Iterable):
         return value
-    items = [plain(each, depth + 1) for each, _ in zip(value, range(_MOST_ITEMS + 1), strict=False)]
+    items = [plain(each, depth + 1) for each in islice(value, _MOST_ITEMS + 1)]
     if len(items) > _MOST_ITEMS:
         raise InputError(f"a list is longer than the limit of {_MOST_ITEMS:,} items")
     return sorted(items, key=repr) if isinstance(value, Set) else items  # so that runs repeat

@@ -77,7 +77,7 @@ def run(
         )
     with _showing(progress), guarding_files():
         loaded = load(scenario)
-        if _is_demo(loaded) and not (target or records) and length is None:
+        if not (target or records) and length is None and _is_demo(loaded):
             target = DEMO_PRECISION
         loaded = seeded(loaded if length is None else replace(loaded, duration=length), seed)
         capture, log = (Output(Path(file)) if file else None for file in (pcap, events))

@@ -89,10 +89,13 @@ class InlineLab(Lab):
 
     @property
     def _emulation(self) -> Emulation:
+        self._refuse_after_failure()
+        return self._experiment.emulation
+
+    def _refuse_after_failure(self) -> None:
         if self._failure:
             cause = f"{type(self._failure).__name__} left an event half done; call reset()"
             raise ConflictError(cause) from self._failure
-        return self._experiment.emulation
 
     def _present_setting(self) -> Setting:
         """The report's setting. It is predicted again only if connections have come or gone."""
@@ -106,7 +109,7 @@ class InlineLab(Lab):
     def _complete(self, work: Coroutine[Any, Any, _Result]) -> _Result:
         """Run a coroutine of the experiment. With InlineAgents, none ever has to wait."""
         try:
-            _ = self._emulation
+            self._refuse_after_failure()
             work.send(None)
         except StopIteration as done:
             result: _Result = done.value

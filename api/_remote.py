@@ -6,7 +6,7 @@ from typing import Any
 
 from gmplsd._lab import Lab
 from gmplsd.daemon.errors import ConflictError, MissingError
-from gmplsd.daemon.http import DEFAULT_ADDRESS, segment
+from gmplsd.daemon.http import DEFAULT_URL, segment
 from gmplsd.daemon.http.access import read_token
 from gmplsd.daemon.http.client import ApiError, Client
 from gmplsd.metrics.report.result import Report
@@ -26,7 +26,7 @@ _ALL_EVENTS = "after=-10000&follow=false"
 _DAEMONS_OWN = ("clock", "reset")
 
 
-def connect(url: str = f"http://{DEFAULT_ADDRESS}", *, token: str | None = None) -> "DaemonLab":
+def connect(url: str = DEFAULT_URL, *, token: str | None = None) -> "DaemonLab":
     """A lab that is a running `gmplsd serve`. The token's default is the variable GMPLSD_TOKEN."""
     return DaemonLab(Client(url, token or read_token(None)))
 

@@ -13,15 +13,13 @@ from gmplsd.daemon.cli.output import AsJson, print_json
 from gmplsd.daemon.cli.predict import Shown, print_report
 from gmplsd.daemon.cli.serve import TokenFile
 from gmplsd.daemon.console.signals import until_interrupted
-from gmplsd.daemon.http import DEFAULT_ADDRESS, segment
+from gmplsd.daemon.http import DEFAULT_URL, segment
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.outputs import Output
 from gmplsd.topology.progress import phase
 
 if TYPE_CHECKING:
     from gmplsd.daemon.http.client import Client
-
-DEFAULT_URL = f"http://{DEFAULT_ADDRESS}"
 
 Url = Annotated[str, typer.Option("--url", metavar="URL", envvar="GMPLSD_URL", help="The daemon.")]
 

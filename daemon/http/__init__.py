@@ -3,6 +3,7 @@
 from urllib.parse import quote
 
 DEFAULT_ADDRESS = "127.0.0.1:4872"
+DEFAULT_URL = f"http://{DEFAULT_ADDRESS}"
 PREFIX = "/api/v1"
 
 

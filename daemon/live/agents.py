@@ -30,9 +30,9 @@ class LiveAgents(Agents, ABC):
     async def settle(self) -> None:
         """Wait until every input has been handled, and its effects performed."""
 
-    @abstractmethod
     async def lsp_table(self, node: str) -> list[dict[str, Any]]:
         """The LSPs that a running controller knows."""
+        return self.nodes[node].lsp_table()
 
     async def states(self) -> dict[str, ControllerState | None]:
         """What `save` gives, from wherever the cores are."""
@@ -85,9 +85,6 @@ class TaskAgents(LiveAgents):
             self._inboxes[delivery.node].put_nowait(delivery)
             await self._handled
 
-    async def lsp_table(self, node: str) -> list[dict[str, Any]]:
-        return self.nodes[node].lsp_table()
-
     async def close(self) -> None:
         for task in self._tasks:
             task.cancel()
@@ -112,6 +109,3 @@ class InlineAgents(LiveAgents):
     async def open(self, channel: ControlChannel) -> None: ...
     async def settle(self) -> None: ...
     async def close(self) -> None: ...
-
-    async def lsp_table(self, node: str) -> list[dict[str, Any]]:
-        return self.nodes[node].lsp_table()

@@ -4,6 +4,8 @@ from typing import Literal
 
 from typing_extensions import TypedDict
 
+from gmplsd.metrics.judgements import Verdict
+
 
 class Error(TypedDict):
     """An error, with its cause in words."""
@@ -25,7 +27,7 @@ class Figure(TypedDict):
     high: float | None
     predicted: float | None
     model: str | None
-    verdict: Literal["agrees", "disagrees", "too-few-events", "no-model"]
+    verdict: Verdict
 
 
 class ClassReport(TypedDict):

@@ -22,7 +22,7 @@ from gmplsd.daemon.views.metrics import read_metrics
 from gmplsd.metrics.exporter import CONTENT_TYPE, Pace, expose
 from gmplsd.metrics.report.assembly import assemble_report
 from gmplsd.metrics.report.record import RunRecord, Setting
-from gmplsd.metrics.report.serialising import Json
+from gmplsd.metrics.report.result import Report
 from gmplsd.protocol.interface.domain import Domain
 from gmplsd.topology.documents import Document, format_yaml
 from gmplsd.topology.units import format_duration
@@ -58,15 +58,15 @@ async def read_report(context: Context, request: web.Request) -> web.Response:
     """The report so far: measured beside predicted."""
     daemon = context.daemon
     if not _CONNECTIONS.read(request):
-        return web.json_response(_classes_alone(daemon))
+        return web.json_response(_classes_alone(daemon).to_dict())
     await daemon.forecaster.wait(_FORECAST_SECONDS)
     async with context.long_job:
         body = await in_background(_report, *daemon.report_inputs(True))
     return web.Response(body=body, content_type="application/json", charset="utf-8")
 
 
-def _classes_alone(daemon: Daemon) -> Json:
-    return assemble_report(*daemon.report_inputs(False), connections=False).to_dict()
+def _classes_alone(daemon: Daemon) -> Report:
+    return assemble_report(*daemon.report_inputs(False), connections=False)
 
 
 def _report(setting: Setting, record: RunRecord, wall_seconds: float) -> bytes:

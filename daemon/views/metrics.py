@@ -4,12 +4,13 @@ from typing import get_args
 
 from gmplsd.daemon.emulation.emulation import Emulation, State
 from gmplsd.metrics.exporter import LinkUse, Pace, Snapshot
+from gmplsd.metrics.report.result import Report
 from gmplsd.metrics.report.serialising import Json
 from gmplsd.protocol.codec import MessageType
 from gmplsd.topology.spectrum import EMPTY, count
 
 
-def read_metrics(emulation: Emulation, report: Json, pace: Pace) -> Snapshot:
+def read_metrics(emulation: Emulation, report: Report | Json, pace: Pace) -> Snapshot:
     """Copy what a scrape needs. `report` is of the same moment, and may lack its connections."""
     meter, network = emulation.meter, emulation.scenario.network
     return Snapshot(
@@ -24,7 +25,7 @@ def read_metrics(emulation: Emulation, report: Json, pace: Pace) -> Snapshot:
         links={link: _use(emulation, link) for link in network.links},
         wavelengths=network.wavelengths,
         controllers={node: emulation.agents.is_running(node) for node in network.nodes},
-        messages={kind.name: 0 for kind in MessageType} | report["messages_by_type"],
+        messages={kind.name: emulation.channel.sent[kind] for kind in MessageType},
         lost_messages=emulation.channel.lost,
         active_faults=len(emulation.faults.active),
         pace=pace,

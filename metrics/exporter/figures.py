@@ -6,7 +6,8 @@ from typing import get_args
 from prometheus_client.core import Metric
 
 from gmplsd.metrics.exporter.families import gauge
-from gmplsd.metrics.report.entries import ClassEntry, Comparison, Figure, Standing, Verdict
+from gmplsd.metrics.judgements import Standing, Verdict
+from gmplsd.metrics.report.entries import ClassEntry, Comparison, Figure
 
 # By name in the report: the metric's name, with a gap for its bounds, and its meaning
 _FIGURES = {

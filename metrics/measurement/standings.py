@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Collection
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
+from gmplsd.metrics.judgements import Basis, Standing
 from gmplsd.metrics.measurement.counters import Counters
 from gmplsd.metrics.measurement.intervals import Estimate
 from gmplsd.metrics.measurement.verdicts import ROUNDING, verdict
 from gmplsd.metrics.prediction import Prediction
-
-Standing = Literal["missed", "undecided", "kept"]
-Basis = Literal["measured", "predicted", "both"]
 
 _WORST_FIRST: tuple[Standing, ...] = ("missed", "undecided", "kept")
 

@@ -1,12 +1,10 @@
 """Verdicts on a measurement against its prediction, and the errors that they could show."""
 
 import math
-from typing import Literal
 
+from gmplsd.metrics.judgements import Verdict
 from gmplsd.metrics.measurement.intervals import Estimate
 from gmplsd.metrics.prediction import Forecast, Prediction
-
-Verdict = Literal["agrees", "disagrees", "too-few-events", "no-model"]
 
 FALSE_ALARMS = 0.005  # half of the 1% allowed, since the far tails are only approximate
 COARSEST = 2.0  # an interval that would let a larger factor pass is no check

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from gmplsd.metrics.judgements import Basis, Standing, Verdict
 from gmplsd.metrics.prediction import Cause
 from gmplsd.metrics.report.serialising import OMITTED_IF_NONE
 from gmplsd.topology.failures import RiskKind
@@ -15,9 +16,6 @@ from gmplsd.topology.names import counted
 
 VERSION = 1
 
-Verdict = Literal["agrees", "disagrees", "too-few-events", "no-model"]
-Standing = Literal["missed", "undecided", "kept"]
-Basis = Literal["measured", "predicted", "both"]
 State = Literal["working", "backup", "down", "refused", "released"]
 Method = Literal["plain", "failure-biasing", "none"]
 Stop = Literal["duration", "precision", "time-limit", "interrupted"]

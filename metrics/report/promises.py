@@ -3,6 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
+from gmplsd.metrics.judgements import Standing
 from gmplsd.metrics.measurement.counters import Counters
 from gmplsd.metrics.measurement.intervals import Estimate
 from gmplsd.metrics.measurement.standings import (
@@ -18,7 +19,6 @@ from gmplsd.metrics.report.entries import (
     Promises,
     RecoveryPromise,
     Satisfaction,
-    Standing,
 )
 from gmplsd.metrics.report.record import RunRecord, Setting, connection_estimator
 from gmplsd.topology.services import ServiceClass

@@ -1,10 +1,10 @@
 """A drill's result as lines and tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from gmplsd.daemon.experiments.drill.entries import DrillData
 from gmplsd.metrics.report.blocks import Block, Table, Text
-from gmplsd.topology.names import counted
+from gmplsd.topology.names import counted, sample
 
 ROWS = 10
 NAMES = 3
@@ -23,7 +23,7 @@ def drill_blocks(result: DrillData, notebook: bool = False) -> Iterator[Block]:
     harmful = [case for case in result.cases if case.down]
     harmful.sort(key=lambda case: (len(case.cut), -len(case.down)))
     cases = (
-        (" then ".join(case.cut), str(case.affected), str(len(case.down)), _some(case.down))
+        (" then ".join(case.cut), str(case.affected), str(len(case.down)), sample(case.down, NAMES))
         for case in harmful[:ROWS]
     )
     missed = ((miss.connection, miss.promise, miss.cause) for miss in result.missed[:ROWS])
@@ -62,10 +62,6 @@ def _summary(result: DrillData) -> Iterator[str]:
             f"{len(plans) - fewer - more:,} pairs, fewer in {fewer:,}, more in {more:,}"
         )
     yield f"Missed promises: {len(result.missed):,}. Misconnections: {result.misconnections}"
-
-
-def _some(names: Sequence[str]) -> str:
-    return ", ".join(names[:NAMES]) + (f" and {len(names) - NAMES} more" if names[NAMES:] else "")
 
 
 def _ratio(value: float | None) -> str:

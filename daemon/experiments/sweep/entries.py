@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from gmplsd.daemon.experiments.sweep.grid import Axis
-from gmplsd.metrics.report.entries import LABELS, Verdict
+from gmplsd.metrics.judgements import Verdict
+from gmplsd.metrics.report.entries import LABELS
 from gmplsd.metrics.report.result import Report
 from gmplsd.metrics.report.serialising import NOT_WRITTEN, Json, dump
 

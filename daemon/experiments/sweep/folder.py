@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from gmplsd.daemon.experiments.sweep.results import FIGURES
+from gmplsd.daemon.experiments.sweep.entries import FIGURES
 from gmplsd.metrics.report.serialising import Json
 from gmplsd.topology.claims import fail_at_end
 from gmplsd.topology.errors import ArgumentError, InputError

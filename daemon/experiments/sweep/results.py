@@ -5,13 +5,12 @@ from dataclasses import astuple
 from functools import partial
 from typing import Any, NamedTuple
 
-from gmplsd.daemon.experiments.sweep.entries import FIGURES, FigureRow, RunRow
+from gmplsd.daemon.experiments.sweep.entries import FigureRow, RunRow
 from gmplsd.daemon.experiments.sweep.grid import Axis, Point
-from gmplsd.metrics.report.entries import ClassEntry, Standing
+from gmplsd.metrics.judgements import Standing
+from gmplsd.metrics.report.entries import ClassEntry
 from gmplsd.metrics.report.result import Report
 from gmplsd.metrics.report.serialising import Json, dump
-
-__all__ = ["FIGURES", "Cell", "Results"]
 
 
 class Cell(NamedTuple):

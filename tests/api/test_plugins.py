@@ -139,6 +139,23 @@ def test_a_wrong_answer_ends_the_run_and_names_the_request(keys, asked, kind, fu
         gmplsd.run(parallel(routing=routing, duration="1d") | keys)
 
 
+@pytest.mark.parametrize(
+    ("function", "cause"),
+    [
+        (lambda backups, request: backups[:1], "not each of its 2 backups once"),
+        (lambda backups, request: backups[:1] * 2, "not each of its 2 backups once"),
+        (lambda backups, request: itertools.cycle(backups), "not each of its 2 backups once"),
+        (lambda backups, request: backups.sort(key=id), "gave None"),
+        (lambda backups, request: sorted(backups), "raised TypeError"),
+    ],
+)
+def test_a_wrong_order_of_backups_names_the_request(function, cause):
+    gmplsd.backup_order("bad")(function)
+    scenario = parallel({"protection": "shared", "backups": 2}, routing={"backup_order": "bad"})
+    with pytest.raises(gmplsd.PluginError, match=f"'bad', asked for the backup of c .*{cause}"):
+        gmplsd.predict(scenario)
+
+
 @pytest.mark.slow
 def test_jobs_change_no_figure_and_bring_errors_back():
     gmplsd.assignment("closure")(lambda free, request, place=-1: free[place])

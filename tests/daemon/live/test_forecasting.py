@@ -5,6 +5,7 @@ import threading
 import pytest
 
 from gmplsd.daemon.live import forecasting
+from gmplsd.daemon.live.predictor import forecast_in_process
 from tests.daemon.serving import api_of, example, outcomes
 
 
@@ -75,3 +76,9 @@ async def test_another_process_predicts_what_a_thread_does(monkeypatch):
             reports.append((await api.get("report"))["connections"])
     assert reports[0] == reports[1]
     assert reports[1]["c1"]["unavailability"]["predicted"] > 0
+
+
+async def test_a_workers_error_is_raised_for_the_log_and_not_printed(capfd):
+    with pytest.raises(RuntimeError, match=r"(?s)Traceback.*AttributeError"):
+        await forecast_in_process(example(), layout=None)
+    assert capfd.readouterr() == ("", "")

@@ -31,6 +31,9 @@ class ConnectionState:
     backups: tuple[tuple[str, ...], ...]
     route: tuple[str, ...] | None
     """The links that its light takes; None while it is dark."""
+    one_way: bool = False
+    external: bool = False
+    """Whether an external node has started it."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,34 +3,45 @@
 from collections.abc import Callable
 from typing import Any
 
-from gmplsd.protocol.codec import DecodeError, Message, MessageType, decode
+from gmplsd.protocol.codec import DecodeError, Message, MessageType, Opaque, decode, unknown
 from gmplsd.protocol.codec import objects as rsvp
+from gmplsd.protocol.codec.message import is_bundle, unbundle
+from gmplsd.protocol.codec.ospf.packets import is_ospf
 from gmplsd.protocol.interface import events, inputs, orders
 from gmplsd.protocol.interface.domain import Domain
 from gmplsd.protocol.interface.effects import Effect
 from gmplsd.protocol.interface.state import ControllerState
 from gmplsd.protocol.interface.view import TeView
+from gmplsd.protocol.ospf.router import OspfRouter
 from gmplsd.protocol.recovery import resumption, tail
 from gmplsd.protocol.recovery.ingress import Ingress
 from gmplsd.protocol.signalling.context import Context
 from gmplsd.protocol.signalling.delivery import Callback, Handler, ReliableDelivery
+from gmplsd.protocol.signalling.external import ExternalNeighbours
 from gmplsd.protocol.signalling.lsp import Lsp
 from gmplsd.protocol.signalling.messages import notified
 from gmplsd.protocol.signalling.neighbours import Neighbours
+from gmplsd.protocol.signalling.refusal import RefusedError
 from gmplsd.protocol.signalling.restart import Restart
 from gmplsd.protocol.signalling.signaller import Signaller
 
 
 class Node:
-    """One node's controller. `epoch` counts the times that it has started, from 1."""
+    """One node's controller. `epoch` counts the times that it has started, from 1.
+
+    With OSPF-TE it makes a view of its own, and takes from `view` only the plan for its own links.
+    """
 
     def __init__(self, node: str, domain: Domain, view: TeView, epoch: int = 1) -> None:
         self.epoch = epoch
-        self._context = context = Context(node, domain, view, epoch)
-        self._delivery = ReliableDelivery(context, lambda peer: self._neighbours.on_restart(peer))
+        by_ospf = domain.services.routing.by_ospf
+        self._context = context = Context(node, domain, TeView() if by_ospf else view, epoch)
+        self._delivery = ReliableDelivery(context)
         self._signaller = signaller = Signaller(context, self._delivery)
-        self._neighbours: Neighbours = Neighbours(signaller)
+        self._neighbours = Neighbours(signaller)
         self._ingress = ingress = Ingress(signaller)
+        on_news = ingress.detours.on_view_changed
+        self._ospf = OspfRouter(signaller, view, on_news) if by_ospf else None
         self._restart: Restart | None = None
         self._resumption: resumption.Resumption | None = None
         self._saved: ControllerState | None = None
@@ -38,9 +49,10 @@ class Node:
         self._inputs: dict[type, Callable[[Any], None]] = {
             inputs.Receive: self._receive,
             inputs.CrossConnectSet: lambda report: context.pending.finish(report.receipt),
-            inputs.Alarm: lambda alarm: signaller.notifier.alarm(alarm.link, alarm.failed),
+            inputs.Alarm: self._on_alarm,
             inputs.Timer: lambda timer: timer.action and timer.action(),
-            inputs.ViewChanged: lambda _: ingress.detours.on_view_changed(),
+            inputs.ViewChanged: lambda _: on_news(),
+            inputs.Advertising: lambda _: self._advertise(),
             inputs.ChannelState: self._on_channel_state,
             inputs.Recover: self._recover,
             inputs.Relearn: self._relearn,
@@ -64,6 +76,8 @@ class Node:
             MessageType.Srefresh: self._neighbours.on_srefresh,
             MessageType.Hello: self._neighbours.on_hello,
         }
+        self._externals = domain.network.externals
+        self._external_neighbours = ExternalNeighbours(signaller, self._messages)
 
     def handle(self, now: int, item: inputs.Input) -> list[Effect]:
         """Take one input."""
@@ -82,11 +96,19 @@ class Node:
         """Every LSP that this node holds, as JSON data."""
         return [self._describe(lsp) for lsp in self._signaller.table.values()]
 
+    def database(self, now: int) -> dict[str, Any]:
+        """What it knows of each link, with any OSPF neighbours and LSAs, as JSON data."""
+        self._context.now = now
+        ospf = self._ospf.listing() if self._ospf else {"neighbours": [], "lsas": []}
+        return {"links": self._ingress.inventory.pathfinder.listing(), **ospf}
+
     def save(self) -> ControllerState | None:
         """What a Relearn needs; None if the controller has yet to recover from a crash."""
         if self._context.frozen:
             return self._resumption.state if self._resumption else None
-        self._saved = self._saved or resumption.save(self._signaller, self._ingress)
+        if self._saved is None:
+            ospf = self._ospf.save() if self._ospf else None
+            self._saved = resumption.save(self._signaller, self._ingress, ospf)
         return self._saved
 
     def _run_deferred(self) -> None:
@@ -96,18 +118,32 @@ class Node:
 
     def _receive(self, received: inputs.Receive) -> None:
         self._context.waited = received.waited
+        source, data = received.source, received.data
+        for each in unbundle(data) if is_bundle(data) else (data,):
+            try:
+                if self._ospf and is_ospf(each):
+                    self._ospf.receive(source, each)
+                else:
+                    self._delivery.receive(source, decode(each), self._on_message)
+            except DecodeError as error:
+                self._context.emit(events.BadMessage(source, cause=str(error)))
+
+    def _on_message(self, source: str, message: Message) -> Callback | None:
+        if message.type not in self._messages:
+            raise DecodeError(f"we do not take {message.type.name} messages")
         try:
-            message = decode(received.data)
-            handle = self._messages.get(message.type)
-            if handle is None:
-                raise DecodeError(f"we do not take {message.type.name} messages")
-            self._delivery.receive(received.source, message, handle)
-        except DecodeError as error:
-            self._context.emit(events.BadMessage(received.source, cause=str(error)))
+            if message.get(Opaque) and (error := unknown.objection(message)):
+                raise RefusedError(error)
+            if source not in self._externals:
+                return self._messages[message.type](source, message)
+            self._external_neighbours.receive(source, message)
+        except RefusedError as refusal:
+            self._signaller.refuse(source, message, refusal)
+        return None
 
     def _on_notify(self, source: str, notify: Message) -> Callback | None:
         signaller = self._signaller
-        spec = notify.get(rsvp.InterfaceErrorSpec) or notify[rsvp.ErrorSpec]
+        spec = notify.error
         lsps = [signaller.table.get(key) for key in notified(notify)]
         if spec.error == rsvp.CONFIRMATION or not lsps:
             return None
@@ -121,19 +157,44 @@ class Node:
             return tail.switch_back(signaller, source, lsps[0])
         return None
 
+    def _on_alarm(self, alarm: inputs.Alarm) -> None:
+        self._signaller.notifier.alarm(alarm.link, alarm.failed)
+        if self._ospf:
+            self._ospf.alarm(alarm.link, alarm.failed)
+
+    def _advertise(self) -> None:
+        if self._ospf:
+            self._ospf.advertise()
+
     def _on_channel_state(self, state: inputs.ChannelState) -> None:
         if state.unreliable and not self._context.unreliable:
             self._context.unreliable = True
             self._delivery.require_acks()
+            self._ingress.await_answers()
         self._neighbours.set_refreshing(state.refreshing)
+        if self._ospf:
+            self._ospf.set_refreshing(state.refreshing)
+        if state.refreshing:
+            self._external_neighbours.start()
 
     def _recover(self, kept: inputs.Recover) -> None:
         self._context.unreliable = True
-        self._restart = Restart(self._signaller, self._neighbours, self._ingress.resume)
+        self._restart = Restart(self._signaller, self._neighbours, self._on_recovered)
         self._inherit(kept)
+        for link in kept.failed_links if self._ospf else ():
+            self._on_alarm(inputs.Alarm(link, failed=True))
+        self._advertise()
+
+    def _on_recovered(self) -> None:
+        self._ingress.resume()
+        self._advertise()
 
     def _relearn(self, relearn: inputs.Relearn) -> None:
-        self._resumption = resumption.Resumption(self._signaller, self._ingress, relearn)
+        self._resumption = resumption.Resumption(
+            self._signaller, self._ingress, relearn, self._advertise
+        )
+        if self._ospf and relearn.state and relearn.state.ospf:
+            self._ospf.restore(relearn.state.ospf)
         self._inherit(relearn.kept)
 
     def _proceed(self, _: inputs.Proceed) -> None:
@@ -154,11 +215,11 @@ class Node:
         outbound = lsp.downstream.port if lsp.downstream else (None, None)
         return {
             "name": lsp.name,
-            "ingress": nodes.get(lsp.session.ingress),
+            "ingress": nodes.get(lsp.sender.ingress),
             "egress": nodes.get(lsp.session.egress),
             "tunnel": lsp.session.tunnel,
             "lsp": lsp.sender.lsp,
-            "role": "protecting" if lsp.protection.protecting else "working",
+            "role": "protecting" if lsp.backup else "working",
             "state": lsp.state.name.lower(),
             "in_link": inbound[0],
             "in_wavelength": inbound[1],

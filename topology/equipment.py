@@ -20,6 +20,7 @@ class Equipment(dict[str, Timing]):
         kinds = set(self.values())
         switches_queue = any(each.cross_connects_at_once < UNLIMITED for each in kinds)
         queueing = [each for each in kinds if each.messages_at_once < UNLIMITED]
+        self.messages_queue = bool(queueing)
         self.has_queues = switches_queue or bool(queueing)
         self.is_plain = not (self.has_queues or timing.wait_for_switch) and kinds <= {timing}
         """Whether every node is alike, and nothing ever waits."""

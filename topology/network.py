@@ -1,7 +1,7 @@
 """Nodes, fibre links and shared-risk link groups."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,6 +12,25 @@ from gmplsd.topology.timing import NodeTiming
 
 Route = tuple[str, ...]
 """Link ids, in order from the source."""
+
+
+class Address(NamedTuple):
+    """An IPv4 address, with a port if it is that of a UDP socket."""
+
+    host: str
+    port: int | None = None
+
+    def __str__(self) -> str:
+        return self.host if self.port is None else f"{self.host}:{self.port}"
+
+
+@dataclass(frozen=True, slots=True)
+class External:
+    """Another implementation's controller. With no port, it is spoken to over raw IP."""
+
+    address: Address
+    local: tuple[tuple[str, Address], ...] = ()
+    """Neighbours, each with the address on this host from which it speaks."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +44,7 @@ class Node:
     mttf: float | None = None
     mttr: float | None = None
     timing: NodeTiming = field(default_factory=NodeTiming)
+    external: External | None = None
 
     @property
     def point(self) -> Point | None:
@@ -109,6 +129,30 @@ class Network:
             incident[link.a].append(link)
             incident[link.b].append(link)
         return incident
+
+    @cached_property
+    def externals(self) -> Mapping[str, External]:
+        """The nodes whose controllers are other implementations."""
+        return {node.id: node.external for node in self.nodes.values() if node.external}
+
+    @cached_property
+    def emulated(self) -> tuple[str, ...]:
+        """All the other nodes."""
+        return tuple(node for node in self.nodes if node not in self.externals)
+
+    def closed_links(self, end: str | None = None) -> set[str]:
+        """The links barred to a lightpath with this end. None may pass through an external node."""
+        return {link.id for node in self.externals if node != end for link in self.links_at[node]}
+
+    def open_to(self, end: str | None = None) -> "Network":
+        """The network without the external nodes that a lightpath with this end must keep off."""
+        if not (closed := self.closed_links(end)):
+            return self
+        nodes = {
+            name: node for name, node in self.nodes.items() if name == end or not node.external
+        }
+        links = {name: link for name, link in self.links.items() if name not in closed}
+        return replace(self, nodes=nodes, links=links)
 
     @cached_property
     def links_of(self) -> Mapping[Risk, list[str]]:

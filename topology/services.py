@@ -6,7 +6,7 @@ from typing import Literal
 
 from gmplsd.topology.network import Route
 from gmplsd.topology.schemes import TRAITS, Protection, Traits, default_scheme
-from gmplsd.topology.timing import MINUTE
+from gmplsd.topology.timing import MINUTE, SECOND
 
 DEFAULT_CLASS = "default"
 MAX_CONNECTIONS = 100_000
@@ -57,6 +57,7 @@ class Connection:
     route: Route | None = None
     backups: int | tuple[Route, ...] = 1
     policy: Policy = field(default_factory=Policy)
+    one_way: bool = False
 
     @property
     def traits(self) -> Traits:
@@ -80,6 +81,26 @@ class Routing:
     assignment: str = "first-fit"
     candidates: int = 3  # shortest routes that an ingress tries for dynamic traffic
     backup_order: str = "planned"
+    protocol: Literal["ideal", "ospf-te"] = "ideal"
+    # OSPF's timers (RFC 2328 appendices B and C.3)
+    origination_interval: int = 5 * SECOND
+    hello: int = 10 * SECOND
+    dead: int | None = None
+    retransmit: int = 5 * SECOND
+
+    @property
+    def by_ospf(self) -> bool:
+        """Whether nodes learn the network from OSPF packets."""
+        return self.protocol == "ospf-te"
+
+    @property
+    def dead_interval(self) -> int:
+        """The silence after which an OSPF neighbour is down."""
+        return self.dead or 4 * self.hello
+
+    def staleness(self, flooding: int) -> int:
+        """For how long a sound control plane may leave nodes with old news of a link."""
+        return flooding + (self.origination_interval + self.retransmit) * self.by_ospf
 
     @property
     def node_disjoint(self) -> bool:
@@ -107,6 +128,7 @@ class Traffic:
     holding: int
     protection: Protection = field(default_factory=default_scheme)
     policy: Policy = field(default_factory=Policy)
+    one_way: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -120,3 +142,8 @@ class Services:
     preemption: bool = True
     routing: Routing = field(default_factory=Routing)
     spans: SpanPlanning = field(default_factory=SpanPlanning)
+
+    @property
+    def expected_connections(self) -> float:
+        """How many are asked for at a time, dynamic traffic included."""
+        return len(self.connections) + sum(flow.erlangs for flow in self.traffic)

@@ -77,3 +77,4 @@ class Signalling:
     hello: int = 5 * SECOND
     always_refresh: bool = False  # else refreshes and Hellos run only while they can matter
     acknowledge: bool | None = None  # from the start; None: if the control plane is to have faults
+    path_timeout: int | None = None  # None: by the retransmissions, the route and the equipment

@@ -1,4 +1,4 @@
-"""Find the RSVP messages in captured frames, under whatever carries them."""
+"""Find the RSVP messages and OSPF packets in captured frames, under whatever carries them."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from gmplsd.daemon.capture import pcapng
 from gmplsd.daemon.capture.frames import CaptureFile, Frame
-from gmplsd.protocol.codec.message import checksum_holds
+from gmplsd.protocol.codec.message import is_bundle, is_framed, unbundle
 
 # By link type: where the EtherType is, if anywhere, and where the payload starts.
 _LINKS: dict[int, tuple[int | None, int]] = {
@@ -28,19 +28,19 @@ _VLAN_TYPES = (0x8100, 0x88A8, 0x9100)
 _MPLS = 0x8847
 _HOP_BY_HOP, _IP_IN_IP, _UDP, _GRE = 0, 4, 17, 47
 _RSVP_PORTS = {1698, 1699, 3455}  # RFC 2205 appendix C, and IANA's
-_BUNDLE = 12
 _MOST_TUNNELS = 4
 _MOST_PENDING = 1024  # datagrams, and fragments of each
 
 
 class Packet(NamedTuple):
-    """One RSVP message, not yet decoded."""
+    """One RSVP message or OSPF packet, not yet decoded."""
 
     frame: int
     time: int
     source: str
     destination: str
     data: bytes
+    is_ospf: bool
 
 
 class _Datagram(NamedTuple):
@@ -51,7 +51,7 @@ class _Datagram(NamedTuple):
 
 
 def packets(capture: CaptureFile) -> Iterator[Packet]:
-    """Every RSVP message in a capture. What could not be looked into becomes a warning."""
+    """Every message in a capture. What could not be looked into becomes a warning."""
     fragments = _Fragments()
     foreign = Counter[int]()
     for frame in capture:
@@ -60,7 +60,9 @@ def packets(capture: CaptureFile) -> Iterator[Packet]:
         elif datagram := _innermost(_network_layer(frame), fragments):
             for data in _messages(datagram):
                 ends = str(ip_address(datagram.source)), str(ip_address(datagram.destination))
-                yield Packet(frame.number, frame.time, *ends, data)
+                yield Packet(
+                    frame.number, frame.time, *ends, data, datagram.protocol == pcapng.OSPF
+                )
     for link_type, count in foreign.items():
         capture.warnings.append(f"link type {link_type} is not supported; frames skipped: {count}")
     if fragments.incomplete:
@@ -150,27 +152,17 @@ class _Fragments:
 
 def _messages(datagram: _Datagram) -> Iterator[bytes]:
     data = datagram.payload
+    if datagram.protocol == pcapng.OSPF:
+        yield from [data] if len(datagram.source) == 4 else []  # Over IPv6 it is OSPFv3.
+        return
     if datagram.protocol == _UDP:
         ports, data = (_word(data, 0), _word(data, 2)), data[8:]
-        if _RSVP_PORTS.isdisjoint(ports) and not _is_rsvp(data):
+        # A live daemon's nodes may use any port.
+        if _RSVP_PORTS.isdisjoint(ports) and not is_framed(data):
             return
     elif datagram.protocol != pcapng.RSVP:
         return
-    if _is_rsvp(data) and data[1] == _BUNDLE:  # RFC 2961 §3
-        data = data[8:]
-        while 8 <= (length := _word(data, 6)) < len(data):
-            yield data[:length]
-            data = data[length:]
-    elif 8 <= _word(data, 6) < len(data):
-        data = data[: _word(data, 6)]
-    yield data
-
-
-def _is_rsvp(data: bytes) -> bool:
-    """A live daemon's nodes may use any UDP port, so go by version, length and checksum."""
-    return (
-        len(data) >= 8
-        and data[0] >> 4 == 1
-        and _word(data, 6) == len(data)
-        and checksum_holds(data)
-    )
+    if is_bundle(data):
+        yield from unbundle(data)
+    else:
+        yield data[: _word(data, 6)] if 8 <= _word(data, 6) < len(data) else data

@@ -1,4 +1,4 @@
-"""Write RSVP messages as raw IPv4 packets, stamped with emulated time.
+"""Write RSVP messages and OSPF packets as raw IPv4 packets, stamped with emulated time.
 
 The file is pcapng, since classic pcap's clock ends after 136 years. Even pcapng's 64 bits of
 nanoseconds end after 584, so the writer then declares another interface with a coarser clock.
@@ -10,6 +10,7 @@ from typing import BinaryIO
 
 from gmplsd.daemon.capture import pcapng
 from gmplsd.protocol.codec.message import SEND_TTL
+from gmplsd.protocol.codec.ospf.packets import is_ospf
 
 _IP_HEADER = struct.Struct("!BBHHHBBHII")
 _NETWORK_CONTROL = 0xC0  # DSCP CS6
@@ -39,7 +40,7 @@ class PcapWriter:
             self._add_interface()
         high, low = divmod(min(now // self._tick, _LAST_TICK), 2**32)
         self._packets += 1
-        packet = _ip_header(source, destination, len(message), self._packets & 0xFFFF) + message
+        packet = _ip_header(source, destination, message, self._packets & 0xFFFF) + message
         head = _PACKET_HEAD.pack(self._interface, high, low, len(packet), len(packet))
         self._block(pcapng.PACKET, head + _padded(packet))
 
@@ -55,9 +56,10 @@ class PcapWriter:
         self._file.write(kind.to_bytes(4, "little") + length + body + length)
 
 
-def _ip_header(source: int, destination: int, size: int, serial: int) -> bytes:
+def _ip_header(source: int, destination: int, payload: bytes, serial: int) -> bytes:
     """With no Router Alert, since each message is addressed to its reader (RFC 3473 §10.2)."""
-    head = (0x45, _NETWORK_CONTROL, _IP_HEADER.size + size, serial, 0, SEND_TTL, pcapng.RSVP)
+    ttl, protocol = (1, pcapng.OSPF) if is_ospf(payload) else (SEND_TTL, pcapng.RSVP)
+    head = (0x45, _NETWORK_CONTROL, _IP_HEADER.size + len(payload), serial, 0, ttl, protocol)
     checksum = -int.from_bytes(_IP_HEADER.pack(*head, 0, source, destination)) % 0xFFFF
     return _IP_HEADER.pack(*head, checksum, source, destination)
 

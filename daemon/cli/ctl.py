@@ -97,6 +97,12 @@ def lsps(context: typer.Context, node: _Node, as_json: AsJson = False) -> None:
 
 
 @command.command()
+def database(context: typer.Context, node: _Node, as_json: AsJson = False) -> None:
+    """Show what a node knows of each link, and its OSPF neighbours."""
+    _tell(_client(context).get(f"nodes/{segment(node)}/database"), as_json, printing.database)
+
+
+@command.command()
 def episodes(
     context: typer.Context,
     name: _Id,

@@ -100,6 +100,17 @@ def lsps(answer: _Json) -> None:
     _table((*keys, "in", "out"), rows, "No LSPs.")
 
 
+def database(answer: _Json) -> None:
+    """A node's view of the links. Its LSAs are only counted."""
+    rows = ((k["id"], "up" if k["up"] else "down", len(k["free"])) for k in answer["links"])
+    _table(("link", "state", ">free wavelengths"), rows, "No links.")
+    if answer["protocol"] != "ideal":
+        print()
+        neighbours = ((one["node"], one["router"], one["state"]) for one in answer["neighbours"])
+        _table(("neighbour", "router ID", "state"), neighbours, "No OSPF neighbours.")
+        print(f"{len(answer['lsas']):,} LSAs; --json lists them.")
+
+
 def episodes(answer: _Json) -> None:
     """Oldest first, each as a timeline of events, messages and waits."""
     if not answer["episodes"]:

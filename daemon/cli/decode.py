@@ -1,4 +1,4 @@
-"""`gmplsd decode`: read the RSVP messages in a packet capture."""
+"""`gmplsd decode`: read the RSVP messages and OSPF packets in a packet capture."""
 
 import json
 import os
@@ -28,7 +28,7 @@ def command(
     ladder: Annotated[bool, typer.Option("--ladder", help="Show a ladder, not a list.")] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Decode the RSVP-TE messages in a capture, ours or anyone's."""
+    """Decode the RSVP-TE and OSPF-TE in a capture, ours or anyone's."""
     from gmplsd.daemon.capture import listing
     from gmplsd.daemon.capture.reader import Capture
     from gmplsd.daemon.capture.selection import Selection
@@ -52,7 +52,10 @@ def command(
     for warning in source.file.warnings:
         print(f"gmplsd: {capture}: {warning}", file=sys.stderr)
     if not source.messages:
-        print(f"gmplsd: {capture}: no RSVP in its {source.file.frames} frames", file=sys.stderr)
+        print(
+            f"gmplsd: {capture}: no RSVP or OSPF in its {source.file.frames} frames",
+            file=sys.stderr,
+        )
 
 
 def _may_share_screen() -> bool:
@@ -62,13 +65,28 @@ def _may_share_screen() -> bool:
 
 def _json_lines(source: "Capture", messages: "Iterable[Captured]") -> Iterator[str]:
     """One document, written a message at a time, since a capture may outgrow memory."""
-    counts = Counter[str]()
-    pending = '{"version": 1, "messages": ['
+    counts, ospf_counts = Counter[str](), Counter[str]()
+    yield '{"version": 1, "messages": ['
+    yield from _json_items((each for each in messages if not each.packet.is_ospf), counts)
+    yield '], "ospf": ['
+    if source.ospf_packets:
+        yield from _json_items((each for each in messages if each.packet.is_ospf), ospf_counts)
+    totals = {
+        "counts": counts,
+        "ospf_counts": ospf_counts,
+        "frames": source.file.frames,
+        "warnings": source.file.warnings,
+    }
+    yield f"], {json.dumps(totals).removeprefix('{')}"
+
+
+def _json_items(messages: "Iterable[Captured]", counts: Counter[str]) -> Iterator[str]:
+    pending = None
     for each in messages:
-        yield pending + ("," if counts else "")
+        if pending:
+            yield f"{pending},"
         document = each.document()
         counts[document["type"] or "malformed"] += 1
         pending = f"  {json.dumps(document)}"
-    yield pending
-    totals = {"counts": counts, "frames": source.file.frames, "warnings": source.file.warnings}
-    yield f"], {json.dumps(totals).removeprefix('{')}"
+    if pending:
+        yield pending

@@ -61,6 +61,9 @@ def command(
     agents: Annotated[
         bool, typer.Option("--agents", help="Start a process for each node, over udp.")
     ] = False,
+    allow_external: Annotated[
+        bool, typer.Option("--allow-external", help="Speak to the scenario's external nodes.")
+    ] = False,
     token_file: TokenFile = None,
     allow_host: Annotated[
         list[str] | None, option("NAME", "Answer under this Host name too. It may be repeated.")
@@ -79,6 +82,7 @@ def command(
     from gmplsd.daemon.live.logs import configure_logs, log_progress
     from gmplsd.daemon.live.pacing import parse_speed
     from gmplsd.daemon.server.server import Server
+    from gmplsd.daemon.server.server import Transport as ServerTransport
 
     if agents and transport is Transport.MEMORY:
         raise InputError("--agents needs the udp transport; leave out --transport")
@@ -102,7 +106,8 @@ def command(
                 runner.get_loop().call_soon_threadsafe(server.stop.set)
 
             with stopping_on_signals(interrupt):
-                runner.run(server.run(options, "agents" if agents else "udp" if udp else "memory"))
+                hosting: ServerTransport = "agents" if agents else "udp" if udp else "memory"
+                runner.run(server.run(options, hosting, allow_external=allow_external))
 
 
 def _scenario_and_speed(source: str | None, state: Path | None) -> tuple["Scenario", float]:

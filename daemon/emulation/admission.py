@@ -12,6 +12,7 @@ from gmplsd.daemon.emulation.orders import Orders
 from gmplsd.protocol.interface.events import Established, Refused
 from gmplsd.protocol.interface.orders import MAX_NUMBER, Provision
 from gmplsd.topology.errors import InputError, unknown
+from gmplsd.topology.fibres import OneWay
 from gmplsd.topology.halting import halting_point
 from gmplsd.topology.layout import Lightpath, Placement
 from gmplsd.topology.provisioning import Provisioner
@@ -74,9 +75,10 @@ class Admission:
             raise InputError(f"the id {connection.id!r} is in use")
         if self._ledgers[connection.source].full:
             raise InputError(f"{connection.source!r} heads {MAX_NUMBER:,} connections, the limit")
-        placed = self._provisioner.add(connection, self._in_use())
+        placed = self._provisioner.add(connection, *self._in_use())
         if isinstance(placed, Placement):
             self._admit(placed, transient=False)
+            self._flooding.replanned(placed.links, released=False)
             self._log.note(events.Connected(connection.id))
         else:
             self._log.note(Refused(connection.id, reason=placed.reason))
@@ -99,9 +101,10 @@ class Admission:
         if self._ledgers[ingress].full or not self._agents.is_running(ingress):
             self._answer(name, accepted=False)
         elif connection.traits.planned:
-            placed = self._provisioner.add(connection, self._in_use())
+            placed = self._provisioner.add(connection, *self._in_use())
             if isinstance(placed, Placement):
                 self._admit(placed, transient=True)
+                self._flooding.replanned(placed.links, released=False)
             self._answer(name, accepted=isinstance(placed, Placement))
         else:
             self._metering.enrol(connection, transient=True)
@@ -157,14 +160,15 @@ class Admission:
 
     # Entering and leaving service
 
-    def _in_use(self) -> Occupancy:
+    def _in_use(self) -> tuple[Occupancy, OneWay]:
         """The busy wavelengths, with those of detours that flooding has yet to tell of."""
-        busy = dict(self._flooding.busy())
+        flooded = self._flooding.known()
+        busy = dict(flooded.busy)
         for ledger in self._ledgers.values():
             for note in ledger.notes.values():
                 if note.detour:
                     occupy(busy, note.detour.known_channels)
-        return busy
+        return busy, flooded.one_way
 
     def _admit(self, placement: Placement, *, transient: bool) -> None:
         self._metering.enrol(placement.connection, transient=transient)
@@ -178,7 +182,8 @@ class Admission:
     def _retire(self, name: str) -> None:
         self._metering.retire(name)
         if name in self._layout.placements or name in self._layout.refused:
+            planned = self._layout.placements.get(name)
             self._provisioner.remove(name)
-            self._flooding.released()
+            self._flooding.replanned(planned.links if planned else (), released=True)
         if placement := self.placements.pop(name, None):
             self._orders.withdraw(placement)

@@ -1,6 +1,6 @@
 """The host of the node cores."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from gmplsd.daemon.emulation.clock import Clock
@@ -11,6 +11,8 @@ from gmplsd.protocol.interface.state import ControllerState
 from gmplsd.protocol.interface.view import TeView
 from gmplsd.protocol.node import Node
 
+Views = Mapping[str, TeView]
+"""Each emulated node's view."""
 Perform = Callable[[str, list[Effect]], None]
 """Carries out the effects of a node."""
 Performers = dict[type, Callable[[str, Any], None]]
@@ -20,9 +22,9 @@ Performers = dict[type, Callable[[str, Any], None]]
 class Agents:
     """The nodes' controllers, called directly. A subclass may host them in tasks or processes."""
 
-    def __init__(self, domain: Domain, view: TeView, clock: Clock, perform: Perform) -> None:
+    def __init__(self, domain: Domain, views: Views, clock: Clock, perform: Perform) -> None:
         self.domain = domain
-        self.view = view
+        self.views = views
         self.clock = clock
         self.perform = perform
         self.epochs = dict.fromkeys(domain.network.nodes, 0)
@@ -33,7 +35,7 @@ class Agents:
     def start(self, node: str) -> None:
         """Start a controller that knows nothing."""
         self.epochs[node] += 1
-        self.nodes[node] = Node(node, self.domain, self.view, self.epochs[node])
+        self.nodes[node] = Node(node, self.domain, self.views[node], self.epochs[node])
 
     def stop(self, node: str) -> None:
         """Stop a controller, losing all that it knew."""
@@ -42,6 +44,10 @@ class Agents:
     def is_running(self, node: str) -> bool:
         """Whether a controller is there to take inputs."""
         return node in self.nodes
+
+    def is_up(self, node: str) -> bool:
+        """Whether a controller is running. Another implementation's is taken to be."""
+        return self.is_running(node) or node in self.domain.network.externals
 
     def save(self) -> dict[str, ControllerState | None]:
         """The state of each controller that is running."""

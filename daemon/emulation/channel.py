@@ -13,6 +13,7 @@ from gmplsd.daemon.emulation.clock import Agenda, Clock
 from gmplsd.daemon.emulation.inboxes import Inboxes
 from gmplsd.daemon.scenario.actions import Impair, Partition
 from gmplsd.protocol.codec import MessageType
+from gmplsd.protocol.codec.ospf.packets import PacketType
 from gmplsd.protocol.interface.domain import Domain
 from gmplsd.protocol.interface.effects import Send
 from gmplsd.protocol.interface.inputs import ChannelState, Receive
@@ -21,7 +22,8 @@ from gmplsd.topology.saved import Saved, restore_stream, save_stream
 Tap = Callable[[int, str, str, bytes], None]
 """Takes the time, the sender, the receiver and the bytes of a message as it is sent."""
 
-_HOUSEKEEPING = (MessageType.Hello, MessageType.Srefresh, MessageType.Ack)
+_HOUSEKEEPING = (MessageType.Hello, MessageType.Srefresh, MessageType.Ack, PacketType.OspfHello)
+_TYPES: dict[str, MessageType | PacketType] = {**MessageType.__members__, **PacketType.__members__}
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,7 @@ class ControlChannel:
     """The carrier of bytes between controllers. It tells them when to acknowledge and refresh."""
 
     def __init__(self, domain: Domain, clock: Clock, agents: Agents) -> None:
-        self.sent: Counter[MessageType] = Counter()
+        self.sent: Counter[MessageType | PacketType] = Counter()
         self.lost = 0
         self.taps: list[Tap] = []
         self.loss_taps: list[Callable[[], None]] = []
@@ -80,10 +82,24 @@ class ControlChannel:
                 delays = []
         if not delays:
             self.lost += 1
-        if self.loss_taps and not (delays and self._agents.is_running(message.to)):
+        if self.loss_taps and not (delays and self._agents.is_up(message.to)):
             for loss_tap in self.loss_taps:
                 loss_tap()
         return delays
+
+    def connects(self, one: str, other: str) -> bool:
+        """Whether a message between two nodes can arrive, if it is sent often enough."""
+        return one == other or not any(
+            fault.loss == 1
+            if isinstance(fault, Impair)
+            else (one in fault.nodes) != (other in fault.nodes)
+            for fault in self.faults.values()
+        )
+
+    @property
+    def added_delay(self) -> int:
+        """The least that the impairments in force add to each message."""
+        return sum(fault.delay for fault in self.faults.values() if isinstance(fault, Impair))
 
     def require_acks(self) -> None:
         """Have every message acknowledged from now on."""
@@ -91,8 +107,11 @@ class ControlChannel:
 
     def start_refresh(self) -> None:
         """Run refreshes and Hellos until any state left behind has had time to expire."""
-        now = self._clock.now
-        self._refresh_until = now + self._domain.lifetime + self._domain.signalling.refresh
+        domain = self._domain
+        routing = domain.services.routing
+        to_notice = 2 * routing.dead_interval if routing.by_ospf else 0
+        to_expire = domain.lifetime + domain.signalling.refresh
+        self._refresh_until = self._clock.now + max(to_expire, to_notice)
         if not self.state.refreshing:
             self._announce(ChannelState(unreliable=True, refreshing=True))
             if not self._domain.signalling.always_refresh:
@@ -112,7 +131,7 @@ class ControlChannel:
 
     def restore(self, saved: SavedChannel) -> None:
         """Go on from a saved state. The controllers are not told."""
-        self.sent = Counter({MessageType[kind]: count for kind, count in saved.sent.items()})
+        self.sent = Counter({_TYPES[kind]: count for kind, count in saved.sent.items()})
         self.lost, self.faults, self.state = saved.lost, dict(saved.faults), saved.state
         restore_stream(self._stream, saved.stream)
         self._refresh_until = saved.refresh_until
@@ -127,7 +146,7 @@ class ControlChannel:
     def _announce(self, state: ChannelState) -> None:
         if state != self.state:
             self.state = state
-            for node in self._domain.network.nodes:
+            for node in self._domain.network.emulated:
                 self._agents.deliver(node, state)
 
     def _impair(self, fault: Impair, delays: list[int]) -> list[int]:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
-from heapq import heappop, heappush
+from heapq import heapify, heappop, heappush
 from itertools import count
 from typing import Any, TypeVarTuple
 
@@ -33,6 +33,11 @@ class Clock:
     def at(self, time: int, call: Callable[[*_Arguments], object], *arguments: *_Arguments) -> None:
         """Schedule a call. `time` is not in the past."""
         heappush(self._heap, (time, next(self._order), call, arguments))
+
+    def cancel(self, unwanted: Callable[[tuple[Any, ...]], bool]) -> None:
+        """Drop calls by their arguments."""
+        self._heap[:] = [entry for entry in self._heap if not unwanted(entry[3])]
+        heapify(self._heap)
 
     def agenda(self) -> Agenda:
         """Every scheduled call, for each part to save its own."""

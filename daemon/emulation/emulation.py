@@ -6,7 +6,8 @@ from typing import Literal, get_args
 from gmplsd.daemon.analysis.provision import provision
 from gmplsd.daemon.emulation import events
 from gmplsd.daemon.emulation.admission import Admission
-from gmplsd.daemon.emulation.agents import Agents, Perform, Performers
+from gmplsd.daemon.emulation.agents import Agents, Perform, Performers, Views
+from gmplsd.daemon.emulation.border import Border, Outside, require_outside
 from gmplsd.daemon.emulation.channel import ControlChannel
 from gmplsd.daemon.emulation.clock import Clock
 from gmplsd.daemon.emulation.detection import Detection
@@ -14,7 +15,8 @@ from gmplsd.daemon.emulation.events import EventLog
 from gmplsd.daemon.emulation.excuses import Excuses
 from gmplsd.daemon.emulation.failures import failure_processes
 from gmplsd.daemon.emulation.faults import Faults
-from gmplsd.daemon.emulation.flooding import Flooding
+from gmplsd.daemon.emulation.flooding import OspfFlooding
+from gmplsd.daemon.emulation.ideal import IdealFlooding
 from gmplsd.daemon.emulation.management import Management
 from gmplsd.daemon.emulation.metering import Metering
 from gmplsd.daemon.emulation.orders import Orders
@@ -30,7 +32,14 @@ from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.metrics.measurement.meter import Meter
 from gmplsd.protocol.interface import effects
 from gmplsd.protocol.interface.domain import Domain
-from gmplsd.protocol.interface.events import Blocked, Established, Event, NodeEvent, Refused
+from gmplsd.protocol.interface.events import (
+    AdjacencyLost,
+    Blocked,
+    Established,
+    Event,
+    NodeEvent,
+    Refused,
+)
 from gmplsd.protocol.interface.orders import Note
 from gmplsd.protocol.interface.state import ControllerState
 from gmplsd.protocol.interface.view import TeView
@@ -41,10 +50,10 @@ from gmplsd.topology.saved import restore_stream, save_stream
 from gmplsd.topology.spectrum import set_of
 
 State = Literal["working", "backup", "down", "refused"]
-Hosting = Callable[[Domain, TeView, Clock, Perform], Agents]
+Hosting = Callable[[Domain, Views, Clock, Perform], Agents]
 
 
-def domain_of(scenario: Scenario) -> Domain:
+def domain_of(scenario: Scenario, outside: Outside | None = None) -> Domain:
     """The part of a scenario that nodes are configured with."""
     return Domain(
         scenario.network,
@@ -53,6 +62,7 @@ def domain_of(scenario: Scenario) -> Domain:
         scenario.signalling,
         scenario.attempts,
         scenario.seed,
+        outside.local_addresses if outside else {},
     )
 
 
@@ -60,7 +70,7 @@ class Emulation:
     """A scenario's nodes, wired to their world. Nothing happens until the clock is moved.
 
     Given a `saved` state, and a provisioner with its layout, it goes on from there once `relearn`
-    has run.
+    has run. A scenario with external nodes needs an `outside`.
     """
 
     def __init__(
@@ -70,23 +80,29 @@ class Emulation:
         hosting: Hosting = Agents,
         start: int = 0,
         saved: SavedEmulation | None = None,
+        outside: Outside | None = None,
     ) -> None:
         network = scenario.network
+        require_outside(network, outside)
         self.scenario = scenario
         self.provisioner = provisioner or provision(scenario)
         self.layout = self.provisioner.layout
-        self.domain = domain_of(scenario)
+        self.domain = domain_of(scenario, outside)
         self.clock = clock = Clock(saved.now if saved else start)
         self.log = log = EventLog(clock)
         self.observers = log.observers
         self.meter = Meter(scenario.services.classes)
 
-        self.view = TeView()
-        self.view.planned = self.provisioner.reserved
-        self.view.spare = {link: set_of(pool) for link, pool in self.layout.spare.items()}
-        self.agents = agents = hosting(self.domain, self.view, clock, self.perform)
+        planned = self.provisioner.reserved, self.provisioner.one_way
+        spare = {link: set_of(pool) for link, pool in self.layout.spare.items()}
+        views = {node: TeView(*planned, spare) for node in network.emulated}
+        self.agents = agents = hosting(self.domain, views, clock, self.perform)
         self.channel = ControlChannel(self.domain, clock, agents)
-        self.flooding = Flooding(self.view, scenario.timing.flooding, clock, agents)
+        self.flooding = (
+            OspfFlooding(clock, agents)
+            if scenario.services.routing.by_ospf
+            else IdealFlooding(clock, agents, self.channel)
+        )
         self.plant = Plant(network)
 
         placements: dict[str, Placement] = {}
@@ -97,7 +113,14 @@ class Emulation:
             placements, self.provisioner, clock, log, agents, self.flooding, orders, self.metering
         )
         self.management = Management(
-            self.admission, orders, self.layout, log, agents, self.channel, self.plant
+            self.admission,
+            orders,
+            self.layout,
+            log,
+            agents,
+            self.channel,
+            self.plant,
+            self.flooding,
         )
 
         equipment, inboxes = self.domain.equipment, self.channel.inboxes
@@ -108,6 +131,7 @@ class Emulation:
         self.faults = Faults(
             network, clock, log, self.plant, detection, self.metering, self.channel, self.management
         )
+        self.faults.on_control_change = self.flooding.on_control_change
         self.faults.on_first = self.queues.restart_records  # The set-up would dwarf all else.
         self.failures = failure_processes(network, scenario.seed, clock, self.faults)
         self.traffic = [
@@ -115,12 +139,14 @@ class Emulation:
             for index, traffic in enumerate(scenario.services.traffic)
         ]
 
+        parts = clock, log, self.channel, self.plant, self.metering
+        self.border = Border(network, outside, *parts) if outside else None
         self.performers: Performers = {
-            effects.Send: self.channel.send,
+            effects.Send: (self.border or self.channel).send,
             effects.SetTimer: self._set_timer,
             effects.SetCrossConnect: self.switches.order,
             effects.Expedite: self.switches.expedite,
-            effects.Advertise: self._advertise,
+            effects.Advertise: self.flooding.advertise,
             effects.WatchView: self._watch_view,
             effects.Remember: self._remember,
             **dict.fromkeys(get_args(NodeEvent), self._on_event),
@@ -129,7 +155,7 @@ class Emulation:
             self._restore(saved)
         else:
             self.clock.at(start, self._begin)
-        for node in network.nodes:
+        for node in network.emulated:
             agents.start(node)
 
     @property
@@ -166,15 +192,15 @@ class Emulation:
         """The links that a connection's light now takes, from its source; None if it is dark."""
         if connection not in self.plant.lit:
             return None
-        source = self.management.placements[connection].connection.source
-        return tuple(link for link, _ in self.plant.trace(connection, source))
+        channels = self.plant.channels_of(self.management.placements[connection].connection)
+        return tuple(link for link, _ in channels)
 
     def state_of(self, connection: str) -> State:
         """Where a connection's light is."""
         placement = self.management.placements.get(connection)
         if placement is None or connection not in self.plant.lit:
             return "refused" if connection in self.layout.refused else "down"
-        channels = tuple(self.plant.trace(connection, placement.connection.source))
+        channels = tuple(self.plant.channels_of(placement.connection))
         return "working" if channels == placement.working.channels else "backup"
 
     def perform(self, node: str, asked: list[effects.Effect]) -> None:
@@ -192,7 +218,7 @@ class Emulation:
 
     def save(self, controllers: Mapping[str, ControllerState | None]) -> SavedEmulation:
         """Every part's state, once an instant is over. The agents give the `controllers`."""
-        agenda, nodes = self.clock.agenda(), self.scenario.network.nodes
+        agenda, nodes = self.clock.agenda(), self.scenario.network.emulated
         awaited = any(ledger.unfinished for ledger in self.management.ledgers.values())
         on_way = awaited or self.channel.inboxes.has_mail(agenda)
         disturbed = bool(self.channel.faults) or not all(map(controllers.get, nodes))
@@ -219,7 +245,7 @@ class Emulation:
 
     def relearn(self, running: Mapping[str, ControllerState | None]) -> Iterator[None]:
         """Give a restored emulation's controllers their LSPs back. It yields after each input."""
-        parts = self.clock, self.agents, self.channel, self.plant, self.management
+        parts = self.clock, self.agents, self.channel, self.plant, self.management, self.flooding
         return Relearning(running, *parts).run(self.performers)
 
     def _restore(self, saved: SavedEmulation) -> None:
@@ -253,6 +279,7 @@ class Emulation:
         elif scenario.acknowledges:
             self.channel.require_acks()
         self.admission.commission()
+        self.flooding.begin()
         for at, action in scenario.events:
             self.clock.at(at, self._play, action)
         for process in self.failures.values():
@@ -274,9 +301,6 @@ class Emulation:
     def _set_timer(self, node: str, effect: effects.SetTimer) -> None:
         self.clock.at(effect.at, self.agents.hand, node, effect.timer, self.agents.epochs[node])
 
-    def _advertise(self, node: str, effect: effects.Advertise) -> None:
-        self.flooding.wavelengths(node, effect.link, effect.busy)
-
     def _watch_view(self, node: str, _: effects.WatchView) -> None:
         self.flooding.watch(node)
 
@@ -293,6 +317,8 @@ class Emulation:
         match event:
             case Blocked():
                 self.clock.at(self.clock.now, self._clear_blocked, event.subject)
+            case AdjacencyLost():  # Only Hellos can bring it back.
+                self.channel.start_refresh()
             case Established():
                 self.admission.on_established(node, event)
             case Refused():

@@ -76,6 +76,20 @@ class Disconnected(Event):
 
 
 @dataclass(slots=True)
+class ExternalConnected(Event):
+    """A lightpath that an external node asked for has been cross-connected."""
+
+    kind = "external_connected"
+
+
+@dataclass(slots=True)
+class ExternalDisconnected(Event):
+    """Such a lightpath has been torn down."""
+
+    kind = "external_disconnected"
+
+
+@dataclass(slots=True)
 class Commanded(Event):
     """An operator has given a command to a connection or a group."""
 

@@ -6,6 +6,7 @@ carries the light of a connection that it may not preempt. docs/reports.md gives
 
 from collections.abc import Mapping
 
+from gmplsd.daemon.emulation.foreign import foreign_lightpaths
 from gmplsd.daemon.emulation.ledger import Ledger
 from gmplsd.daemon.emulation.plant import Plant
 from gmplsd.topology.layout import Lightpath, Placement
@@ -138,6 +139,8 @@ class Excuses:
         taken = list(self._holders)
         for name in self._placements.keys() - planned.keys():
             taken += self._placements[name].working.channels
+        for foreign in foreign_lightpaths(self._network, self._ledgers):
+            taken += foreign.channels
         occupy(busy, taken)
-        broken = self._plant.broken_links()
+        broken = self._plant.broken_links() | self._network.closed_links()
         return free_lightpath(self._network, connection.source, connection.target, busy, broken)

@@ -59,6 +59,8 @@ class Faults:
         self.next_id = 1
         self.on_first: Callable[[], None] = lambda: None
         """Called just before the first fault."""
+        self.on_control_change: Callable[[], None] = lambda: None
+        """Called once a fault of the control plane has begun or ended."""
         self._network = network
         self._clock = clock
         self._log = log
@@ -188,6 +190,7 @@ class Faults:
             self._log.note(events.ControlFault(_kind(fault), fault=fault_id))
         elif self._crashes(fault.node) == [fault_id]:
             self._management.crash(fault.node)
+        self.on_control_change()
 
     def _end_control_fault(self, fault_id: int, fault: ControlFault) -> None:
         self._channel.start_refresh()
@@ -196,6 +199,7 @@ class Faults:
             self._log.note(events.ControlRepaired(_kind(fault), fault=fault_id))
         elif not self._crashes(fault.node):
             self._management.restart(fault.node)
+        self.on_control_change()
 
     def _crashes(self, node: str) -> list[int]:
         return [

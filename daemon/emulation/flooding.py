@@ -1,14 +1,15 @@
-"""Ideal flooding, in place of OSPF-TE: what one node advertises, all know after a delay."""
+"""Flooding, as the rest of an emulation meets it, whichever protocol carries it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, field
 
 from gmplsd.daemon.emulation.agents import Agents
 from gmplsd.daemon.emulation.clock import Agenda, Clock
-from gmplsd.protocol.interface.inputs import ViewChanged
-from gmplsd.protocol.interface.view import News, TeView
+from gmplsd.protocol.interface.effects import Advertise
+from gmplsd.protocol.interface.inputs import Advertising
+from gmplsd.protocol.interface.view import LinkStates, News
 from gmplsd.topology.saved import Saved
-from gmplsd.topology.spectrum import EMPTY, Occupancy, Wavelengths
+from gmplsd.topology.spectrum import EMPTY, Wavelengths
 
 
 @dataclass(frozen=True)
@@ -19,77 +20,85 @@ class SavedFlooding(Saved):
     watchers: list[str]
     good_news_due: int
     wakes: list[tuple[int, int]]
+    serial: int = 0
+    apart: dict[str, list[News]] = field(default_factory=dict)
+    """What each node knows, while they do not all know the same."""
+    wakes_apart: list[tuple[int, int, tuple[str, ...]]] = field(default_factory=list)
+    reunion: int | None = None
 
 
 class Flooding:
-    """The source of the nodes' view. It also tells those that wait when something comes free."""
+    """The record of all that nodes advertise, which the management plane reads."""
 
-    def __init__(self, view: TeView, delay: int, clock: Clock, agents: Agents) -> None:
-        self.listeners: list[Callable[[News], None]] = [view.learn]
-        self._view = view
-        self._delay = delay
+    def __init__(self, clock: Clock, agents: Agents) -> None:
+        self._links = LinkStates()
+        self._delay = agents.domain.timing.flooding
+        self._network = agents.domain.network
         self._clock = clock
         self._agents = agents
-        self._advertised: dict[tuple[str, str], Wavelengths] = {}
-        self._watchers: dict[str, None] = {}
-        self._release_due = -1
+        self._serial = 0
 
-    def busy(self) -> Occupancy:
-        """The wavelengths that all nodes know to be busy by now."""
-        self._view.catch_up(self._clock.now)
-        return self._view.busy
+    def known(self) -> LinkStates:
+        """All that has been advertised, once the flooding delay has passed."""
+        self._links.catch_up(self._clock.now)
+        return self._links
 
-    def wavelengths(self, node: str, link: str, busy: Wavelengths) -> None:
-        """Flood a link's busy wavelengths."""
-        freed = self._advertised.get((node, link), EMPTY) & ~busy
-        self._advertised[node, link] = busy
-        self._flood(News(self._clock.now + self._delay, node, link, busy), releases=bool(freed))
+    def begin(self) -> None:
+        """The controllers have started for the first time."""
+
+    def advertise(self, node: str, advertisement: Advertise) -> None:
+        """A node tells of a link's busy wavelengths."""
+        self._record(node, advertisement.link, advertisement.busy, None, advertisement.one_way)
 
     def alarm(self, node: str, link: str, failed: bool) -> None:
-        """Flood a link's failure or repair."""
-        self._flood(
-            News(self._clock.now + self._delay, node, link, None, failed), releases=not failed
-        )
+        """A node has detected a link's failure or repair."""
 
     def watch(self, node: str) -> None:
-        """Give a node one ViewChanged, when a release is next flooded."""
-        if not self._watchers and self._release_due > self._clock.now:
-            self._clock.at(self._release_due, self._notify_watchers)
-        self._watchers[node] = None
+        """A node asks for one ViewChanged, when it next hears of a release."""
 
-    def released(self) -> None:
-        """Provisioning has given up wavelengths that it had promised."""
-        self._expect_release(self._clock.now + self._delay)
+    def replanned(self, links: Collection[str], *, released: bool) -> None:
+        """Provisioning has promised wavelengths on these links, or given them up."""
+
+    def on_restart(self, node: str, dark_inputs: Collection[str]) -> None:
+        """A controller has started again, and finds these links failed."""
+
+    def on_control_change(self) -> None:
+        """A fault of the control plane has begun or ended."""
 
     def save(self, agenda: Agenda) -> SavedFlooding:
-        """Its state, and the view's."""
-        self._view.catch_up(self._clock.now)
-        wakes = agenda[self._notify_watchers]
-        return SavedFlooding(self._view.save(), list(self._watchers), self._release_due, wakes)
+        """Its state."""
+        return SavedFlooding(self.known().news(), [], -1, [], self._serial)
 
     def restore(self, saved: SavedFlooding) -> None:
         """Go on from a saved state."""
+        self._serial = saved.serial
         for news in saved.news:
-            self._view.learn(news)
-            if news.busy is not None:
-                self._advertised[news.node, news.link] = news.busy
-        self._view.catch_up(self._clock.now)
-        self._watchers, self._release_due = dict.fromkeys(saved.watchers), saved.good_news_due
-        self._clock.reschedule(self._notify_watchers, saved.wakes)
+            self._links.learn(news)
 
-    def _flood(self, news: News, *, releases: bool) -> None:
-        for listener in self.listeners:
-            listener(news)
-        self._view.catch_up(self._clock.now)
-        if releases:
-            self._expect_release(news.due)
+    def _record(
+        self,
+        node: str,
+        link: str,
+        busy: Wavelengths | None,
+        failed: bool | None,
+        one_way: Wavelengths = EMPTY,
+    ) -> News:
+        self._serial += 1
+        now = self._clock.now
+        news = News(now + self._delay, node, link, busy, failed, one_way, self._serial)
+        self._links.learn(news)
+        self._links.catch_up(now)
+        return news
 
-    def _expect_release(self, due: int) -> None:
-        if self._watchers:
-            self._clock.at(due, self._notify_watchers)
-        self._release_due = due
 
-    def _notify_watchers(self) -> None:
-        watchers, self._watchers = self._watchers, {}
-        for node in watchers:
-            self._agents.deliver(node, ViewChanged())
+class OspfFlooding(Flooding):
+    """Flooding by the nodes themselves. Each is only told to look at its own links."""
+
+    def begin(self) -> None:
+        for node in self._network.emulated:
+            self._agents.deliver(node, Advertising())
+
+    def replanned(self, links: Collection[str], *, released: bool) -> None:
+        ends = (self._network.links[link] for link in links)
+        for node in dict.fromkeys(end for link in ends for end in (link.a, link.b)):
+            self._agents.deliver(node, Advertising())

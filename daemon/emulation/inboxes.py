@@ -45,6 +45,21 @@ class Inboxes:
         if node in self.queues:
             self.queues[node].clear()
 
+    def discard_from(self, source: str) -> None:
+        """Lose the messages of a controller that is starting again.
+
+        Epochs and Hello instances have no order, so the protocols count on a restart to outlast
+        every message from before it.
+        """
+
+        def is_its(argument: object) -> bool:
+            item = argument.item if isinstance(argument, Job) else argument
+            return isinstance(item, Receive) and item.source == source
+
+        for queue in self.queues.values():
+            queue.drop(is_its)
+        self._clock.cancel(lambda arguments: any(map(is_its, arguments)))
+
     def has_mail(self, agenda: Agenda) -> bool:
         """Whether any message has been sent and not yet acted on."""
         handed = (item for *_, item, _ in agenda[self._agents.hand])

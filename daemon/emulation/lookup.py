@@ -2,7 +2,8 @@
 
 from gmplsd.daemon.emulation.emulation import Emulation
 from gmplsd.daemon.emulation.faults import ActiveFault
-from gmplsd.daemon.errors import MissingError
+from gmplsd.daemon.emulation.foreign import ForeignLightpath, foreign_lightpaths
+from gmplsd.daemon.errors import ConflictError, MissingError
 from gmplsd.topology.errors import unknown
 from gmplsd.topology.layout import Placement, Refusal
 
@@ -14,6 +15,12 @@ def standing_connections(emulation: Emulation) -> dict[str, Placement | Refusal]
     return {**placed, **layout.refused}
 
 
+def foreign_connections(emulation: Emulation) -> dict[str, ForeignLightpath]:
+    """The lightpaths that external nodes have started."""
+    found = foreign_lightpaths(emulation.scenario.network, emulation.management.ledgers)
+    return {lightpath.name: lightpath for lightpath in found}
+
+
 def standing_connection(emulation: Emulation, name: str) -> Placement | Refusal:
     """One of `standing_connections`, or MissingError."""
     layout = emulation.layout
@@ -21,6 +28,8 @@ def standing_connection(emulation: Emulation, name: str) -> Placement | Refusal:
         return layout.placements[name]
     if name in layout.refused:
         return layout.refused[name]
+    if foreign := foreign_connections(emulation).get(name):
+        raise ConflictError(f"{name!r} is a lightpath of the external node {foreign.source!r}")
     raise MissingError(unknown("connection", name[:100], standing_connections(emulation)))
 
 

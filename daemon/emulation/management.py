@@ -8,6 +8,7 @@ from gmplsd.daemon.emulation.agents import Agents
 from gmplsd.daemon.emulation.channel import ControlChannel
 from gmplsd.daemon.emulation.clock import Agenda
 from gmplsd.daemon.emulation.events import EventLog
+from gmplsd.daemon.emulation.flooding import Flooding
 from gmplsd.daemon.emulation.ledger import SavedLedger
 from gmplsd.daemon.emulation.orders import Orders
 from gmplsd.daemon.emulation.plant import Plant
@@ -42,6 +43,7 @@ class Management:
         agents: Agents,
         channel: ControlChannel,
         plant: Plant,
+        flooding: Flooding,
     ) -> None:
         self.admission = admission
         self.orders = orders
@@ -52,6 +54,7 @@ class Management:
         self._agents = agents
         self._channel = channel
         self._plant = plant
+        self._flooding = flooding
 
     def operate(self, command: Command, name: str) -> None:
         """Pass an operator's command to the nodes that switch a connection or a group."""
@@ -82,8 +85,11 @@ class Management:
     def restart(self, node: str) -> None:
         """Start a controller afresh, with its orders and the switch as it stands."""
         self._log.note(events.Restarted(node))
+        self._channel.inboxes.discard_from(node)
         self._agents.start(node)
-        self._agents.deliver(node, self.ledgers[node].for_restart(self._plant.dark_inputs(node)))
+        dark_inputs = self._plant.dark_inputs(node)
+        self._flooding.on_restart(node, dark_inputs)
+        self._agents.deliver(node, self.ledgers[node].for_restart(dark_inputs))
         self._agents.deliver(node, self._channel.state)
 
     def save(self, agenda: Agenda) -> SavedManagement:

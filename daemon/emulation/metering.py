@@ -171,6 +171,8 @@ class Metering:
                     self._on_reported_failure(self._open[name], outcome)
             case node_events.Reverted():
                 self._meter.reverted(now, name)
+            case node_events.Crankback():
+                self._meter.cranked_back(now, name)
             # Each node that a rival's Path reaches first may say so.
             case node_events.Preempted() if name in self._plant.lit and name not in self._preempted:
                 self._preempted.add(name)

@@ -1,17 +1,21 @@
 """The optical plant: fibres, switches, and the light that passes through them.
 
 It knows nothing of signalling. Each transmitter's light is followed through the cross-connects
-really set and the fibres really whole, and a connection is lit when both its receivers get it.
+really set and the fibres really whole, and a connection is lit when its receivers get it:
+both, or the only one of a one-way lightpath.
 """
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from gmplsd.protocol.interface.crossconnect import ChannelPort, CrossConnect, Port
 from gmplsd.topology.network import Network
 from gmplsd.topology.saved import Saved
+from gmplsd.topology.services import Connection
+
+Reconnected = Callable[[str, CrossConnect | None, CrossConnect | None], None]
 
 _Signal = tuple[str, str]
 """The connection and the node whose transmitter made the light."""
@@ -33,6 +37,7 @@ class _Switch:
         "broken",
         "leaving",
         "node",
+        "one_way",
         "receiving",
         "saved",
         "sinks",
@@ -46,13 +51,18 @@ class _Switch:
         self.sinks: dict[Port, list[Port]] = {}
         self.arriving: dict[Port, _Signal] = {}
         self.leaving: dict[str, dict[ChannelPort, _Signal]] = {}
-        self.receiving: set[str] = set()
+        self.receiving: dict[str, int] = {}
+        """The connections whose receivers here get their light, and for how many each counts."""
+        self.one_way: set[Port] = set()
+        """The outputs of one-way cross-connects."""
         self.broken: Counter[str] = Counter()
         self.saved: SavedSwitch | None = None
         """What `save` gave, until the switch or a fibre from it changes."""
 
     def save(self) -> "SavedSwitch":
-        self.saved = self.saved or SavedSwitch(list(self.source.items()), dict(self.broken))
+        if self.saved is None:
+            one_way = [output for output in self.source if output in self.one_way]
+            self.saved = SavedSwitch(list(self.source.items()), dict(self.broken), one_way)
         return self.saved
 
 
@@ -66,6 +76,7 @@ class SavedSwitch(Saved):
 
     feeds: list[tuple[Port, Port]]
     broken: dict[str, int]
+    one_way: list[Port] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -84,6 +95,8 @@ class Plant:
         self.on_light: Callable[[Mapping[str, bool], bool], None] = lambda _, __: None
         """Called at each change to the plant, and whether a switch made it. It is given each
         connection whose receivers were touched, and whether it went dark or came back."""
+        self.on_reconnect: Reconnected | None = None
+        """Called once a switch has replaced a cross-connect."""
         self.lit: set[str] = set()
         self.misconnections = 0
         """Times that a receiver got light that was not its own."""
@@ -141,6 +154,12 @@ class Plant:
             port = switch.source[port]
         return channels
 
+    def channels_of(self, connection: Connection) -> list[ChannelPort]:
+        """The channels that a lit connection takes, from its source."""
+        if connection.one_way:
+            return self.trace(connection.id, connection.target)[::-1]
+        return self.trace(connection.id, connection.source)
+
     def reconnect(self, node: str, old: CrossConnect | None, new: CrossConnect | None) -> None:
         """Replace one cross-connect by another, in one step."""
         switch = self._switches[node]
@@ -150,6 +169,7 @@ class Plant:
         for output, source in before.items():
             if after.get(output) != source and switch.source.get(output) == source:
                 del switch.source[output]
+                switch.one_way.discard(output)
                 sinks = switch.sinks[source]
                 sinks.remove(output)
                 if not sinks:
@@ -162,11 +182,15 @@ class Plant:
                 self.collisions += 1
                 continue
             switch.source[output] = source
+            if new and new.one_way:
+                switch.one_way.add(output)
             switch.sinks.setdefault(source, []).append(output)
             signal = (source, node) if isinstance(source, str) else switch.arriving.get(source)
             if signal:
                 self._propagate([(switch, output, signal)], touched)
         self._report(touched, switched=True)
+        if self.on_reconnect:
+            self.on_reconnect(node, old, new)
 
     def add_faults(self, fibres: Iterable[Fibre], faults: int) -> list[Fibre]:
         """Add `faults` (1 or −1) to each fibre. Returns those that broke or became whole."""
@@ -200,6 +224,7 @@ class Plant:
         outputs: list[_Output] = []
         for node, switch in self._switches.items():
             switch.broken.update(saved.switches[node].broken)
+            switch.one_way.update(saved.switches[node].one_way)
             for output, source in saved.switches[node].feeds:
                 switch.source[output] = source
                 switch.sinks.setdefault(source, []).append(output)
@@ -241,8 +266,12 @@ class Plant:
             self.misconnections += 1
         if right == (connection in switch.receiving):
             return
-        switch.receiving ^= {connection}
-        receivers = self._receivers.pop(connection, 0) + (1 if right else -1)
+        receivers = self._receivers.pop(connection, 0)
+        if right:
+            switch.receiving[connection] = weight = 2 if connection in switch.one_way else 1
+            receivers += weight
+        else:
+            receivers -= switch.receiving.pop(connection)
         if receivers:
             self._receivers[connection] = receivers
 

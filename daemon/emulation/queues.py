@@ -88,6 +88,12 @@ class Queue(Generic[Item]):
         for jobs in (self.waiting, self.serving, self._ranking, self._users):
             jobs.clear()
 
+    def drop(self, unwanted: Callable[[Job[Item]], bool]) -> None:
+        """Drop some jobs that have no resources, begun or not."""
+        self.waiting = {job: number for job, number in self.waiting.items() if not unwanted(job)}
+        self.serving = {job for job in self.serving if not unwanted(job)}
+        self._dispatch_soon()
+
     def finish(self, job: Job[Item]) -> None:
         """End a job's service. Only the clock calls this."""
         if job in self.serving:

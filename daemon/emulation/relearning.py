@@ -11,6 +11,7 @@ from typing import get_args
 from gmplsd.daemon.emulation.agents import Agents, Performers
 from gmplsd.daemon.emulation.channel import ControlChannel
 from gmplsd.daemon.emulation.clock import Clock
+from gmplsd.daemon.emulation.flooding import Flooding
 from gmplsd.daemon.emulation.management import Management
 from gmplsd.daemon.emulation.plant import Plant
 from gmplsd.protocol.interface import effects
@@ -30,6 +31,7 @@ class Relearning:
         channel: ControlChannel,
         plant: Plant,
         management: Management,
+        flooding: Flooding,
     ) -> None:
         self._running = running
         self._clock = clock
@@ -37,7 +39,8 @@ class Relearning:
         self._channel = channel
         self._plant = plant
         self._management = management
-        self._nodes = list(agents.domain.network.nodes)
+        self._flooding = flooding
+        self._nodes = list(agents.domain.network.emulated)
         self._down = frozenset(self._nodes) - running.keys()
         self._inputs: deque[tuple[str, Input]] = deque()
         self._postponed: list[tuple[str, effects.Effect]] = []
@@ -70,7 +73,8 @@ class Relearning:
         return Relearn(self._management.ledgers[node].for_restart(failed), state, self._down)
 
     def _send(self, source: str, message: effects.Send) -> None:
-        self._inputs.append((message.to, Receive(source, message.data)))
+        if message.to in self._agents.views:
+            self._inputs.append((message.to, Receive(source, message.data)))
 
     def _postpone(self, node: str, effect: effects.Effect) -> None:
         if self._running.get(node):
@@ -86,6 +90,7 @@ class Relearning:
         for node in filter(self._agents.is_running, restarting):
             self._channel.start_refresh()
             self._management.restart(node)
+            self._flooding.on_control_change()
         for node in self._nodes:
             self._agents.deliver(node, self._channel.state)
         self._management.admission.repeat_requests()

@@ -57,7 +57,13 @@ class TrafficSource:
         source, target = stream.choice(traffic.pairs)
         service = stream.choice(traffic.classes)
         connection = Connection(
-            name, source, target, service, traffic.protection, policy=traffic.policy
+            name,
+            source,
+            target,
+            service,
+            traffic.protection,
+            policy=traffic.policy,
+            one_way=traffic.one_way,
         )
         self._admission.offer(connection, round(traffic.holding * stream.expovariate(1)))
         self.schedule_arrival()

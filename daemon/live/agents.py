@@ -5,13 +5,12 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from gmplsd.daemon.emulation.agents import Agents, Perform
+from gmplsd.daemon.emulation.agents import Agents, Perform, Views
 from gmplsd.daemon.emulation.channel import ControlChannel
 from gmplsd.daemon.emulation.clock import Clock
 from gmplsd.protocol.interface.domain import Domain
 from gmplsd.protocol.interface.inputs import Input, Timer
 from gmplsd.protocol.interface.state import ControllerState
-from gmplsd.protocol.interface.view import TeView
 from gmplsd.protocol.node import Node
 
 
@@ -34,6 +33,10 @@ class LiveAgents(Agents, ABC):
         """The LSPs that a running controller knows."""
         return self.nodes[node].lsp_table()
 
+    async def database(self, node: str) -> dict[str, Any]:
+        """What a running controller knows of the links."""
+        return self.nodes[node].database(self.clock.now)
+
     async def states(self) -> dict[str, ControllerState | None]:
         """What `save` gives, from wherever the cores are."""
         return self.save()
@@ -43,7 +46,7 @@ class LiveAgents(Agents, ABC):
         """Let go of every task, socket and process."""
 
 
-LiveHosting = Callable[[Domain, TeView, Clock, Perform], LiveAgents]
+LiveHosting = Callable[[Domain, Views, Clock, Perform], LiveAgents]
 
 
 class _Delivery(NamedTuple):
@@ -59,9 +62,9 @@ class TaskAgents(LiveAgents):
 
     _handled: "asyncio.Future[None]"
 
-    def __init__(self, domain: Domain, view: TeView, clock: Clock, perform: Perform) -> None:
-        super().__init__(domain, view, clock, perform)
-        self._inboxes = {node: asyncio.Queue[_Delivery]() for node in domain.network.nodes}
+    def __init__(self, domain: Domain, views: Views, clock: Clock, perform: Perform) -> None:
+        super().__init__(domain, views, clock, perform)
+        self._inboxes = {node: asyncio.Queue[_Delivery]() for node in domain.network.emulated}
         self._delivery: _Delivery | None = None
         self._tasks: list[asyncio.Task[None]] = []
 

@@ -6,14 +6,15 @@ from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import structlog
 
 from gmplsd.daemon.analysis.provision import provision, resume
+from gmplsd.daemon.emulation.border import Outside
 from gmplsd.daemon.emulation.faults import ActiveFault
 from gmplsd.daemon.emulation.saved import SavedEmulation
-from gmplsd.daemon.errors import is_refusal
+from gmplsd.daemon.errors import ConflictError, is_refusal
 from gmplsd.daemon.experiments.reporting import record_so_far
 from gmplsd.daemon.live.agents import LiveHosting, TaskAgents
 from gmplsd.daemon.live.changes import Data, as_scenario
@@ -38,6 +39,8 @@ from gmplsd.topology.progress import phase
 # Real seconds that a save waits for recoveries to end
 _SAVE_WAIT, _LAST_SAVE_WAIT = 0.02, 0.5
 
+REAL_TIME = "external nodes keep real time, so the clock cannot be paused, stepped or sped up"
+
 _log = structlog.get_logger()
 
 
@@ -53,6 +56,8 @@ class Options:
     hosting: LiveHosting = TaskAgents
     lossy: bool = False
     """Whether the hosting can lose a message, so that each needs an Ack (RFC 2961 §4)."""
+    outside: Outside | None = None
+    """The way to the scenario's external nodes. With it, the clock keeps real time."""
     owns_process: bool = False
     """Whether it may tune the garbage collector."""
 
@@ -133,6 +138,8 @@ class Daemon:
         step: int | Literal["event"] | None = None,
     ) -> None:
         """Change the pace, forgiving any lag. A step pauses, and a long one goes on afterwards."""
+        if self._options.outside and (speed not in (None, 1) or paused or step is not None):
+            raise ConflictError(REAL_TIME)
         async with self._changing():
             speed = speed or self._pacer.pacing.speed
             paused = step is not None or (self._pacer.pacing.paused if paused is None else paused)
@@ -171,6 +178,12 @@ class Daemon:
         """Undo a fault before its time."""
         async with self._changing():
             await self._journal.end_fault(fault_id)
+
+    async def receive(self, source: str, to: str, data: bytes) -> bool:
+        """Take what an external node has sent to a neighbour. False if it is malformed."""
+        async with self._changing():
+            border = self.experiment.emulation.border
+            return border is not None and border.receive(source, to, data)
 
     async def reset(self) -> None:
         """Start the scenario again, at the same pace."""
@@ -215,6 +228,13 @@ class Daemon:
                 self._follow_layout()
 
     # Reports
+
+    async def database(self, node: str) -> dict[str, Any]:
+        """What a controller knows of the links. One in an agent must first be told the news."""
+        async with self._locked():
+            if not self.experiment.agents.is_running(node):
+                raise ConflictError(f"the controller of {node!r} is down")
+            return await self.experiment.agents.database(node)
 
     def report_inputs(self, connections: bool) -> tuple[Setting, RunRecord, float]:
         """What `assemble_report` takes, copied so that another thread may use it."""
@@ -312,7 +332,8 @@ class Daemon:
             provisioner = await in_background(resume, scenario, saved.layout.layout())
         else:
             provisioner = await in_background(provision, scenario)
-        experiment = Experiment(scenario, provisioner, self._options.hosting, saved=saved)
+        hosting, outside = self._options.hosting, self._options.outside
+        experiment = Experiment(scenario, provisioner, hosting, saved=saved, outside=outside)
         emulation = experiment.emulation
         self._hosted.push_async_callback(experiment.agents.close)
         await experiment.agents.open(emulation.channel)

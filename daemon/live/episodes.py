@@ -12,6 +12,7 @@ from gmplsd.daemon.emulation import events as network_events
 from gmplsd.daemon.emulation.queues import Wait
 from gmplsd.daemon.live.history import History, SentMessage, TimedEvent
 from gmplsd.protocol.codec import MessageType, decode, objects
+from gmplsd.protocol.codec.ospf.packets import is_ospf
 from gmplsd.protocol.interface import events as node_events
 from gmplsd.protocol.interface.events import EventRecord
 from gmplsd.protocol.interface.orders import MAX_NUMBER, Provision
@@ -69,7 +70,7 @@ def episodes(emulation: Emulation, history: History, one: Placement, limit: int)
     connection = one.connection
     names = {connection.id, connection.group}
     session, lsp = _lsp_of(emulation, one)
-    messages = [sent for sent in history.messages if session.wire in sent.data]
+    messages = [s for s in history.messages if session.wire in s.data and not is_ospf(s.data)]
     silence = SECOND + emulation.scenario.equipment_delays
     bursts = _bursts(connection, list(_events(emulation, history, one, names)), messages, silence)
     own = (burst for burst in reversed(bursts) if any(_is_of(each, names) for each in burst.events))

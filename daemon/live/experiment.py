@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import cast
 
 from gmplsd.daemon.emulation import Emulation
+from gmplsd.daemon.emulation.border import Outside
 from gmplsd.daemon.emulation.events import Connected, Disconnected
 from gmplsd.daemon.emulation.faults import ActiveFault
 from gmplsd.daemon.emulation.lookup import active_fault
@@ -32,8 +33,9 @@ class Experiment:
         hosting: LiveHosting,
         start: int = 0,
         saved: SavedEmulation | None = None,
+        outside: Outside | None = None,
     ) -> None:
-        self.emulation = Emulation(scenario, provisioner, hosting, start, saved)
+        self.emulation = Emulation(scenario, provisioner, hosting, start, saved, outside)
         self.agents = cast(LiveAgents, self.emulation.agents)
         self.steps = 0
         """Counts changes and the clock's calls. While it stands still, only time passes."""

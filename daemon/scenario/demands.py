@@ -1,11 +1,12 @@
 """Many connections at once: standing demands, and dynamic traffic."""
 
 import math
-from itertools import combinations, cycle
+from itertools import combinations, cycle, permutations
 
 from gmplsd.daemon.scenario import spec
-from gmplsd.daemon.scenario.checking import ValueAtError
-from gmplsd.daemon.scenario.services import Catalogue, Ends, check_backups
+from gmplsd.daemon.scenario.checking import ValueAtError, at
+from gmplsd.daemon.scenario.externals import check_ends
+from gmplsd.daemon.scenario.services import Catalogue, Ends, check_backups, check_one_way, is_bare
 from gmplsd.daemon.scenario.values import Namer
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.network import Network
@@ -35,7 +36,11 @@ def add_demand(entry: spec.Demand, catalogue: Catalogue) -> None:
             catalogue.add(Group(group, *ends, entry.backups, policy))
         for _ in range(count):
             name, service = namer.name(*ends), next(classes)
-            catalogue.add(Connection(name, *ends, service, scheme, group, None, backups, policy))
+            catalogue.add(
+                Connection(
+                    name, *ends, service, scheme, group, None, backups, policy, entry.one_way
+                )
+            )
 
 
 def build_traffic(entry: spec.Traffic, catalogue: Catalogue) -> Traffic:
@@ -47,6 +52,7 @@ def build_traffic(entry: spec.Traffic, catalogue: Catalogue) -> Traffic:
         entry.holding,
         _scheme(entry, makes_groups=False),
         entry.onto(Policy()),
+        entry.one_way,
     )
 
 
@@ -55,6 +61,7 @@ def _scheme(entry: spec.Batch, *, makes_groups: bool) -> Protection:
     if traits.extra or (traits.needs_group and not makes_groups):
         cause = f"protection {entry.protection} needs a group, so list it under 'connections'"
         raise ValueAtError(cause, "protection")
+    check_one_way(Protection(entry.protection), entry.one_way)
     return Protection(entry.protection)
 
 
@@ -75,7 +82,7 @@ def _counts(entry: spec.Demand, catalogue: Catalogue) -> list[tuple[Ends, int]]:
         # Rounded first, since 2.1 / 0.3 is a little over 7 in floating point.
         counts = [
             (ends, max(1, math.ceil(round(min(volume / entry.capacity, 1e18), 9))))
-            for ends, volume in _volumes(catalogue.network).items()
+            for ends, volume in _volumes(catalogue.network, entry.one_way).items()
         ]
     if (total := sum(count for _, count in counts)) > MAX_CONNECTIONS:
         raise InputError(f"{total:,} connections are more than the limit of {MAX_CONNECTIONS:,}")
@@ -83,29 +90,35 @@ def _counts(entry: spec.Demand, catalogue: Catalogue) -> list[tuple[Ends, int]]:
 
 
 def _pairs(entry: spec.Batch, catalogue: Catalogue) -> list[Ends]:
-    nodes = catalogue.network.nodes
+    nodes = catalogue.network.emulated
     if entry.pairs == "topology":
-        return list(_volumes(catalogue.network))
+        return list(_volumes(catalogue.network, entry.one_way))
     if isinstance(entry.pairs, str):  # all
-        if not 0 < (total := math.comb(len(nodes), 2)) <= MAX_PAIRS:
+        if not 0 < (total := math.comb(len(nodes), 2) * (1 + entry.one_way)) <= MAX_PAIRS:
             cause = f"the network has {total:,} pairs of nodes, not from 1 to {MAX_PAIRS:,}"
             raise ValueAtError(cause, "pairs")
-        return list(combinations(nodes, 2))
+        return list((permutations if entry.one_way else combinations)(nodes, 2))
     for index, (a, b) in enumerate(entry.pairs):
         if catalogue.node(a, "pairs", index, 0) == catalogue.node(b, "pairs", index, 1):
             raise ValueAtError(f"both ends are {a!r}", "pairs", index)
+        with at("pairs", index):
+            check_ends(
+                catalogue.network, (a, b), protected=not is_bare(Protection(entry.protection))
+            )
     return [(a, b) for a, b in entry.pairs]
 
 
-def _volumes(network: Network) -> dict[Ends, float]:
-    """The traffic matrix by pair. Lightpaths are bidirectional, so the busier direction counts."""
+def _volumes(network: Network, one_way: bool) -> dict[Ends, float]:
+    """The traffic matrix by pair. For two-way lightpaths, the busier direction counts."""
     directed: dict[Ends, float] = {}
     for a, b, value in network.demands:
-        if value > 0 and a != b:
+        if value > 0 and a != b and network.externals.keys().isdisjoint((a, b)):
             directed[a, b] = directed.get((a, b), 0) + value
     volumes: dict[Ends, float] = {}
     for (a, b), value in directed.items():
-        if (b, a) not in volumes:
+        if one_way:
+            volumes[a, b] = value
+        elif (b, a) not in volumes:
             volumes[a, b] = max(value, directed.get((b, a), 0))
     if not volumes:
         raise ValueAtError("the topology states no demands", "pairs")

@@ -172,7 +172,7 @@ class Crash(_Lasting):
     crash: Id
 
     def action(self, catalogue: Catalogue) -> Action:
-        return actions.Crash(catalogue.node(self.crash, "crash"), self.lasting)
+        return actions.Crash(catalogue.controller(self.crash, "crash"), self.lasting)
 
 
 class Restart(Event):
@@ -181,7 +181,7 @@ class Restart(Event):
     restart: Id
 
     def action(self, catalogue: Catalogue) -> Action:
-        return actions.Restart(catalogue.node(self.restart, "restart"))
+        return actions.Restart(catalogue.controller(self.restart, "restart"))
 
 
 class Lockout(Event):

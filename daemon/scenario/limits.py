@@ -8,8 +8,10 @@ from gmplsd.daemon.scenario.checking import ValueAtError
 from gmplsd.daemon.scenario.events import Event
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.daemon.scenario.root import Root
+from gmplsd.protocol.codec.ospf.lsas import REFRESH_TIME
 from gmplsd.topology.documents import Where
 from gmplsd.topology.failures import Risk
+from gmplsd.topology.timing import SECOND
 
 MAX_FAULTS = 1_000
 """In force at once, by requests to a daemon."""
@@ -17,6 +19,8 @@ MAX_IMPAIRMENTS = 4
 """In force at once: each may double every message. A script may add more that copy none."""
 MIN_PERIOD = 100
 """Nanoseconds. The clock counts whole ones, so shorter waits come out wrong, or never move it."""
+MAX_OSPF_SIZE = 1_000
+"""Nodes and links. Each LSA crosses each link, so the work at the start grows as its square."""
 MAX_UNCHECKED_BACKUPS = 64
 """A count up to this that does not fit is only a refused connection."""
 
@@ -31,6 +35,8 @@ def check_limits(root: Root, scenario: Scenario) -> None:
     faulty = any(isinstance(action, ControlFault) for _, action in scenario.events)
     if faulty or timers.always_refresh or timers.acknowledge:
         check_timers(scenario)
+    if scenario.services.routing.by_ospf:
+        _check_ospf(scenario)
     _check_impairments(root.events, scenario)
     _check_backups(root, scenario)
 
@@ -40,15 +46,39 @@ def check_timers(scenario: Scenario) -> None:
     timers = scenario.signalling
     _check_period("Hellos would go every hello", timers.hello, "signalling", "hello")
     _check_period("refreshes would go every refresh", timers.refresh, "signalling", "refresh")
+    routing = scenario.services.routing
     for node, own in scenario.equipment.items():
         neighbours = {link.other(node) for link in scenario.network.links_at[node]}
         busy = 2 * len(neighbours) * own.processing  # A request and an answer from each.
+        if routing.by_ospf:  # And an OSPF Hello
+            busy += len(neighbours) * own.processing * timers.hello // routing.hello
         if busy >= own.messages_at_once * scenario.signalling.hello:
             cause = (
                 f"Hellos alone would keep the controller of {node!r} busy, and its queue would "
                 "never empty; send them less often, or shorten its `processing`"
             )
             raise ValueAtError(cause, "signalling", "hello")
+
+
+def _check_ospf(scenario: Scenario) -> None:
+    network, routing = scenario.network, scenario.services.routing
+    if (size := len(network.nodes) + len(network.links)) > MAX_OSPF_SIZE:
+        cause = f"OSPF-TE runs on at most {MAX_OSPF_SIZE:,} nodes and links together, not {size:,}"
+        raise ValueAtError(cause, "routing", "protocol")
+    for key, interval in (("hello", routing.hello), ("dead", routing.dead_interval)):
+        if interval % SECOND or interval > 0xFFFF * SECOND:
+            cause = f"a Hello states its {key} interval in whole seconds, up to 65,535"
+            raise ValueAtError(cause, "routing", key)
+    if routing.dead_interval <= routing.hello:
+        raise ValueAtError("it must be longer than `hello`", "routing", "dead")
+    if routing.origination_interval >= REFRESH_TIME * SECOND:
+        cause = "it must be under 30 minutes, at which every LSA is refreshed"
+        raise ValueAtError(cause, "routing", "origination_interval")
+    slowest = max(own.processing for own in scenario.equipment.values())
+    longest = max((link.km for link in network.links.values()), default=0)
+    if routing.retransmit <= 2 * (scenario.timing.propagation(longest) + slowest):
+        cause = "it must be longer than a packet and its answer take (RFC 2328 C.3)"
+        raise ValueAtError(cause, "routing", "retransmit")
 
 
 def _check_period(what: str, period: float, *where: str | int) -> None:

@@ -45,9 +45,7 @@ class Scenario:
     @property
     def equipment_delays(self) -> int:
         """A generous time for the nodes to recover every connection at once, travel apart."""
-        services = self.services
-        dynamic = sum(flow.erlangs for flow in services.traffic)
-        return self.equipment.delays(len(services.connections) + dynamic)
+        return self.equipment.delays(self.services.expected_connections)
 
     @property
     def acknowledges(self) -> bool:

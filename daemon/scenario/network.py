@@ -7,12 +7,13 @@ from typing import Any, TypeVar
 
 from gmplsd.daemon.scenario import spec
 from gmplsd.daemon.scenario.checking import ValueAtError, at, look_up
+from gmplsd.daemon.scenario.externals import check_external
 from gmplsd.daemon.scenario.values import Namer, read_id
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.failures import NEVER, Failures
 from gmplsd.topology.geography import Point, km_along
 from gmplsd.topology.names import lookalikes
-from gmplsd.topology.network import Demand, Link, Network, Node, Srlg
+from gmplsd.topology.network import Demand, External, Link, Network, Node, Srlg
 
 _Entry = TypeVar("_Entry", spec.Node, spec.Link, spec.Srlg)
 
@@ -66,12 +67,18 @@ class _Builder:
             demands=(*self.base.demands, *self._demands()),
         )
         self._check_additions(network)
+        for index, node in enumerate(topology.nodes):
+            if node.external:
+                with at("nodes", index, "external"):
+                    check_external(network, node.id)
         # A file that was written out carries the warnings that it has already earned.
         warnings = self._doubts(network) if topology.warnings is None else topology.warnings
         return replace(network, warnings=(*self.base.warnings, *warnings))
 
     def _add_node(self, entry: spec.Node) -> None:
-        node = self.nodes[entry.id] = entry.onto(self.nodes.get(entry.id, Node(entry.id)))
+        old, given = self.nodes.get(entry.id, Node(entry.id)), entry.external
+        external = External(given.address, tuple(given.local.items())) if given else old.external
+        node = self.nodes[entry.id] = entry.onto(old, external=external)
         if (node.lon is None) != (node.lat is None):
             raise InputError("give both lon and lat, or neither")
 

@@ -147,6 +147,10 @@ def _build(document: Document, base: Path | None, *, limited: bool = True) -> Sc
         events = build_script(root.events, catalogue)
         services = replace(services, classes=catalogue.classes)  # events may add the default class
         scenario = root.onto(Scenario(network), services=services, events=events)
+        if network.externals:  # Their state is soft, whatever our own channel is like.
+            scenario = replace(
+                scenario, signalling=replace(scenario.signalling, always_refresh=True)
+            )
         if limited:
             check_limits(root, scenario)
     return scenario

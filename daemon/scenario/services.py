@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from gmplsd.daemon.scenario import spec
 from gmplsd.daemon.scenario.checking import ValueAtError, at, look_up
+from gmplsd.daemon.scenario.externals import check_ends
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.network import Network, Route
 from gmplsd.topology.schemes import TRAITS, Protection, default_scheme
@@ -50,6 +51,13 @@ class Catalogue:
         """The name of a node that exists."""
         return look_up("node", name, self.network.nodes, *where).id
 
+    def controller(self, name: str, *where: str | int) -> str:
+        """The name of a node whose controller is ours."""
+        if self.node(name, *where) in self.network.externals:
+            cause = f"{name!r} is external; to cut its controller off, use `partition`"
+            raise ValueAtError(cause, *where)
+        return name
+
     def service(self, name: str | None, *where: str | int) -> ServiceClass:
         """A class by name. The default class comes into being when it is first used."""
         if name is None or name == DEFAULT_CLASS:
@@ -60,7 +68,9 @@ class Catalogue:
         """Build a group."""
         routes = entry.backups if isinstance(entry.backups, list) else [None]
         ends = self._ends(entry, routes[0], "backups", 0)
-        return Group(entry.id, *ends, self._backups(entry, ends), entry.onto(Policy()))
+        backups = self._backups(entry, ends)
+        check_ends(self.network, ends, protected=True)
+        return Group(entry.id, *ends, backups, entry.onto(Policy()))
 
     def connection(self, entry: spec.Connection) -> Connection:
         """Build a connection."""
@@ -77,7 +87,11 @@ class Catalogue:
         backups = self._backups(entry, ends)
         check_backups(scheme, backups)
         service = self.service(entry.service, "class")
-        return Connection(entry.id, *ends, service, scheme, entry.group, route, backups, policy)
+        check_one_way(scheme, entry.one_way)
+        check_ends(self.network, ends, protected=not is_bare(scheme))
+        return Connection(
+            entry.id, *ends, service, scheme, entry.group, route, backups, policy, entry.one_way
+        )
 
     def _host(self, entry: spec.Connection, scheme: Protection) -> Group | Connection:
         """The group that a connection belongs to, or whose backup it rides."""
@@ -151,8 +165,21 @@ class Catalogue:
                 raise ValueAtError(cause, index)
             if (here := link.other(here)) in visited:
                 raise ValueAtError(f"the route has a loop: it returns to {here!r}", index)
+            if here in self.network.externals and index < len(links) - 1:
+                raise ValueAtError(f"no route may pass through the external node {here!r}", index)
             visited.add(here)
         return start, here
+
+
+def is_bare(scheme: Protection) -> bool:
+    """Whether a scheme is one lightpath of its own, and nothing more."""
+    return not (TRAITS[scheme].protected or TRAITS[scheme].extra)
+
+
+def check_one_way(scheme: Protection, one_way: bool) -> None:
+    """Refuse a one-way lightpath in a scheme that switches both directions."""
+    if one_way and not is_bare(scheme):
+        raise ValueAtError(f"a one-way lightpath is unprotected, not {scheme}", "one_way")
 
 
 def check_backups(scheme: Protection, backups: int | tuple[Route, ...]) -> None:

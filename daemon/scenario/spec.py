@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from gmplsd.daemon.scenario.checking import BY_FORM, NESTED, SINGLE, Section
 from gmplsd.daemon.scenario.values import (
+    Address,
     AtOnce,
     Duration,
     Flag,
@@ -65,6 +66,13 @@ class NodeTiming(Section):
     queue_order: Annotated[str, _like(timing.Timing, "queue_order")] | None = None
 
 
+class External(Section):
+    """Another implementation's controller: HOST for raw IP, or HOST:PORT for RSVP over UDP."""
+
+    address: Address
+    local: dict[Id, Address] = {}
+
+
 class Node(Section):
     """An optical cross-connect. It fails at random only when it has an mttf."""
 
@@ -75,6 +83,7 @@ class Node(Section):
     mttf: Mttf | None = None
     mttr: Period | None = None
     timing: NodeTiming | None = None
+    external: Annotated[External, shorthand("address", Address | External)] | None = None
 
 
 class _Repairable(Section):
@@ -198,6 +207,7 @@ class Signalling(Section):
     retransmit: Period | None = None
     refresh: Period | None = None
     hello: Period | None = None
+    path_timeout: Period | None = None
     always_refresh: Flag | None = None
     acknowledge: Flag | None = None
 
@@ -206,13 +216,18 @@ Algorithm = Annotated[str, registered(ROUTING)]
 
 
 class Routing(Section):
-    """How routes and wavelengths are chosen."""
+    """How routes and wavelengths are chosen, and how nodes learn the network."""
 
     algorithm: Algorithm | None = None
     disjoint: Annotated[str, _like(services.Routing, "disjoint")] | None = None
     assignment: Annotated[str, registered(ASSIGNMENT)] | None = None
     backup_order: Annotated[str, registered(BACKUP_ORDER)] | None = None
     candidates: _Count | None = None
+    protocol: Annotated[str, _like(services.Routing, "protocol")] | None = None
+    origination_interval: Duration | None = None
+    hello: Period | None = None
+    dead: Period | None = None
+    retransmit: Period | None = None
 
 
 def _all_is_none(value: object) -> object:
@@ -267,6 +282,7 @@ class Connection(Group):
     protection: _Scheme | None = None
     group: Id | None = None
     route: _Route | None = None
+    one_way: Flag = False
 
 
 class Batch(Policy):
@@ -275,6 +291,7 @@ class Batch(Policy):
     pairs: _Pairs = "all"
     classes: _Names | None = None
     protection: _Scheme = default_scheme()
+    one_way: Flag = False
 
 
 class Demand(Batch):

@@ -7,12 +7,14 @@ from collections.abc import Callable, Container
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import partial
+from ipaddress import IPv4Address
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BeforeValidator, Field
 from pydantic_core import core_schema
 from typing_extensions import TypeAliasType
 
+from gmplsd.topology import network
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.failures import NEVER
 from gmplsd.topology.geography import Point
@@ -105,6 +107,20 @@ def _read_point(value: object) -> Point:
     return _bounded(parse_number, -180, 180, value[0]), _bounded(parse_number, -90, 90, value[1])
 
 
+def _read_address(value: object) -> network.Address:
+    host, has_port, port = str(value).strip().partition(":")
+    try:
+        address = IPv4Address(host)
+    except ValueError:
+        cause = "expected an IPv4 address such as 192.0.2.1, or 192.0.2.1:3455 for UDP"
+        raise InputError(f"{cause}, not {reprlib.repr(value)}") from None
+    if address.is_multicast or address.is_unspecified or address.is_reserved:
+        raise InputError(f"{host} is not the address of one host")
+    return network.Address(
+        host, int(_bounded(_read_integer, 1, 65_535, port)) if has_port else None
+    )
+
+
 def _bounded(read: Callable[[object], float], low: float, high: float, value: object) -> float:
     if not low <= (number := read(value)) <= high:
         raise InputError(f"{reprlib.repr(value)} is not between {low:,} and {high:,}")
@@ -191,6 +207,10 @@ AtOnce = TypeAliasType(
 Ratio = TypeAliasType("Ratio", Annotated[float, _range(parse_ratio, "number", 0, 1)])
 Km = TypeAliasType("Km", Annotated[float, _range(parse_km, "number", 0, 1_000_000)])
 Longitude = Annotated[float, number(-180, 180)]
+Address = Annotated[
+    network.Address,
+    _described(_read_address, "Such as 192.0.2.1, or 192.0.2.1:3455.", {"type": "string"}),
+]
 Latitude = Annotated[float, number(-90, 90)]
 LonLat = Annotated[
     Point, _described(_read_point, "[lon, lat]", {"type": "array", "minItems": 2, "maxItems": 2})

@@ -7,7 +7,7 @@ from gmplsd.daemon.scenario import actions
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.daemon.scenario.root import VERSION
 from gmplsd.topology.failures import NEVER, Attempts, Distribution, Failures, Risk
-from gmplsd.topology.network import Link, Network, Node, Srlg
+from gmplsd.topology.network import External, Link, Network, Node, Srlg
 from gmplsd.topology.services import (
     DEFAULT_CLASS,
     Connection,
@@ -26,7 +26,7 @@ Data = dict[str, Any]
 _DURATIONS = {
     "detection", "hold_off", "processing", "cross_connect", "per_km", "flooding", "mttf", "mttr",
     "time", "retransmit", "refresh", "hello", "time_limit", "recovery_limit", "wait_to_restore",
-    "delay", "jitter", "lasting",
+    "delay", "jitter", "lasting", "path_timeout", "origination_interval", "dead",
 }  # fmt: skip
 _KEYS = {"lasting": "for", "sender": "from"}
 
@@ -69,6 +69,7 @@ def dump_connection(connection: Connection) -> Data:
             "protection": connection.protection.value,
             "group": connection.group,
             "route": list(connection.route or ()),
+            "one_way": connection.one_way or None,
         }
     )
 
@@ -133,6 +134,7 @@ def _traffic(traffic: Traffic) -> Data:
         "holding": format_duration(traffic.holding),
         "protection": traffic.protection.value,
         **_changes(traffic.policy, Policy()),
+        **_filled({"one_way": traffic.one_way or None}),
     }
 
 
@@ -156,6 +158,9 @@ def _plain(name: str, value: Any) -> Any:
         return "unlimited"
     if isinstance(value, NodeTiming):
         return _changes(value, NodeTiming())
+    if isinstance(value, External):
+        local = {node: str(address) for node, address in value.local}
+        return {"address": str(value.address), "local": local} if local else str(value.address)
     if isinstance(value, Distribution):
         return {"kind": value.kind, **_changes(value, Distribution(value.kind))}
     return [_plain(name, item) for item in value] if isinstance(value, tuple) else value

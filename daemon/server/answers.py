@@ -1,6 +1,6 @@
 """The answers that only the server gives. The OpenAPI description is made from their types."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from typing_extensions import TypedDict
 
@@ -73,7 +73,7 @@ class Lsp(TypedDict):
     """An LSP, as one node knows it."""
 
     name: str
-    ingress: str
+    ingress: str | None
     egress: str
     tunnel: int
     lsp: int
@@ -90,6 +90,32 @@ class Lsps(TypedDict):
 
     node: str
     lsps: list[Lsp]
+
+
+class KnownLink(TypedDict):
+    """A link as a node would route over it: whether it is whole, and its free wavelengths."""
+
+    id: str
+    up: bool
+    free: list[int]
+
+
+class OspfNeighbour(TypedDict):
+    """A neighbour, with its router ID and its state (RFC 2328 §10.1)."""
+
+    node: str
+    router: str
+    state: Literal["down", "init", "exstart", "exchange", "loading", "full"]
+
+
+class Database(TypedDict):
+    """A node's traffic-engineering database. Only OSPF-TE has neighbours and LSAs."""
+
+    node: str
+    protocol: Literal["ideal", "ospf-te"]
+    links: list[KnownLink]
+    neighbours: list[OspfNeighbour]
+    lsas: list[dict[str, Any]]
 
 
 class Agent(TypedDict):

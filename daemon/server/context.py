@@ -9,6 +9,7 @@ from gmplsd.daemon.http.access import Access
 from gmplsd.daemon.live.daemon import Daemon
 from gmplsd.daemon.live.threads import in_background
 from gmplsd.daemon.server.guard import RequestError
+from gmplsd.daemon.transport.gateway import Gateway
 from gmplsd.daemon.transport.registry import AgentRegistry
 from gmplsd.topology.drawing import Places, place
 from gmplsd.topology.network import Network
@@ -25,6 +26,8 @@ class Context:
         """The daemon, once it is ready."""
         self.registry: AgentRegistry | None = None
         """None unless the transport is UDP."""
+        self.gateway: Gateway | None = None
+        """None unless the scenario has external nodes."""
         self.listeners = 0
         self.long_job = asyncio.Lock()
         """Held by a request that needs a thread, since each one slows the event loop."""

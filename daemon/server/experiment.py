@@ -48,6 +48,7 @@ async def scrape(context: Context, request: web.Request) -> web.Response:
     daemon, registry = context.daemon, context.registry
     report, clock = _classes_alone(daemon), daemon.clock()
     dropped = registry.bad_datagrams if registry else 0
+    dropped += context.gateway.dropped if context.gateway else 0
     pace = Pace(clock["speed"], clock["paused"], clock["lag_seconds"], dropped)
     body = expose(read_metrics(daemon.experiment.emulation, report, pace))
     return web.Response(body=body, headers={hdrs.CONTENT_TYPE: CONTENT_TYPE})
@@ -87,7 +88,7 @@ async def read_clock(context: Context, request: web.Request) -> web.Response:
     return web.json_response(clock)
 
 
-@route(f"PATCH {PREFIX}/clock", {200: ClockReading}, body="ClockChange", errors=(507,))
+@route(f"PATCH {PREFIX}/clock", {200: ClockReading}, body="ClockChange", errors=(409, 507))
 async def set_clock(context: Context, request: web.Request) -> web.Response:
     """Pause, resume or change speed."""
     data, daemon = await read_json(request), context.daemon
@@ -97,7 +98,7 @@ async def set_clock(context: Context, request: web.Request) -> web.Response:
     return web.json_response(daemon.clock())
 
 
-@route(f"POST {PREFIX}/clock/step", {200: ClockReading}, body="Step", errors=(507,))
+@route(f"POST {PREFIX}/clock/step", {200: ClockReading}, body="Step", errors=(409, 507))
 async def step_clock(context: Context, request: web.Request) -> web.Response:
     """Pause, and move on by a duration, or to the next event or message."""
     data, daemon = await read_json(request), context.daemon

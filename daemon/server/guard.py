@@ -2,7 +2,6 @@
 
 import hmac
 import socket
-import time
 from ipaddress import ip_address
 from urllib.parse import urlsplit
 
@@ -13,6 +12,7 @@ from aiohttp.typedefs import Handler
 from gmplsd.daemon.errors import ConflictError, MissingError
 from gmplsd.daemon.http import PREFIX
 from gmplsd.daemon.http.access import TOKEN_VARIABLE, Access
+from gmplsd.daemon.rates import TokenBucket
 from gmplsd.daemon.state.store import StorageError
 from gmplsd.topology.errors import InputError
 
@@ -56,7 +56,7 @@ class Guard:
         self._access = access
         names = ("localhost", access.host, socket.gethostname(), *access.names)
         self._names = {name.casefold() for name in names}
-        self._buckets: dict[object, tuple[float, float]] = {}
+        self._buckets: dict[object, TokenBucket] = {}
 
     @web.middleware
     async def middleware(self, request: web.Request, handler: Handler) -> web.StreamResponse:
@@ -110,15 +110,14 @@ class Guard:
         return same and scheme.casefold() == "bearer"
 
     def _check_rate(self, request: web.Request, authorised: bool) -> None:
-        """A token bucket. Scrapes have their own, since all local clients have one address."""
-        rate, now = self._access.rate, time.monotonic()
-        key, full = (request.remote, authorised, request.path in _MONITORING), rate * BURST_SECONDS
-        credit, since = self._buckets.pop(key, (full, now))
-        credit = min(full, credit + (now - since) * rate)
-        self._buckets[key] = credit - (credit >= 1), now
+        """Scrapes have a bucket of their own, since all local clients have one address."""
+        rate, key = self._access.rate, (request.remote, authorised, request.path in _MONITORING)
+        self._buckets[key] = bucket = self._buckets.pop(key, None) or TokenBucket(
+            rate, BURST_SECONDS
+        )
         if len(self._buckets) > _MAX_BUCKETS:
             del self._buckets[next(iter(self._buckets))]
-        if credit < 1:
+        if not bucket.take():
             cause = f"that is more than the limit of {rate} requests a second"
             raise RequestError(429, cause, {hdrs.RETRY_AFTER: "1"})
 

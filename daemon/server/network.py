@@ -5,13 +5,13 @@ import os
 from aiohttp import hdrs, web
 
 from gmplsd.daemon.emulation.faults import ActiveFault
-from gmplsd.daemon.emulation.lookup import active_fault, standing_connection
+from gmplsd.daemon.emulation.lookup import active_fault, foreign_connections, standing_connection
 from gmplsd.daemon.errors import ConflictError, MissingError
 from gmplsd.daemon.http import PREFIX, segment
 from gmplsd.daemon.live import validation
 from gmplsd.daemon.live.episodes import episodes
 from gmplsd.daemon.scenario import actions
-from gmplsd.daemon.server.answers import Agent, Agents, Lsps, NoFault
+from gmplsd.daemon.server.answers import Agent, Agents, Database, Lsps, NoFault
 from gmplsd.daemon.server.bodies import IntegerParameter, read_json
 from gmplsd.daemon.server.context import Context
 from gmplsd.daemon.server.episodes import Episodes, episode_view
@@ -78,6 +78,8 @@ async def tear_down_connection(context: Context, request: web.Request) -> web.Re
 async def list_episodes(context: Context, request: web.Request) -> web.Response:
     """A connection's latest set-up, recoveries and reversions, each with its messages."""
     daemon, limit = context.daemon, _LIMIT.read(request) or 10
+    if request.match_info["id"] in foreign_connections(context.emulation):
+        return web.json_response(Episodes(episodes=[]))
     outcome = standing_connection(context.emulation, request.match_info["id"])
     found = []
     if isinstance(outcome, Placement):
@@ -161,12 +163,20 @@ async def list_lsps(context: Context, request: web.Request) -> web.Response:
     return web.json_response({"node": node, "lsps": await agents.lsp_table(node)})
 
 
+@route("GET /nodes/{id}/database", {200: Database}, errors=(404, 409))
+async def read_database(context: Context, request: web.Request) -> web.Response:
+    """What a node's controller knows of each link, with its OSPF neighbours and LSAs."""
+    node, daemon = node_named(context, request), context.daemon
+    protocol = daemon.scenario.services.routing.protocol
+    return web.json_response({"node": node, "protocol": protocol, **await daemon.database(node)})
+
+
 @route("GET /agents", {200: Agents})
 async def list_agents(context: Context, request: web.Request) -> web.Response:
     """Where each node's controller runs."""
     registry, running = context.registry, context.daemon.experiment.agents.is_running
     agents = []
-    for node in context.network.nodes:
+    for node in context.network.emulated:
         endpoint = registry.endpoint_of(node) if registry else None
         host, port = endpoint.address if endpoint else (None, None)
         attached, pid = (
@@ -180,8 +190,10 @@ async def list_agents(context: Context, request: web.Request) -> web.Response:
 
 
 def node_named(context: Context, request: web.Request) -> str:
-    """The node in a request's path."""
+    """The emulated node in a request's path."""
     node, nodes = request.match_info["id"], context.network.nodes
     if node not in nodes:
         raise MissingError(unknown("node", node[:100], nodes))
+    if node in context.network.externals:
+        raise ConflictError(f"the controller of {node!r} is external")
     return node

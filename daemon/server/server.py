@@ -13,10 +13,11 @@ import structlog
 from aiohttp import web
 
 from gmplsd.daemon.http.access import Access
-from gmplsd.daemon.live.daemon import Daemon, Options
+from gmplsd.daemon.live.daemon import REAL_TIME, Daemon, Options
 from gmplsd.daemon.scenario import Scenario
 from gmplsd.daemon.server.application import application
 from gmplsd.daemon.server.context import Context
+from gmplsd.daemon.transport.gateway import Gateway
 from gmplsd.daemon.transport.hosting import UdpAgents
 from gmplsd.daemon.transport.registry import AgentRegistry
 from gmplsd.daemon.transport.spawning import spawned_agents
@@ -49,11 +50,15 @@ class Server:
         """The daemon, from when `ready` is set until `stop` is."""
         return self.context.daemon
 
-    async def run(self, options: Options, transport: Transport = "memory") -> None:
+    async def run(
+        self, options: Options, transport: Transport = "memory", *, allow_external: bool = False
+    ) -> None:
         """Serve until `stop` is set."""
         for warning in self.scenario.network.warnings:
             _log.warning("topology", warning=warning)
         async with AsyncExitStack() as stack:
+            if self.scenario.network.externals:
+                options = await self._open_gateway(stack, options, allow_external)
             runner = await self._listen(stack, transport)
             if registry := self.context.registry:
                 options = replace(options, hosting=partial(UdpAgents, registry), lossy=True)
@@ -70,10 +75,26 @@ class Server:
             self.context.started, clock = daemon, daemon.clock()
             if registry:
                 await stack.enter_async_context(registry.supervising(daemon, self.stop))
+            if gateway := self.context.gateway:
+                await stack.enter_async_context(gateway.feeding(daemon))
             self.ready.set()
             _log.info("serving", url=self.url, scenario=self.scenario.name, speed=clock["speed"])
             await daemon.run(self.stop)
         _log.info("stopped", seconds=daemon.clock()["seconds"])
+
+    async def _open_gateway(
+        self, stack: AsyncExitStack, options: Options, allowed: bool
+    ) -> Options:
+        network = self.scenario.network
+        if not allowed:
+            node, external = next(iter(network.externals.items()))
+            cause = f"the scenario would speak to {external.address} as the node {node!r}"
+            raise InputError(f"{cause}; to let it, add --allow-external")
+        if options.speed not in (None, 1) or options.paused:
+            raise InputError(REAL_TIME)
+        opening = Gateway.open(network, self.scenario.services.routing.by_ospf)
+        gateway = self.context.gateway = await stack.enter_async_context(opening)
+        return replace(options, speed=1.0, paused=False, outside=gateway.outside)
 
     async def _listen(self, stack: AsyncExitStack, transport: Transport) -> web.AppRunner:
         listener = stack.enter_context(_bind(self.access))

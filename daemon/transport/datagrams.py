@@ -34,7 +34,7 @@ class RsvpSocket(asyncio.DatagramProtocol):
     async def open(self, host: str, port: int | None = None) -> None:
         """Bind, or raise InputError. The default port is RSVP's, or any if that is taken."""
         try:
-            bound = _bind_by_default(host) if port is None else _bind(host, port)
+            bound = _bind_by_default(host) if port is None else bind(host, port)
         except OSError as error:
             raise InputError(f"cannot open a UDP socket on {host}: {error.strerror}") from None
         self.address = bound.getsockname()[:2]
@@ -70,15 +70,16 @@ class RsvpSocket(asyncio.DatagramProtocol):
 
 def _bind_by_default(host: str) -> socket.socket:
     try:
-        return _bind(host, RSVP_PORT)
+        return bind(host, RSVP_PORT)
     except OSError as error:
         # Only Linux answers on the whole of 127.0.0.0/8.
         if error.errno == errno.EADDRNOTAVAIL and host.startswith("127."):
             host = "127.0.0.1"
-        return _bind(host, 0)
+        return bind(host, 0)
 
 
-def _bind(host: str, port: int) -> socket.socket:
+def bind(host: str, port: int) -> socket.socket:
+    """A UDP socket for RSVP."""
     family, kind, _, _, address = socket.getaddrinfo(host, port, type=socket.SOCK_DGRAM)[0]
     bound = socket.socket(family, kind)
     try:

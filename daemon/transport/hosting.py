@@ -16,12 +16,13 @@ So the real network can lose a message, but its delay never enters a measured fi
 from collections import deque
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
+from copy import deepcopy
 from functools import partial
 from typing import Any, Protocol
 
 import structlog
 
-from gmplsd.daemon.emulation.agents import Perform
+from gmplsd.daemon.emulation.agents import Perform, Views
 from gmplsd.daemon.emulation.channel import ControlChannel
 from gmplsd.daemon.emulation.clock import Clock
 from gmplsd.daemon.errors import ConflictError
@@ -35,7 +36,7 @@ from gmplsd.protocol.interface.inputs import Input, Receive, Timer
 from gmplsd.protocol.interface.state import ControllerState
 from gmplsd.protocol.interface.view import TeView
 from gmplsd.topology.errors import PluginError
-from gmplsd.topology.spectrum import Occupancy, Wavelengths
+from gmplsd.topology.spectrum import EMPTY, Occupancy, Wavelengths
 
 _log = structlog.get_logger()
 
@@ -55,7 +56,7 @@ class _Controller:
         self.endpoint = endpoint
         self._planned: dict[str, Wavelengths] = {}
         self._busy: dict[str, Wavelengths] = {}
-        self._failed: dict[str, set[str]] = {}
+        self._exceptions = wire.Exceptions({}, {}, {})
         self._saved: ControllerState | None = None
 
     async def save(self) -> ControllerState | None:
@@ -70,12 +71,13 @@ class _Controller:
     def moment(self, now: int, view: TeView) -> wire.Moment:
         """What goes before each input."""
         self._saved = None
-        view.catch_up(now)
-        failed = None
-        if view.failed != self._failed:
-            failed = self._failed = {link: set(ends) for link, ends in view.failed.items()}
-        planned, busy = _follow(self._planned, view.planned), _follow(self._busy, view.busy)
-        return wire.Moment(now, planned, busy, failed)
+        links = view.links
+        links.catch_up(now)
+        rest = wire.Exceptions(links.failed, view.planned_one_way, links.one_way)
+        if changed := rest != self._exceptions:
+            self._exceptions = deepcopy(rest)
+        planned, busy = _follow(self._planned, view.planned), _follow(self._busy, links.busy)
+        return wire.Moment(now, planned, busy, self._exceptions if changed else None)
 
 
 class UdpAgents(LiveAgents):
@@ -84,9 +86,9 @@ class UdpAgents(LiveAgents):
     _channel: ControlChannel
 
     def __init__(
-        self, endpoints: Endpoints, domain: Domain, view: TeView, clock: Clock, perform: Perform
+        self, endpoints: Endpoints, domain: Domain, views: Views, clock: Clock, perform: Perform
     ) -> None:
-        super().__init__(domain, view, clock, perform)
+        super().__init__(domain, views, clock, perform)
         self._endpoints = endpoints
         self._running: dict[str, _Controller] = {}
         self._senders: dict[str, Endpoint] = {}
@@ -98,7 +100,7 @@ class UdpAgents(LiveAgents):
         self.epochs[node] += 1
         endpoint = self._senders[node] = self._endpoints.endpoint_of(node)
         self._running[node] = _Controller(node, endpoint)
-        start = wire.Start(self.domain, self.epochs[node], self.view.spare)
+        start = wire.Start(self.domain, self.epochs[node], self.views[node].spare)
         self._jobs.append(partial(endpoint.ask, start))
 
     def stop(self, node: str) -> None:
@@ -115,7 +117,7 @@ class UdpAgents(LiveAgents):
         controller = self._running.get(node)
         if controller is None or epoch != self.epochs[node]:
             return
-        if isinstance(item, Receive):
+        if isinstance(item, Receive) and item.source in self._senders:  # not an external node
             self._jobs.append(partial(self._transfer, item, controller))
         elif not isinstance(item, Timer):
             self._jobs.append(partial(self._give, controller, item))
@@ -137,11 +139,13 @@ class UdpAgents(LiveAgents):
                 await self._jobs.popleft()()
 
     async def lsp_table(self, node: str) -> list[dict[str, Any]]:
-        with suppress(GoneError):
-            match await self._senders[node].ask(wire.ListLsps()):
-                case [wire.LspTable(rows)]:
-                    return rows
-        raise ConflictError(f"the controller of {node!r} is down")
+        listing: list[dict[str, Any]] = await self._list(node, wire.ListLsps())
+        return listing
+
+    async def database(self, node: str) -> dict[str, Any]:
+        moment = self._running[node].moment(self.clock.now, self.views[node])
+        listing: dict[str, Any] = await self._list(node, moment, wire.ListDatabase())
+        return listing
 
     async def states(self) -> dict[str, ControllerState | None]:
         await self.settle()
@@ -149,6 +153,13 @@ class UdpAgents(LiveAgents):
 
     async def close(self) -> None:
         self._jobs.clear()
+
+    async def _list(self, node: str, *questions: wire.Question) -> Any:
+        with suppress(GoneError):
+            match await self._senders[node].ask(*questions):
+                case [wire.Listing(data)]:
+                    return data
+        raise ConflictError(f"the controller of {node!r} is down")
 
     async def _transfer(self, message: Receive, receiver: _Controller) -> None:
         way = message.source, receiver.node
@@ -176,7 +187,7 @@ class UdpAgents(LiveAgents):
     ) -> bool:
         """Have a core take an input, and perform its effects. False if the input was lost."""
         effects: list[Effect] = []
-        moment = controller.moment(self.clock.now, self.view)
+        moment = controller.moment(self.clock.now, self.views[controller.node])
         for answer in await controller.endpoint.ask(moment, question):
             if isinstance(answer, wire.Wake):
                 expire = partial(self._give, controller, wire.Expire(answer.timer))
@@ -195,6 +206,9 @@ def _follow(known: dict[str, Wavelengths], latest: Occupancy) -> dict[str, Wavel
     """Bring `known` up to date, and return what changed."""
     if known == latest:
         return {}
-    changes = dict(latest.items() - known.items())
-    known.update(changes)
+    changes = dict.fromkeys(known.keys() - latest.keys(), EMPTY) | dict(
+        latest.items() - known.items()
+    )
+    known.clear()
+    known.update(latest)
     return changes

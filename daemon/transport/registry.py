@@ -41,7 +41,7 @@ class AgentRegistry:
     """Each node's endpoint: its agent if it has one, and otherwise a speaker in the daemon."""
 
     def __init__(self, scenario: Scenario, host: str) -> None:
-        self.nodes = {node: index for index, node in enumerate(scenario.network.nodes)}
+        self.nodes = {node: index for index, node in enumerate(scenario.network.emulated)}
         self._routing = scenario.services.routing
         self.bad_datagrams = 0
         self._host = host

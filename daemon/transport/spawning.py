@@ -30,7 +30,10 @@ async def spawned_agents(
     scenario: Scenario, is_attached: Callable[[str], bool], url: str, token: str | None
 ) -> AsyncIterator[None]:
     """Start them, and wait until they have attached. One that dies later stays dead."""
-    nodes, plugins = scenario.network.nodes, PluginBundle.of(plugins_of(scenario.services.routing))
+    nodes, plugins = (
+        scenario.network.emulated,
+        PluginBundle.of(plugins_of(scenario.services.routing)),
+    )
     if (count := len(nodes)) > MAX_AGENTS:
         raise InputError(f"--agents starts at most {MAX_AGENTS}; use --transport udp alone")
     reserve_descriptors(_DESCRIPTORS_A_NODE * count, f"--agents for {count} nodes")

@@ -48,7 +48,9 @@ class Speaker:
                 case wire.Start():
                     self._start(question)
                 case wire.ListLsps():
-                    answers.append(wire.LspTable(self._core.lsp_table()))
+                    answers.append(wire.Listing(self._core.lsp_table()))
+                case wire.ListDatabase():
+                    answers.append(wire.Listing(self._core.database(self._now)))
                 case wire.Save():
                     answers.append(wire.SavedState(self._core.save()))
                 case _:
@@ -63,9 +65,11 @@ class Speaker:
     def _move(self, moment: wire.Moment) -> None:
         self._now = moment.now
         self._planned.update(moment.planned)
-        self._view.busy.update(moment.busy)
-        if moment.failed is not None:
-            self._view.failed = moment.failed
+        view = self._view
+        view.links.busy.update(moment.busy)
+        if rest := moment.exceptions:
+            view.links.failed, view.links.one_way = rest.failed, rest.one_way
+            view.planned_one_way = rest.planned_one_way
 
     def _handle(self, item: Input) -> list[wire.Answer]:
         try:

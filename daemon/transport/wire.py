@@ -17,10 +17,11 @@ from gmplsd.protocol.interface.domain import Domain
 from gmplsd.protocol.interface.events import NodeEvent
 from gmplsd.protocol.interface.orders import Order
 from gmplsd.protocol.interface.state import ControllerState
+from gmplsd.topology.fibres import OneWay
 from gmplsd.topology.services import Routing
 from gmplsd.topology.spectrum import Occupancy, Wavelengths
 
-VERSION = 4
+VERSION = 5
 MAX_FRAME_BYTES = 2**26
 
 Address = tuple[str, int]
@@ -58,13 +59,22 @@ class Start:
 
 
 @dataclass(frozen=True, slots=True)
+class Exceptions:
+    """The parts of a view that few links have: failures, and wavelengths taken in one direction."""
+
+    failed: dict[str, set[str]]
+    planned_one_way: OneWay
+    one_way: OneWay
+
+
+@dataclass(frozen=True, slots=True)
 class Moment:
     """The time of the next input, and the changes to the traffic-engineering view by then."""
 
     now: int
     planned: dict[str, Wavelengths]
     busy: dict[str, Wavelengths]
-    failed: dict[str, set[str]] | None
+    exceptions: Exceptions | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,14 +129,19 @@ class PluginFailed:
 
 @dataclass(frozen=True, slots=True)
 class ListLsps:
-    """A request for an LspTable."""
+    """A request for a Listing of the LSPs that the controller knows."""
 
 
 @dataclass(frozen=True, slots=True)
-class LspTable:
-    """The LSPs that the controller knows."""
+class ListDatabase:
+    """A request for a Listing of what it knows of the links."""
 
-    rows: list[dict[str, Any]]
+
+@dataclass(frozen=True, slots=True)
+class Listing:
+    """Part of the controller's state, as JSON data."""
+
+    data: Any
 
 
 @dataclass(frozen=True, slots=True)
@@ -153,6 +168,7 @@ PlainInput = (
     | inputs.CrossConnectSet
     | inputs.Alarm
     | inputs.ViewChanged
+    | inputs.Advertising
     | inputs.ChannelState
     | inputs.Recover
     | inputs.Relearn
@@ -168,8 +184,19 @@ PlainEffect = (
     | effects.Remember
     | NodeEvent
 )
-Question = Start | Moment | PlainInput | Expire | Expect | Transmit | Collect | ListLsps | Save
-Answer = PlainEffect | Wake | Lost | PluginFailed | LspTable | SavedState
+Question = (
+    Start
+    | Moment
+    | PlainInput
+    | Expire
+    | Expect
+    | Transmit
+    | Collect
+    | ListLsps
+    | ListDatabase
+    | Save
+)
+Answer = PlainEffect | Wake | Lost | PluginFailed | Listing | SavedState
 WireRecord = Welcome | Listening | Question | Answer | Dropped
 
 _KINDS: dict[str, Any] = {kind.__name__: kind for kind in get_args(WireRecord)}

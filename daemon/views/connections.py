@@ -5,9 +5,15 @@ from collections.abc import Mapping
 from typing_extensions import TypedDict
 
 from gmplsd.daemon.emulation.emulation import Emulation, State
-from gmplsd.daemon.emulation.lookup import standing_connection, standing_connections
+from gmplsd.daemon.emulation.foreign import ForeignLightpath
+from gmplsd.daemon.emulation.lookup import (
+    foreign_connections,
+    standing_connection,
+    standing_connections,
+)
 from gmplsd.protocol.interface.orders import Command
 from gmplsd.topology.layout import Placement, Refusal
+from gmplsd.topology.schemes import default_scheme
 
 ConnectionState = TypedDict(
     "ConnectionState",
@@ -24,6 +30,8 @@ ConnectionState = TypedDict(
         "working": list[str],
         "backups": list[list[str]],
         "route": list[str] | None,
+        "one_way": bool,
+        "external": bool,
     },
 )
 
@@ -50,11 +58,15 @@ class Commands(TypedDict):
 def connections_view(emulation: Emulation) -> Connections:
     """Every connection but dynamic traffic."""
     commands, standing = emulation.management.orders.commands(), standing_connections(emulation)
-    return Connections(connections=[_state(emulation, one, commands) for one in standing.values()])
+    own = (_state(emulation, one, commands) for one in standing.values())
+    foreign = (_foreign_state(emulation, one) for one in foreign_connections(emulation).values())
+    return Connections(connections=[*own, *foreign])
 
 
 def connection_view(emulation: Emulation, name: str) -> ConnectionState:
     """Where a connection's light is, and where it could be; or MissingError."""
+    if foreign := foreign_connections(emulation).get(name):
+        return _foreign_state(emulation, foreign)
     commands = emulation.management.orders.commands()
     return _state(emulation, standing_connection(emulation, name), commands)
 
@@ -83,4 +95,26 @@ def _state(
         "working": list(placed.working.route) if placed else [],
         "backups": [list(backup.route) for backup in placed.backups] if placed else [],
         "route": None if route is None else list(route),
+        "one_way": connection.one_way,
+        "external": False,
+    }
+
+
+def _foreign_state(emulation: Emulation, lightpath: ForeignLightpath) -> ConnectionState:
+    route, lit = [link for link, _ in lightpath.channels], lightpath.name in emulation.plant.lit
+    return {
+        "id": lightpath.name,
+        "class": "external",
+        "from": lightpath.source,
+        "to": lightpath.target,
+        "protection": default_scheme().value,
+        "group": None,
+        "state": "working" if lit else "down",
+        "reason": None,
+        "command": None,
+        "working": route,
+        "backups": [],
+        "route": route if lit else None,
+        "one_way": lightpath.one_way,
+        "external": True,
     }

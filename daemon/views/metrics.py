@@ -7,6 +7,7 @@ from gmplsd.metrics.exporter import LinkUse, Pace, Snapshot
 from gmplsd.metrics.report.result import Report
 from gmplsd.metrics.report.serialising import Json
 from gmplsd.protocol.codec import MessageType
+from gmplsd.protocol.codec.ospf.packets import PacketType
 from gmplsd.topology.spectrum import EMPTY, count
 
 
@@ -24,8 +25,9 @@ def read_metrics(emulation: Emulation, report: Report | Json, pace: Pace) -> Sna
         census=_census(emulation),
         links={link: _use(emulation, link) for link in network.links},
         wavelengths=network.wavelengths,
-        controllers={node: emulation.agents.is_running(node) for node in network.nodes},
+        controllers={node: emulation.agents.is_running(node) for node in network.emulated},
         messages={kind.name: emulation.channel.sent[kind] for kind in MessageType},
+        ospf_packets={kind.name: emulation.channel.sent[kind] for kind in PacketType},
         lost_messages=emulation.channel.lost,
         active_faults=len(emulation.faults.active),
         pace=pace,

@@ -19,6 +19,7 @@ class NodeState(TypedDict):
     converter: bool
     up: bool
     controller_up: bool
+    external: str | None
 
 
 class Waypoint(TypedDict):
@@ -75,7 +76,8 @@ def topology_view(emulation: Emulation, places: Places) -> TopologyState:
             y=places.nodes[name][1],
             converter=node.converter,
             up=Risk("node", name) not in down,
-            controller_up=emulation.agents.is_running(name),
+            controller_up=emulation.agents.is_up(name),
+            external=str(node.external.address) if node.external else None,
         )
         for name, node in network.nodes.items()
     ]

@@ -88,6 +88,8 @@ function facts(connection, links) {
   const planned = [working, ...backups].some((ids) => String(ids) === String(route));
   return [
     ["Service", `${connection.class}, protection ${protection}${group ? `, group ${group}` : ""}`],
+    connection.one_way && ["Direction", `one way, from ${connection.from} to ${connection.to}`],
+    connection.external && ["Started by", `the external node ${connection.from}`],
     reason && ["Refused", reason],
     command && ["Command", command],
     working.length && ["Working", path(working)],

@@ -105,6 +105,7 @@ async function refreshNetwork() {
   [risks, connections] = [risksOf(topology), listed.connections];
   if (!connections.some(({ id }) => id === picked)) picked = connections[0]?.id ?? null;
   networkName = topology.name;
+  $("legend-external").hidden = !topology.nodes.some(({ external }) => external);
   showFaults(faults, risks);
   showPicked();
 }

@@ -173,7 +173,7 @@ function buildNode({ key }) {
   const group = svg("g", { "data-key": key, role: "button", tabindex: -1 }, reach, dot, cross);
   return [group, (node) => {
     set(group, {
-      class: classes({ node, end: node.end, down: !node.up, crashed: !node.controller_up }),
+      class: classes({ node, end: node.end, down: !node.up, crashed: !node.controller_up, external: node.external }),
       transform: at(node),
       "aria-label": node.label,
     });

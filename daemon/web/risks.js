@@ -27,6 +27,7 @@ export function risksOf({ links, nodes, srlgs }) {
     nodes: nodes.map((node) => risk("node", node, !node.up, linksAt.get(node.id), [
       counted(linksAt.get(node.id).length, "link"),
       node.converter && "converts wavelengths",
+      node.external && `external controller at ${node.external}`,
       node.up ? "up" : "down",
       !node.controller_up && "controller down",
     ])),

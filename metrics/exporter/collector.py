@@ -75,6 +75,8 @@ class SnapshotCollector(Collector):
         running = snapshot.controllers.items()
         yield gauge("controller_up", "1 while a node's controller runs.", "node", running)
         yield counter("messages_total", "RSVP messages sent.", "type", snapshot.messages.items())
+        packets = snapshot.ospf_packets.items()
+        yield counter("ospf_packets_total", "OSPF packets sent.", "type", packets)
         meaning = "Messages lost to a fault of the control channel."
         yield counter("lost_messages_total", meaning, "", [(snapshot.lost_messages,)])
         meaning = "Datagrams that were dropped as malformed or foreign."

@@ -21,6 +21,7 @@ _TOTALS = (
     ("disruptions_total", "disruptions", 1, "Interruptions that their own recovery did not end."),
     ("preemptions_total", "preempted", 1, "Times that a connection of this class was preempted."),
     ("reversions_total", "reversions", 1, "Returns to the working path."),
+    ("crankbacks_total", "crankbacks", 1, "Paths that a node refused, and sent back."),
     ("late_recoveries_total", "late", 1, "Times dark with no excuse for longer than the limit."),
 )
 _BUCKETS = (*(str(bound / SECOND) for bound in RECOVERY_BUCKETS), "+Inf")

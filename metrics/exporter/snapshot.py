@@ -46,3 +46,4 @@ class Snapshot:
     pace: Pace
     queue_lengths: Mapping[tuple[str, QueueName], int] = field(default_factory=dict)
     """By node and queue, how many jobs wait now."""
+    ospf_packets: Mapping[str, int] = field(default_factory=dict)

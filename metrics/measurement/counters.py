@@ -59,6 +59,7 @@ class Counters:
     """Hits by RECOVERY_BUCKETS; not cumulative."""
     durations: Durations | None = None
     """The dark times of a class's hits, for its percentiles."""
+    crankbacks: int = 0
 
     @property
     def requests(self) -> int:

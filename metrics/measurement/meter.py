@@ -169,6 +169,11 @@ class Meter:
         for counters in self._counters(now, connection_id):
             counters.reversions += 1
 
+    def cranked_back(self, now: int, connection_id: str) -> None:
+        """A node refused a Path that its ingress had routed."""
+        for counters in self._counters(now, connection_id):
+            counters.crankbacks += 1
+
     def offered(self, now: int, class_name: str, accepted: bool) -> None:
         """The fate of a dynamic set-up request."""
         self.advance(now)

@@ -111,6 +111,7 @@ class _EntryBuilder:
             outcomes=Outcomes(**counters.outcomes),
             setup_requests=counters.offered,
             setup_refusals=counters.refused,
+            crankbacks=counters.crankbacks,
             recovery_histogram=tuple(Bucket(*each) for each in buckets),
             recovery_percentiles=counters.percentiles(),
             single_cuts=self._setting.forecast.single_cuts.get(name),

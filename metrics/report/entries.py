@@ -174,6 +174,7 @@ class ClassEntry(_Entry):
     outcomes: Outcomes
     setup_requests: int
     setup_refusals: int
+    crankbacks: int = 0
     recovery_histogram: tuple[Bucket, ...]
     recovery_percentiles: Percentiles | None = None
     single_cuts: ClassRecovery | None = None

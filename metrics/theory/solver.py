@@ -1,7 +1,7 @@
 """The solver that predicts every connection of a layout, and every class."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 from gmplsd.metrics.prediction import SETUP_BY_PLUGIN, Forecast
 from gmplsd.metrics.theory import summary
@@ -19,7 +19,7 @@ from gmplsd.metrics.theory.single_cuts.cut import Conditions
 from gmplsd.metrics.theory.traffic import setup_blocking
 from gmplsd.topology.equipment import Equipment
 from gmplsd.topology.failures import Attempts
-from gmplsd.topology.layout import Layout
+from gmplsd.topology.layout import Layout, Placement
 from gmplsd.topology.network import Network
 from gmplsd.topology.progress import counting
 from gmplsd.topology.routing.plugins import routed_by_plugin
@@ -63,9 +63,16 @@ def predict(
     solver.solve()
     rerouting = any(one.connection.reroutes for one in layout.placements.values())
     if equipment.has_queues and (rerouting or services.traffic):
-        solver.withdraw_switching(equipment)
+        solver.withdraw_switching(equipment, "rerouting or dynamic traffic")
+    if services.routing.by_ospf and equipment.messages_queue:
+        solver.withdraw_switching(equipment, "OSPF")
+    # Rivals' figures stand: their bounds hold whether or not such a connection is rerouted.
     if routed_by_plugin(services.routing):
-        solver.withdraw_rerouting()
+        reason = "a plug-in picks their new routes, and may miss one"
+        solver.withdraw(lambda one: one.connection.reroutes, reason)
+    if externals := network.externals:
+        reason = "an external node ends them, or may take the wavelengths that they need"
+        solver.withdraw(lambda e: e.connection.reroutes or e.connection.target in externals, reason)
     forecast.notes = solver.notes()
     by_class: defaultdict[str, list[Figures | None]] = defaultdict(list)
     for name, placement in layout.placements.items():
@@ -128,23 +135,21 @@ class _Solver:
         for extra in extras:
             self._solve_without_backup(extra)
 
-    def withdraw_rerouting(self) -> None:
-        """Drop the figures that count on a search which finds any route that is left.
-
-        Those of rivals stand: their bounds hold whether or not such a connection is rerouted.
-        """
+    def withdraw(self, unsound: Callable[[Placement], bool], reason: str) -> None:
+        """Drop the figures of some connections."""
         for name, placement in self.inputs.layout.placements.items():
-            if placement.connection.reroutes and name in self.figures:
+            if name in self.figures and unsound(placement):
                 del self.figures[name]
-                self.reasons[name] = "a plug-in picks their new routes, and may miss one"
+                self.reasons[name] = reason
 
-    def withdraw_switching(self, equipment: Equipment) -> None:
+    def withdraw_switching(self, equipment: Equipment, sharer: str) -> None:
         """Drop the figures that count on knowing how long a recovery can wait in queues."""
-        for name, placement in self.inputs.layout.placements.items():
-            queues = equipment.queues_at(self.inputs.network.ends_of(placement.links))
-            if queues and name in self.figures and placement.connection.traits.planned:
-                del self.figures[name]
-                self.reasons[name] = "rerouting or dynamic traffic shares the queues in their nodes"
+
+        def waits(placement: Placement) -> bool:
+            nodes = self.inputs.network.ends_of(placement.links)
+            return placement.connection.traits.planned and equipment.queues_at(nodes)
+
+        self.withdraw(waits, f"{sharer} shares the queues in their nodes")
 
     def _obstacle(self, part: Sequence[Exposure]) -> str | None:
         """Why no model holds for a sharing group, whatever its own failures are."""

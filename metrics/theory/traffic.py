@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from typing import NamedTuple
 
 import networkx as nx
 
@@ -9,37 +10,60 @@ from gmplsd.metrics.theory.bounded import Bounded, weighted_mean
 from gmplsd.metrics.theory.inputs import ModelInputs
 from gmplsd.metrics.theory.lee import erlang_b
 from gmplsd.topology.equipment import Equipment
+from gmplsd.topology.fibres import fibres_on
+from gmplsd.topology.layout import Placement
+from gmplsd.topology.network import Network
 from gmplsd.topology.schemes import TRAITS
-from gmplsd.topology.services import Services, Traffic
+from gmplsd.topology.services import Routing, Services, Traffic
+
+
+class _Way(NamedTuple):
+    """A link, or with a `sender`, one of its fibres."""
+
+    link: str
+    sender: str | None
+
+    def meets(self, network: Network, placement: Placement) -> bool:
+        """False if a connection cannot be on it, being on the other fibre at most."""
+        connection = placement.connection
+        fibres = fibres_on(network, connection.source, placement.working.route)
+        return not (self.sender and connection.one_way) or (self.link, self.sender) in fibres
 
 
 def setup_blocking(
     inputs: ModelInputs, services: Services, equipment: Equipment
 ) -> dict[str, Bounded]:
-    """By class. Empty unless every flow is unprotected, between a bridge's ends, and unqueued."""
+    """By class. Empty unless every flow is unprotected, between a bridge's ends, and unqueued.
+
+    One-way flows load each fibre apart, so they must not meet two-way ones.
+    """
     network, flows = inputs.network, services.traffic
-    if not flows or any(map(_needs_more_than_a_path, flows)):
+    if network.externals or any(map(_needs_more_than_a_path, flows)):
+        return {}
+    if len({flow.one_way for flow in flows}) != 1:
         return {}
     graph = nx.MultiGraph()
     graph.add_edges_from((link.a, link.b, link.id) for link in network.links.values())
     bridges = {frozenset(ends): next(iter(graph[ends[0]][ends[1]])) for ends in nx.bridges(graph)}
-    erlangs: defaultdict[str, float] = defaultdict(float)
-    offers: defaultdict[str, list[tuple[float, str]]] = defaultdict(list)
+    erlangs: defaultdict[_Way, float] = defaultdict(float)
+    offers: defaultdict[str, list[tuple[float, _Way]]] = defaultdict(list)
     for flow in flows:
         for pair in flow.pairs:
             link = bridges.get(frozenset(pair))
             if link is None or equipment.queues_at(pair):
                 return {}
-            erlangs[link] += flow.erlangs / len(flow.pairs)
+            way = _Way(link, pair[0] if flow.one_way else None)
+            erlangs[way] += flow.erlangs / len(flow.pairs)
             for service in flow.classes:
                 arrivals = flow.erlangs / flow.holding / len(flow.pairs) / len(flow.classes)
-                offers[service.name].append((arrivals, link))
+                offers[service.name].append((arrivals, way))
     holdings = [flow.holding for flow in flows]
     blocking = {
-        link: _on_link(inputs, equipment, link, load, holdings) for link, load in erlangs.items()
+        way: _on_link(inputs, equipment, way, load, holdings, services.routing)
+        for way, load in erlangs.items()
     }
     return {
-        name: weighted_mean([(Bounded.exactly(rate), blocking[link]) for rate, link in offered])
+        name: weighted_mean([(Bounded.exactly(rate), blocking[way]) for rate, way in offered])
         for name, offered in offers.items()
         if any(rate for rate, _ in offered)
     }
@@ -51,12 +75,18 @@ def _needs_more_than_a_path(flow: Traffic) -> bool:
 
 
 def _on_link(
-    inputs: ModelInputs, equipment: Equipment, link: str, erlangs: float, holdings: list[int]
+    inputs: ModelInputs,
+    equipment: Equipment,
+    way: _Way,
+    erlangs: float,
+    holdings: list[int],
+    routing: Routing,
 ) -> Bounded:
     """Erlang B on the wavelengths that the layout leaves free, and the link's own down time."""
-    network, layout = inputs.network, inputs.layout
+    network, layout, link = inputs.network, inputs.layout, way.link
     timing = equipment.slowest(network.ends_of([link]))
-    paths = [path for each in layout.placements.values() for path in (each.working, *each.backups)]
+    placements = (each for each in layout.placements.values() if way.meets(network, each))
+    paths = [path for each in placements for path in (each.working, *each.backups)]
     paths += [path for group in layout.groups.values() for path in group.backups]
     taken = {wavelength for path in paths for on, wavelength in path.channels if on == link}
     servers = network.wavelengths - len(taken.union(layout.spare.get(link, ())))
@@ -76,5 +106,5 @@ def _on_link(
     return Bounded.between(
         down + (1 - down) * blocking,
         down + max(1 - down - refilling, 0) * blocking,
-        down + heavier + clash + rate * (timing.detection + timing.flooding),
+        down + heavier + clash + rate * (timing.detection + routing.staleness(timing.flooding)),
     )

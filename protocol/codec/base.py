@@ -16,7 +16,7 @@ HEADER = struct.Struct("!HBB")
 
 
 class DecodeError(ValueError):
-    """The error for bytes that are not a well-formed RSVP message."""
+    """The error for bytes that are not a well-formed RSVP message or OSPF packet."""
 
 
 class _Wire:

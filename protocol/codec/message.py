@@ -6,16 +6,23 @@
 """
 
 import struct
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from enum import IntEnum
 from typing import Any, Protocol, TypeVar, cast
 
-from gmplsd.protocol.codec import objects as _objects  # noqa: F401 (registers their codecs)
-from gmplsd.protocol.codec import routes as _routes  # noqa: F401
+from gmplsd.protocol.codec import routes as _routes  # noqa: F401 (registers their codecs)
 from gmplsd.protocol.codec.base import DecodeError, RsvpObject, decode_object
+from gmplsd.protocol.codec.objects import (
+    AnyHop,
+    ErrorSpec,
+    InterfaceErrorSpec,
+    InterfaceRsvpHop,
+    RsvpHop,
+)
 
 SEND_TTL = 255
 _HEADER = struct.Struct("!BBHBxH")
+_BUNDLE = 12
 _VERSION_AND_FLAGS = 0x11  # version 1; refresh-reduction capable (RFC 2961 §2)
 
 _Object = TypeVar("_Object", bound=RsvpObject)
@@ -65,6 +72,16 @@ class Message:
             raise DecodeError(f"{self.type.name} has no {kind.__name__}") from None
         return found
 
+    @property
+    def hop(self) -> AnyHop:
+        """The RSVP_HOP that it must have, in either form."""
+        return self.get(InterfaceRsvpHop) or self[RsvpHop]
+
+    @property
+    def error(self) -> ErrorSpec:
+        """The ERROR_SPEC that it must have, in either form."""
+        return self.get(InterfaceErrorSpec) or self[ErrorSpec]
+
     def all(self, kind: type[_Object]) -> list[_Object]:
         """Every object of a kind."""
         if kind not in self._by_kind:
@@ -94,6 +111,26 @@ def encode(kind: MessageType, objects: Iterable[RsvpObject]) -> bytes:
 def checksum_holds(data: bytes) -> bool:
     """Whether a whole message's checksum is right, or absent."""
     return int.from_bytes(data) % 0xFFFF == 0 or data[2:4] == b"\0\0"
+
+
+def is_bundle(data: bytes) -> bool:
+    """Whether these bytes are a sound Bundle message (RFC 2961 §3)."""
+    return len(data) > 1 and data[1] == _BUNDLE and is_framed(data)
+
+
+def is_framed(data: bytes) -> bool:
+    """Whether bytes have RSVP's version, and the length and checksum that their header states."""
+    whole = len(data) >= _HEADER.size and int.from_bytes(data[6:8]) == len(data)
+    return whole and data[0] >> 4 == 1 and checksum_holds(data)
+
+
+def unbundle(data: bytes) -> Iterator[bytes]:
+    """The messages of a Bundle. If their lengths are wrong, the last is all that is left."""
+    data = data[_HEADER.size :]
+    while _HEADER.size <= (length := int.from_bytes(data[6:8])) < len(data):
+        yield data[:length]
+        data = data[length:]
+    yield data
 
 
 def decode(data: bytes, *, verify: bool = True) -> Message:

@@ -4,7 +4,7 @@ import struct
 from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import ClassVar, NamedTuple, Self
 
 from gmplsd.protocol.codec.base import DecodeError, RsvpObject
 
@@ -73,6 +73,7 @@ class RsvpHop(RsvpObject, codes=(3, 1)):
     LAYOUT = "!II"
     address: int
     handle: int
+    interface: ClassVar[None] = None
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,9 @@ class InterfaceRsvpHop(RsvpObject, codes=(3, 3)):
         address, handle = struct.unpack_from("!II", body)
         router = int.from_bytes(body[12:16]) if body[8:12] == b"\0\3\0\x0c" else address
         return cls(address, handle, router, _find_interface(body[8:]))
+
+
+AnyHop = RsvpHop | InterfaceRsvpHop
 
 
 @dataclass(frozen=True)
@@ -121,6 +125,24 @@ class SessionAttribute(RsvpObject, codes=(207, 7)):
         setup, hold, flags, length = struct.unpack_from("!BBBB", body)
         (name,) = struct.unpack_from(f"{length}s", body, 4)
         return cls(setup, hold, flags, name.rstrip(b"\0").decode(errors="replace"))
+
+
+@dataclass(frozen=True)
+class AffinityAttribute(SessionAttribute, codes=(207, 1)):
+    """A SESSION_ATTRIBUTE that names the colours of links to avoid or use (RFC 3209 §4.7.2)."""
+
+    exclude_any: int = 0
+    include_any: int = 0
+    include_all: int = 0
+
+    def pack(self) -> bytes:
+        return _pack_words((self.exclude_any, self.include_any, self.include_all)) + super().pack()
+
+    @classmethod
+    def unpack(cls, body: bytes) -> Self:
+        exclude, any_of, all_of = struct.unpack_from("!III", body)
+        plain = super().unpack(body[12:])
+        return replace(plain, exclude_any=exclude, include_any=any_of, include_all=all_of)
 
 
 # What is asked for
@@ -159,6 +181,11 @@ class _Intserv(RsvpObject):
 class SenderTspec(_Intserv, codes=(12, 2)):
     """SENDER_TSPEC: the traffic that is offered (RFC 2210 §3.1)."""
 
+    @cached_property
+    def flowspec(self) -> "Flowspec":
+        """The controlled-load reservation of the same token bucket."""
+        return Flowspec((7, 0x05000006, *self.words[2:8]))
+
 
 class Flowspec(_Intserv, codes=(9, 2)):
     """FLOWSPEC: the capacity that is reserved (RFC 2210 §3.2)."""
@@ -166,7 +193,8 @@ class Flowspec(_Intserv, codes=(9, 2)):
 
 _TEN_GIGABITS = (0x7F000005, 0x4E9502F9, 0, 0x4E9502F9, 0, 0)  # RFC 3471 §3.1.2
 LAMBDA_TSPEC = SenderTspec((7, 0x01000006, *_TEN_GIGABITS))
-LAMBDA_FLOWSPEC = Flowspec((7, 0x05000006, *_TEN_GIGABITS))
+LAMBDA_SWITCHING, WSON_SWITCHING = 150, 151  # RFC 3471 §3.1.1, RFC 7688 §3
+LAMBDA_ENCODING = 8
 
 
 @dataclass(frozen=True)
@@ -174,14 +202,16 @@ class LabelRequest(RsvpObject, codes=(19, 4)):
     """LABEL_REQUEST (RFC 3471 §3.1.1). The defaults ask for a lambda, switched as one."""
 
     LAYOUT = "!BBH"
-    encoding: int = 8
-    switching: int = 150
+    encoding: int = LAMBDA_ENCODING
+    switching: int = LAMBDA_SWITCHING
     payload: int = 37
 
 
 # Labels
 
 _DWDM_50_GHZ = 0x2400
+_DWDM_GRID = 1
+_SPACING = {1: 8, 2: 4, 3: 2, 4: 1}  # in steps of 12.5 GHz
 
 
 def dwdm_label(n: int) -> int:
@@ -189,11 +219,13 @@ def dwdm_label(n: int) -> int:
     return _DWDM_50_GHZ << 16 | n & 0xFFFF
 
 
-def dwdm_channel(label: int) -> int | None:
-    """The n of a label on the 50 GHz grid; None for any other label."""
-    if label >> 16 != _DWDM_50_GHZ:
+def dwdm_position(label: int) -> float | None:
+    """How many times 50 GHz a DWDM label is above 193.1 THz. Its identifier does not count."""
+    spacing = _SPACING.get(label >> 25 & 0xF)
+    if label >> 29 != _DWDM_GRID or spacing is None:
         return None
-    return (label & 0xFFFF ^ 0x8000) - 0x8000  # The low 16 bits, in two's complement.
+    n = (label & 0xFFFF ^ 0x8000) - 0x8000  # The low 16 bits, in two's complement.
+    return n * spacing / _SPACING[2]
 
 
 @dataclass(frozen=True)
@@ -240,12 +272,6 @@ class LabelSet(RsvpObject, codes=(36, 1)):
     def unpack(cls, body: bytes) -> Self:
         return cls(_unpack_words(body[4:]), struct.unpack_from("!B3x", body)[0])
 
-    def allows(self, label: int) -> bool:
-        """Whether the next node may choose this label."""
-        if self.action >= 2 and self.labels:
-            return (self.labels[0] <= label <= self.labels[-1]) == (self.action == 2)
-        return (label in self.labels) == (self.action == 0)
-
 
 # Recovery
 
@@ -273,23 +299,43 @@ class ProtectionObject(RsvpObject, codes=(37, 2)):
     link_flags: int = 0
     segment: int = Recovery.UNPROTECTED
     priority: int = 0
+    in_place: bool = False
 
     def pack(self) -> bytes:
         bits = self.secondary << 7 | self.protecting << 6 | self.notification << 5
         bits |= self.operational << 4
-        fields = (bits, self.recovery, self.link_flags, self.segment, self.priority)
-        return struct.pack("!BBxBxBxB", *fields)
+        first = bits, self.recovery, self.link_flags
+        return struct.pack("!BBxBBBxB", *first, self.in_place << 7, self.segment, self.priority)
 
     @classmethod
     def unpack(cls, body: bytes) -> Self:
-        bits, recovery, link_flags, segment, priority = struct.unpack("!BBxBxBxB", body)
+        bits, recovery, link, more, segment, priority = struct.unpack("!BBxBBBxB", body)
         s, p, n, o = (bool(bits & mask) for mask in (0x80, 0x40, 0x20, 0x10))
-        return cls(recovery & 0x3F, s, p, n, o, link_flags & 0x3F, segment & 0x3F, priority)
+        return cls(recovery & 0x3F, s, p, n, o, link & 0x3F, segment & 0x3F, priority, more > 0x7F)
 
     @cached_property
     def standby(self) -> Self:
         """The same LSP, reserved but not cross-connected."""
         return replace(self, secondary=True, operational=False)
+
+
+@dataclass(frozen=True)
+class LinkProtection(RsvpObject, codes=(37, 1)):
+    """The older PROTECTION, which speaks only of links (RFC 3471 §7.1)."""
+
+    secondary: bool
+    link_flags: int
+
+    def pack(self) -> bytes:
+        return _pack_words((self.secondary << 31 | self.link_flags,))
+
+    @classmethod
+    def unpack(cls, body: bytes) -> Self:
+        (word,) = struct.unpack("!I", body)
+        return cls(bool(word >> 31), word & 0x3F)
+
+
+UNPROTECTED_LINK = 0x02  # among the link flags
 
 
 @dataclass(frozen=True)
@@ -307,6 +353,7 @@ class AdminStatus(RsvpObject, codes=(196, 1)):
     """ADMIN_STATUS: an LSP's administrative state (RFC 3473 §7.1)."""
 
     LAYOUT = "!I"
+    REFLECT = 0x80000000
     LOCKOUT = 0x20  # RFC 4872 §13
     bits: int
 
@@ -326,10 +373,20 @@ ADMISSION_FAILURE = Error(1, 4)  # RFC 4872 §19
 NO_PATH_STATE = Error(3, 0)
 UNKNOWN_CLASS, UNKNOWN_C_TYPE = 13, 14  # their value names the object
 BAD_EXPLICIT_ROUTE = Error(24, 1)  # RFC 3209 §4.5
+BAD_STRICT_NODE = Error(24, 2)
+BAD_LOOSE_NODE = Error(24, 3)
+BAD_INITIAL_SUBOBJECT = Error(24, 4)
+NO_ROUTE = Error(24, 5)
 UNACCEPTABLE_LABEL = Error(24, 6)
+ROUTING_LOOP = Error(24, 7)
 LABEL_ALLOCATION_FAILURE = Error(24, 9)
 EMPTY_LABEL_SET = Error(24, 11)  # RFC 3473 §13.1
 BAD_SWITCHING_TYPE = Error(24, 12)
+UNSUPPORTED_ENCODING = Error(24, 14)
+UNSUPPORTED_LINK_PROTECTION = Error(24, 15)
+UNKNOWN_INTERFACE = Error(24, 16)  # RFC 3477 §4.1
+UNSUPPORTED_LSP_PROTECTION = Error(24, 17)  # RFC 4872 §19
+PPRO_NOT_APPLICABLE = Error(24, 20)
 LSP_FAILURE = Error(25, 9)  # RFC 4872 §19: a switchover request
 LSP_RECOVERED = Error(25, 10)  # a switchback request, or with an interface, a repair
 LSP_LOCALLY_FAILED = Error(25, 11)
@@ -341,6 +398,7 @@ SHARED_AVAILABLE = Error(25, 18)
 class ErrorSpec(RsvpObject, codes=(6, 1)):
     """ERROR_SPEC: an error, and the node that found it (RFC 2205 A.5)."""
 
+    STATE_REMOVED = 0x04  # a flag (RFC 3473 §4.4)
     node: int
     error: Error
     flags: int = 0

@@ -22,13 +22,14 @@ class AddressHop(NamedTuple):
 
 
 class InterfaceHop(NamedTuple):
-    """An unnumbered link, named by the router that it leaves (RFC 3477 §4)."""
+    """An unnumbered link, named by a router at one of its ends (RFC 3477 §4)."""
 
     router: int
     interface: int
+    loose: bool = False
 
     def pack(self) -> bytes:
-        return struct.pack("!BBxxII", 4, 12, self.router, self.interface)
+        return struct.pack("!BBxxII", self.loose << 7 | 4, 12, self.router, self.interface)
 
 
 class LabelHop(NamedTuple):
@@ -58,8 +59,9 @@ def _unpack_hop(wire: bytes) -> Hop:
     if wire[0] & 0x7F == 1:
         address, prefix, flags = struct.unpack("!xxIBB", wire)
         return AddressHop(address, prefix, flags, loose=wire[0] > 0x7F)
-    if wire[:4] == b"\x04\x0c\0\0":
-        return InterfaceHop(*struct.unpack("!4xII", wire))
+    if wire[0] & 0x7F == 4:
+        router, interface = struct.unpack("!4xII", wire)
+        return InterfaceHop(router, interface, loose=wire[0] > 0x7F)
     if wire[:4] in (b"\x03\x08\x00\x02", b"\x03\x08\x80\x02"):
         return LabelHop(int.from_bytes(wire[4:]), upstream=bool(wire[2]))
     return OtherHop(wire)
@@ -111,6 +113,11 @@ class ExplicitRoute(RouteObject, codes=(20, 1)):
 
 class RecordRoute(RouteObject, codes=(21, 1)):
     """The hops so far, newest first (RFC 3209 §4.4)."""
+
+    @property
+    def routers(self) -> set[int]:
+        """The addresses that it names."""
+        return {hop[0] for hop in self.hops if isinstance(hop, AddressHop | InterfaceHop)}
 
     def push(self, packed_hops: bytes) -> "RecordRoute":
         """This route with more hops in front."""

@@ -27,7 +27,7 @@ class Receipt(NamedTuple):
 
 
 class CrossConnect(NamedTuple):
-    """A two-way connection between two ports of a switch.
+    """A connection between two ports of a switch: both ways, unless it is `one_way`.
 
     With taps, each side is a bridge and selector (RFC 4427 §4.15). A side listens to its last
     selected tap, or else to its own port. Extra traffic has no port of its own on the line side.
@@ -37,6 +37,7 @@ class CrossConnect(NamedTuple):
     upstream: Port | None
     downstream: Port | None
     taps: tuple[Tap, ...] = ()
+    one_way: bool = False
 
     def ports(self) -> list[Port]:
         """Its own ports and those of its taps."""
@@ -44,8 +45,10 @@ class CrossConnect(NamedTuple):
 
     def feeds(self) -> dict[Port, Port]:
         """The input that feeds each output."""
-        _, upstream, downstream, taps = self
+        _, upstream, downstream, taps, one_way = self
         if not taps and upstream and downstream:
+            if one_way:
+                return {downstream: upstream}
             return {upstream: downstream, downstream: upstream}
         heard = {True: upstream, False: downstream}
         outputs = [(upstream, True), (downstream, False)]

@@ -2,11 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TypeVar
 
 from gmplsd.protocol.codec import DecodeError
-from gmplsd.protocol.codec.objects import dwdm_channel, dwdm_label
+from gmplsd.protocol.codec.objects import dwdm_label, dwdm_position
+from gmplsd.protocol.codec.ospf.bodies import te_key
+from gmplsd.protocol.codec.ospf.lsas import ROUTER, LsaKey
+from gmplsd.topology.addresses import router_addresses
 from gmplsd.topology.equipment import Equipment
 from gmplsd.topology.failures import Attempts
 from gmplsd.topology.network import Link, Network
@@ -15,7 +18,9 @@ from gmplsd.topology.routing.separation import Separation, sharing_rule
 from gmplsd.topology.services import Services
 from gmplsd.topology.timing import Signalling, Timing
 
-_FIRST_ADDRESS = 0x0A000001  # 10.0.0.1
+FIRST_EPOCH = 1
+"""The epoch, and the Hello instance, with which every emulated controller first starts."""
+
 _FIRST_CHANNEL = -35  # 191.35 THz, at the low end of the C band
 
 _Named = TypeVar("_Named")
@@ -26,10 +31,22 @@ def label_of(wavelength: int) -> int:
     return dwdm_label(_FIRST_CHANNEL + wavelength)
 
 
+def position_of(label: int) -> float | None:
+    """Where a DWDM label lies, in wavelengths from our first."""
+    position = dwdm_position(label)
+    return None if position is None else position - _FIRST_CHANNEL
+
+
+@lru_cache(maxsize=4096)
 def wavelength_of(label: int) -> int | None:
     """The wavelength of a label, if it is on our grid."""
-    channel = dwdm_channel(label)
-    return None if channel is None or channel < _FIRST_CHANNEL else channel - _FIRST_CHANNEL
+    position = position_of(label)
+    return None if position is None or position < 0 or position % 1 else int(position)
+
+
+def lifetime_of(refresh: int) -> int:
+    """How long state lasts without a refresh: (K + 0.5) × 1.5 × R (RFC 2205 §3.7)."""
+    return refresh * 21 // 4
 
 
 class Directory(dict[int, _Named]):
@@ -54,6 +71,8 @@ class Domain:
     signalling: Signalling = field(default_factory=Signalling)
     attempts: Attempts = field(default_factory=Attempts)
     seed: int = 1
+    local_addresses: Mapping[str, Mapping[str, int]] = field(default_factory=dict)
+    """By emulated node and then by its external neighbour: the real address that it has there."""
 
     @cached_property
     def equipment(self) -> Equipment:
@@ -61,14 +80,38 @@ class Domain:
         return Equipment(self.network, self.timing)
 
     @cached_property
+    def equipment_delays(self) -> int:
+        """A generous time for the nodes to recover every connection at once, travel apart."""
+        return self.equipment.delays(self.services.expected_connections)
+
+    @cached_property
     def addresses(self) -> Mapping[str, int]:
         """Each node's router address."""
-        return {node: address for address, node in enumerate(self.network.nodes, _FIRST_ADDRESS)}
+        return router_addresses(self.network)
 
     @cached_property
     def nodes(self) -> Directory[str]:
         """The node at each address."""
         return Directory((address, node) for node, address in self.addresses.items())
+
+    @cached_property
+    def emulated(self) -> frozenset[int]:
+        """The router addresses of the nodes that are not external."""
+        externals = self.network.externals
+        return frozenset(address for address, node in self.nodes.items() if node not in externals)
+
+    @cached_property
+    def owners(self) -> Mapping[int, str]:
+        """The node that any address stands for in a route: its router address, or a real one."""
+        local = self.local_addresses.items()
+        return {address: node for node, own in local for address in own.values()} | self.nodes
+
+    def control_addresses(self, node: str) -> dict[str, int]:
+        """By neighbour, the address that a node puts in its RSVP_HOP."""
+        neighbours = (link.other(node) for link in self.network.links_at[node])
+        return dict.fromkeys(neighbours, self.addresses[node]) | {
+            **self.local_addresses.get(node, {})
+        }
 
     @cached_property
     def interfaces(self) -> Mapping[str, int]:
@@ -79,6 +122,21 @@ class Domain:
     def links(self) -> Directory[Link]:
         """The link with each interface ID."""
         return Directory(enumerate(self.network.links.values(), 1))
+
+    @cached_property
+    def srlg_numbers(self) -> Mapping[str, int]:
+        """Each SRLG's number in LSAs."""
+        return {srlg: number for number, srlg in enumerate(self.network.srlgs, 1)}
+
+    @cached_property
+    def lsa_keys(self) -> frozenset[LsaKey]:
+        """All that emulated routers originate. A link's TE LSA has its interface ID as instance."""
+        keys = set()
+        for router in self.emulated:
+            links = self.network.links_at[self.nodes[router]]
+            instances = 0, *(self.interfaces[link.id] for link in links)
+            keys |= {LsaKey(ROUTER, router, router), *(te_key(router, each) for each in instances)}
+        return frozenset(keys)
 
     @cached_property
     def router(self) -> Router:
@@ -98,5 +156,5 @@ class Domain:
 
     @property
     def lifetime(self) -> int:
-        """How long state lasts without a refresh: (K + 0.5) × 1.5 × R (RFC 2205 §3.7)."""
-        return self.signalling.refresh * 21 // 4
+        """How long our own nodes' state lasts without a refresh."""
+        return lifetime_of(self.signalling.refresh)

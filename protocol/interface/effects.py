@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 from gmplsd.protocol.codec import MessageType
+from gmplsd.protocol.codec.ospf.packets import PacketType
 from gmplsd.protocol.interface.crossconnect import CrossConnect, Receipt
 from gmplsd.protocol.interface.events import NodeEvent
 from gmplsd.protocol.interface.inputs import Timer
 from gmplsd.protocol.interface.orders import Note
-from gmplsd.topology.spectrum import Wavelengths
+from gmplsd.topology.spectrum import EMPTY, Wavelengths
 
 
 @dataclass(slots=True)
@@ -15,7 +16,7 @@ class Send:
     """A message that travels `km` beside its lightpath, or with None, by the shortest way."""
 
     to: str
-    type: MessageType
+    type: MessageType | PacketType
     data: bytes
     km: float | None
     priority: int = 0
@@ -58,6 +59,8 @@ class Advertise:
 
     link: str
     busy: Wavelengths
+    one_way: Wavelengths = EMPTY
+    """Those of them that leave the other fibre free."""
 
 
 @dataclass(slots=True)

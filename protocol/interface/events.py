@@ -98,6 +98,14 @@ class Crankback(Event):
 
 
 @dataclass(slots=True)
+class Unanswered(Event):
+    """An ingress has given up on a Path that got no answer."""
+
+    kind = "unanswered"
+    route: Route
+
+
+@dataclass(slots=True)
 class WaitingToRestore(Event):
     """A connection's wait-to-restore timer has started."""
 
@@ -135,6 +143,20 @@ class NeighbourBack(Event):
 
 
 @dataclass(slots=True)
+class AdjacencyLost(Event):
+    """An OSPF neighbour that was Full no longer is."""
+
+    kind = "adjacency_lost"
+
+
+@dataclass(slots=True)
+class AdjacencyFull(Event):
+    """An OSPF neighbour has become Full."""
+
+    kind = "adjacency_full"
+
+
+@dataclass(slots=True)
 class StateExpired(Event):
     """An LSP was not refreshed, and has been removed."""
 
@@ -165,6 +187,9 @@ NodeEvent = (
     | Blocked
     | Preempted
     | Crankback
+    | Unanswered
+    | AdjacencyLost
+    | AdjacencyFull
     | WaitingToRestore
     | Reverted
     | CommandRefused

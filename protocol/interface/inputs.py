@@ -49,6 +49,14 @@ class ViewChanged:
 
 
 @dataclass(frozen=True, slots=True)
+class Advertising:
+    """With OSPF-TE, an order to advertise the node's links as they are now planned.
+
+    The first also starts the protocol.
+    """
+
+
+@dataclass(frozen=True, slots=True)
 class ChannelState:
     """What the control channel needs.
 
@@ -95,6 +103,7 @@ Input = (
     | Alarm
     | Timer
     | ViewChanged
+    | Advertising
     | ChannelState
     | Recover
     | Relearn

@@ -5,6 +5,7 @@ LSPs are in it only by their keys. The rest is learnt again from the switches an
 
 from dataclasses import dataclass
 
+from gmplsd.protocol.codec.ospf.lsas import LsaKey
 from gmplsd.topology.saved import Saved
 
 
@@ -43,6 +44,27 @@ class HeadState:
     due: int | None
 
 
+@dataclass(frozen=True, slots=True)
+class Origination:
+    """One of a router's own LSAs: its last sequence number, and when it may have the next."""
+
+    key: LsaKey
+    sequence: int
+    not_before: int
+    forced: bool
+
+
+@dataclass(frozen=True, slots=True)
+class OspfState:
+    """The saved state of an OSPF router. An adjacency that was not Full is formed again."""
+
+    lsas: tuple[bytes, ...]
+    full: dict[str, tuple[LsaKey, ...]]
+    """The emulated neighbours that are Full, each with what it has yet to acknowledge."""
+    originations: tuple[Origination, ...]
+    dark: tuple[str, ...]
+
+
 @dataclass(frozen=True)
 class ControllerState(Saved):
     """The saved state of one controller."""
@@ -66,3 +88,4 @@ class ControllerState(Saved):
     watching: tuple[str, ...]
     """The connections that wait for flooding to tell of a way round."""
     heads: dict[str, HeadState]
+    ospf: OspfState | None = None

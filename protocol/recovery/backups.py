@@ -104,6 +104,10 @@ class Backup(ABC):
     def release(self) -> None:
         """Take the holder off at once."""
 
+    def find_another_way(self) -> bool:
+        """Its Path has had no answer. Returns whether a new attempt would take another route."""
+        return False
+
     def save(self) -> BackOff:
         """What it has learnt from its failures."""
         return BackOff()

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 from gmplsd.protocol.codec import objects as rsvp
-from gmplsd.protocol.recovery.templates import LspTemplate, explicit_route
+from gmplsd.protocol.recovery.templates import LspTemplate
 from gmplsd.protocol.signalling.lsp import UP, Lsp
+from gmplsd.protocol.signalling.routes import explicit_route
 from gmplsd.protocol.signalling.signaller import Signaller
 from gmplsd.topology.layout import Lightpath
 
@@ -26,7 +27,8 @@ class Circuit:
         self.on_change: Callable[[], None] = _nothing
         self.on_yield: Callable[[], None] = _nothing
         self._signaller = signaller
-        self._route = explicit_route(signaller.context.domain, signaller.context.node, *lightpath)
+        context = signaller.context
+        self._route = explicit_route(context.domain, context.node, *lightpath, template.one_way)
         self._rejections = 0
         self._closed = False
 
@@ -38,7 +40,7 @@ class Circuit:
     def open(self) -> None:
         """Signal it. A shared backup is only reserved."""
         if not self._closed:
-            self.lsp = lsp = self.template.build(self)
+            self.lsp = lsp = self.template.build(self._signaller.context.domain, self)
             self._signaller.originate(lsp, self._route, reserve=lsp.shared)
             self.established = lsp.state is UP
 

@@ -1,7 +1,8 @@
 """Detours: backups that exist only while they are used (RFC 4872 §11, RFC 4873)."""
 
 from abc import abstractmethod
-from collections.abc import Collection, Iterable
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator
 
 from gmplsd.protocol.codec import objects as rsvp
 from gmplsd.protocol.interface import events
@@ -11,17 +12,18 @@ from gmplsd.protocol.interface.state import BackOff
 from gmplsd.protocol.recovery.backups import Backup, BackupPool, Client, SignalledBackup
 from gmplsd.protocol.recovery.pathfinder import Pathfinder
 from gmplsd.protocol.recovery.phases import Trigger
-from gmplsd.protocol.recovery.templates import LspTemplate, explicit_route
-from gmplsd.protocol.signalling.lsp import UP, Lsp
+from gmplsd.protocol.recovery.templates import LspTemplate
+from gmplsd.protocol.signalling.lsp import FIRST_DETOUR, UP, Lsp
+from gmplsd.protocol.signalling.routes import explicit_route
 from gmplsd.protocol.signalling.signaller import Signaller
 from gmplsd.topology.layout import Lightpath
+from gmplsd.topology.network import Route
 from gmplsd.topology.timing import MILLISECOND
 
 MAX_DETOURS = 0x3000
 """From one node at a time. A further connection waits, as if no wavelength were free."""
 
-_FIRST_LSP = 0xD000
-_REROUTED = rsvp.ProtectionObject(rsvp.Recovery.FULL_REROUTING, protecting=True, operational=True)
+_REROUTED = rsvp.ProtectionObject(rsvp.Recovery.FULL_REROUTING)
 
 
 class Detours:
@@ -32,7 +34,7 @@ class Detours:
         self.pathfinder = pathfinder
         self._watchers: dict[Detour, None] = {}
         context = signaller.context
-        self.last = context.stream.randrange(MAX_DETOURS) if context.epoch > 1 else 0
+        self.last = context.stream.randrange(MAX_DETOURS) if context.restarted else 0
         self.numbers: set[int] = set()
         signaller.on_inbound_freed = self.on_view_changed
 
@@ -46,8 +48,8 @@ class Detours:
         assert not self.full
         while True:
             self.last = (self.last + 1) % MAX_DETOURS
-            if _FIRST_LSP + self.last not in self.numbers:
-                return _FIRST_LSP + self.last
+            if FIRST_DETOUR + self.last not in self.numbers:
+                return FIRST_DETOUR + self.last
 
     def free(self, number: int) -> None:
         """Free an LSP ID, for any connection that waits for one."""
@@ -171,7 +173,7 @@ class Detour(SignalledBackup, BackupPool):
 
     def _signal(self, client: Client, number: int) -> None:
         context = self.signaller.context
-        self._lsp, self.holder = self._template(client, number).build(self), client
+        self._lsp, self.holder = self._template(client, number).build(context.domain, self), client
         self._detours.numbers.add(number)
         route = explicit_route(context.domain, context.node, *self._lightpath)
         self.signaller.originate(self._lsp, route)
@@ -250,14 +252,38 @@ class EndToEndDetour(Detour):
     def __init__(self, detours: Detours, working: LspTemplate) -> None:
         super().__init__(detours)
         self._working = working
+        self._silent: list[Route] = []
+
+    def find_another_way(self) -> bool:
+        assert self.holder
+        self._silent.append(self.route)
+        found = self._find(self.holder)
+        if found is None or found.route in self._silent:
+            self._silent = []
+        return bool(self._silent)
+
+    def reset_failures(self) -> None:
+        super().reset_failures()
+        self._silent = []
 
     def _find(self, client: Client) -> Lightpath | None:
         links = self.signaller.context.domain.links
         faulty = {links[interface].id for _, interface in client.working_lsp.faults}
         # A forced switch has no fault to go round, so it leaves by another link.
         avoid = self._avoid | (faulty or set(client.route[:1]))
-        return self._detours.pathfinder.detour(client.connection, avoid, retry=self._failures > 0)
+        retry, search = bool(self._failures or self._silent), self._detours.pathfinder.detour
+        for suspects in self._suspects() if self._silent else ():
+            found = search(client.connection, avoid | suspects, retry=retry)
+            if found and found.route not in self._silent:
+                return found
+        return search(client.connection, avoid, retry=retry)
+
+    def _suspects(self) -> Iterator[set[str]]:
+        """Which node is silent cannot be known. The links of all that may be, and then of each."""
+        network, source = self.signaller.context.domain.network, self.signaller.context.node
+        passed = Counter(node for r in self._silent for node in network.nodes_on(source, r)[1:-1])
+        for nodes in (passed, *([node] for node, _ in passed.most_common())):
+            yield {link.id for node in nodes for link in network.links_at[node]}
 
     def _template(self, client: Client, number: int) -> LspTemplate:
-        working = self._working
-        return working._replace(number=number, protection=_REROUTED, partner=working.number)
+        return self._working._replace(number=number, protection=_REROUTED, partner=None)

@@ -10,7 +10,7 @@ from gmplsd.protocol.interface import events
 from gmplsd.protocol.interface.inputs import Timer
 from gmplsd.protocol.interface.orders import Command
 from gmplsd.protocol.interface.state import HeadState
-from gmplsd.protocol.recovery.backups import Backup, BackupPool, Client
+from gmplsd.protocol.recovery.backups import Backup, BackupPool, Client, SignalledBackup
 from gmplsd.protocol.recovery.phases import Phase, Trigger
 from gmplsd.protocol.recovery.search import BackupSelector, Search, failure_time
 from gmplsd.protocol.signalling.context import Context
@@ -43,6 +43,7 @@ class Head(Client):
         """The latest failure's recovery request has no outcome yet."""
         self._checking = 0
         """The time that this request has spent on checks."""
+        self._silences = 0
         self._lost_at = 0
         self._fault_count = 0
         self._timer: Timer | None = None
@@ -108,6 +109,18 @@ class Head(Client):
         self.update()
         self.handle(Trigger.BACKUP_AVAILABLE)
 
+    def await_answer(self) -> None:
+        """Time the Path that activates a backup, if one is out and could be lost."""
+        context, backup = self._context, self.backup
+        if (
+            context.unreliable
+            and self.phase is Phase.SWITCHING
+            and isinstance(backup, SignalledBackup)
+        ):
+            self._enter(Phase.SWITCHING)
+            wait = context.path_timeout(backup.route, self._silences)
+            self._timer = context.after(wait, partial(self.handle, Trigger.NO_ANSWER))
+
     def resume(self) -> None:
         """After a crash, carry on from where the switch stands."""
         self._reclaim()
@@ -160,7 +173,7 @@ class Head(Client):
         # Where the switch and the phase disagree, the switch is right.
         if phase in (_WITH_BACKUP if self.backup else _WITHOUT_BACKUP):
             self.phase = phase
-            if saved.due is not None:
+            if saved.due is not None and phase is not Phase.SWITCHING:
                 trigger = Trigger.CHECK_DONE if phase is Phase.CHECKING else Trigger.REVERT
                 wait = saved.due - self._context.now
                 self._timer = self._context.after(wait, partial(self.handle, trigger))
@@ -178,6 +191,7 @@ class Head(Client):
         self.update()
         if self.phase is Phase.SWITCHING and not self.backup:
             self._activate_tried()
+        self.await_answer()
         if self.pools[0].planned and self._selector.best(Search(self._context.now)):
             self._context.deferred.append(partial(self.handle, Trigger.BACKUP_AVAILABLE))
 
@@ -194,7 +208,7 @@ class Head(Client):
     # The actions in TRANSITIONS
 
     def _begin_recovery(self) -> None:
-        self.waiting_since = self._context.now
+        self.waiting_since, self._silences = self._context.now, 0
         started = self.failed_at if self._request_open else self._context.now
         for pool in self.pools:
             pool.reset_failures()
@@ -211,6 +225,22 @@ class Head(Client):
             self._attempt(self._search)
         else:
             self._return_to_normal()
+
+    def _give_up(self) -> None:
+        """Try another way, with the limits anew. With none, the Path goes on being sent."""
+        backup, silent = self.backup, self._search.silent
+        assert backup
+        route, self._silences = backup.route, self._silences + 1
+        silent = silent if backup.find_another_way() else [*silent, backup]
+        search = Search(self._context.now, retry=True, silent=silent)
+        if self._selector.best(search):
+            self._context.emit(events.Unanswered(self.name, route=route))
+            self.backup = None
+            backup.release()
+            self._attempt(search)
+        else:
+            self._search.silent.clear()
+            self.await_answer()
 
     def _restart_recovery(self) -> None:
         """Search afresh: a connection that loses its backup is newly failed."""
@@ -337,6 +367,8 @@ class Head(Client):
         self.backup = backup
         self._context.emit(events.Attempted(self.name, route=backup.route))
         backup.activate(self)
+        if self._context.unreliable:
+            self.await_answer()
 
     def _block(self, *, exhausted: bool) -> None:
         if not self._needs_backup:
@@ -407,6 +439,7 @@ TRANSITIONS: Mapping[Phase, Mapping[Trigger, Callable[[Head], None] | None]] = {
     Phase.SWITCHING: {
         Trigger.BACKUP_READY: Head._complete_switch,
         Trigger.BACKUP_LOST: Head._try_next,
+        Trigger.NO_ANSWER: Head._give_up,
         Trigger.NO_REQUEST: Head._cancel_unless_manual,
         Trigger.REVERT: Head._release_backup,
         Trigger.LOCKOUT: Head._release_backup,

@@ -70,6 +70,14 @@ class Ingress:
             self._context.effects.append(Remember(order.name, Note("lockout" if locked else None)))
             group.set_lockout(locked)
 
+    def await_answers(self) -> None:
+        """The channel has become unreliable: time the Paths that are out."""
+        for head in self._heads.values():
+            head.await_answer()
+        for lsp in self.inventory.signaller.table.values():
+            if isinstance(lsp.owner, ConnectionRequest):
+                lsp.owner.await_answer()
+
     # Restarting, saving and restoring
 
     def resume(self) -> None:

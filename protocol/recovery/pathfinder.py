@@ -1,9 +1,9 @@
 """Routes and wavelengths, as an ingress computes them from its view of the network."""
 
 from collections.abc import Collection, Iterable
-from itertools import chain, islice
+from itertools import chain, filterfalse, islice
+from typing import Any
 
-from gmplsd.protocol.interface.view import KnownOccupancy
 from gmplsd.protocol.signalling.signaller import Signaller
 from gmplsd.topology.layout import Lightpath
 from gmplsd.topology.network import Route
@@ -13,35 +13,37 @@ from gmplsd.topology.routing.request import Request, Role
 from gmplsd.topology.routing.wavelengths import Assigner
 from gmplsd.topology.services import Connection
 from gmplsd.topology.signalling_limits import fits_a_path
-from gmplsd.topology.spectrum import EMPTY, only
+from gmplsd.topology.spectrum import EMPTY, ascending, only
 
 
 class Pathfinder:
-    """An ingress's path computation. Its view lags by the flooding delay, but for its own links."""
+    """An ingress's path computation. Its view lags behind the network, but for its own links."""
 
     def __init__(self, signaller: Signaller) -> None:
         self._context = context = signaller.context
         self._network, self._routing = context.domain.network, context.domain.services.routing
         self._own_failed = signaller.notifier.failed
-        self._busy = KnownOccupancy(self._network.links, context.view, signaller.table.used)
+        self._busy = signaller.table.known
         self._assigner = Assigner(self._network, self._routing.assignment, context.stream)
         self._shortest: dict[str, list[Route]] = {}
 
-    def working(self, connection: Connection, *, retry: bool) -> Lightpath | None:
-        """For dynamic traffic: the first of a fixed list of routes that is whole and has room."""
-        target = connection.target
-        if target not in self._shortest:
-            router, count = self._context.domain.router, self._routing.candidates
-            self._shortest[target] = router.k_shortest(self._context.node, target, count)
-        whole = filter(self._failed_links().isdisjoint, self._shortest[target])
-        return self._first(whole, self._request(connection, "working", retry))
+    def working(
+        self, connection: Connection, *, retry: bool, silent: Collection[Route] = ()
+    ) -> Lightpath | None:
+        """For dynamic traffic: the first of a fixed list of routes that is whole and has room.
+
+        It passes over the `silent` ones, whose Paths have had no answer.
+        """
+        request = self._request(connection, "working", retry)
+        routes = self._routes_for(request)
+        return self._first(filterfalse(silent.__contains__, routes) if silent else routes, request)
 
     def detour(
         self, connection: Connection, avoid: Collection[str], *, retry: bool
     ) -> Lightpath | None:
         """The best route that is left, with every broken or full link taken away."""
         context, target = self._context, connection.target
-        excluded = self._failed_links() | set(avoid)
+        excluded = self._failed_links() | set(avoid) | self._network.closed_links()
         busy = self._busy.copy()
         excluded.update(link for link in busy if not self._assigner.free((link,), busy))
         ranked = context.domain.router.ranked(context.node, target, excluded)
@@ -56,15 +58,31 @@ class Pathfinder:
             spare.get(link, EMPTY) & ~self._busy.signalled(link) for link in route
         )
 
+    def listing(self) -> list[dict[str, Any]]:
+        """Each link as it would now be routed over, as JSON data."""
+        failed, free = self._failed_links(), self._assigner.free
+        return [
+            {"id": link, "up": link not in failed, "free": ascending(free((link,), self._busy))}
+            for link in self._network.links
+        ]
+
     def _failed_links(self) -> set[str]:
-        self._context.view.catch_up(self._context.now)
-        return self._own_failed | self._context.view.failed.keys()
+        links = self._context.view.links
+        links.catch_up(self._context.now)
+        return self._own_failed | links.failed.keys()
+
+    def _routes_for(self, request: Request) -> Iterable[Route]:
+        target = request.target
+        if target not in self._shortest:
+            router, closed = self._context.domain.router, self._network.closed_links(target)
+            count = self._routing.candidates
+            self._shortest[target] = router.k_shortest(request.source, target, count, closed)
+        return filter(self._failed_links().isdisjoint, self._shortest[target])
 
     def _request(self, connection: Connection, role: Role, retry: bool) -> Request:
         stream, count = self._context.stream, self._routing.candidates
-        return Request(
-            connection, role, self._network, self._busy, stream, retry=retry, candidates=count
-        )
+        busy = self._busy.by_fibre if connection.one_way else self._busy
+        return Request(connection, role, self._network, busy, stream, retry=retry, candidates=count)
 
     def _first(self, routes: Iterable[Route], request: Request) -> Lightpath | None:
         """The first route that has a wavelength."""
@@ -95,14 +113,10 @@ class PluginPathfinder(Pathfinder):
 
     _last_detour: tuple[object, Route] | None = None
 
-    def working(self, connection: Connection, *, retry: bool) -> Lightpath | None:
-        request = self._request(connection, "working", retry)
-        return self._first(self._ask(request, self._failed_links()), request)
-
     def detour(
         self, connection: Connection, avoid: Collection[str], *, retry: bool
     ) -> Lightpath | None:
-        excluded = self._failed_links() | set(avoid)
+        excluded = self._failed_links() | set(avoid) | self._network.closed_links()
         request = self._request(connection, "detour", retry)
         routes = self._ask(request, excluded)
         # A head end asks whether there is a route, and then for the route. It would never stop
@@ -113,6 +127,9 @@ class PluginPathfinder(Pathfinder):
         found = self._first(routes, request)
         self._last_detour = (question, found.route) if found else None
         return found
+
+    def _routes_for(self, request: Request) -> Iterable[Route]:
+        return self._ask(request, self._failed_links() | self._network.closed_links(request.target))
 
     def _ask(self, request: Request, excluded: set[str]) -> Iterable[Route]:
         algorithm = self._context.domain.router.algorithm

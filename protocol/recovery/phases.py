@@ -23,6 +23,7 @@ class Trigger(StrEnum):
     LOCKOUT = auto()
     REVERT = auto()  # wait-to-restore is over, an operator has cleared, or another needs the backup
     CHECK_DONE = auto()
+    NO_ANSWER = auto()  # the Path that activates a backup has timed out
     BACKUP_AVAILABLE = auto()  # one has been freed or repaired
     BACKUP_READY = auto()  # both ends have the backup
     BACKUP_LOST = auto()  # it has failed, been refused or been preempted

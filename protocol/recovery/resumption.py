@@ -4,18 +4,18 @@ It is a graceful restart of every node at once (RFC 3473 §9.5), with two differ
 relearn their LSPs in no time, and each gets back what a crash would have cost it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from gmplsd.protocol.interface.inputs import Relearn
-from gmplsd.protocol.interface.state import ControllerState
+from gmplsd.protocol.interface.state import ControllerState, OspfState
 from gmplsd.protocol.recovery.ingress import Ingress
 from gmplsd.protocol.signalling.lsp import Lsp
 from gmplsd.protocol.signalling.signaller import Signaller
 from gmplsd.topology.saved import restore_stream, save_stream
 
 
-def save(signaller: Signaller, ingress: Ingress) -> ControllerState:
+def save(signaller: Signaller, ingress: Ingress, ospf: OspfState | None) -> ControllerState:
     """What a controller needs to go on as it would have."""
     return ControllerState(
         stream=save_stream(signaller.context.stream),
@@ -29,6 +29,7 @@ def save(signaller: Signaller, ingress: Ingress) -> ControllerState:
         last_detour=ingress.detours.last,
         watching=ingress.detours.watching(),
         heads=ingress.save(),
+        ospf=ospf,
     )
 
 
@@ -39,11 +40,18 @@ class Resumption:
     none can lose its channels to one that was still being set up.
     """
 
-    def __init__(self, signaller: Signaller, ingress: Ingress, relearn: Relearn) -> None:
+    def __init__(
+        self,
+        signaller: Signaller,
+        ingress: Ingress,
+        relearn: Relearn,
+        on_resumed: Callable[[], None],
+    ) -> None:
         self.state = relearn.state
         self._signaller = signaller
         self._context = signaller.context
         self._ingress = ingress
+        self._on_resumed = on_resumed
         self._down = relearn.down
         self._stages = self._run()
         self._context.frozen = self._context.relearning = True
@@ -78,7 +86,8 @@ class Resumption:
         signaller.reevaluate()
         self._ingress.restore(state)
         signaller.signal_held(lambda _: True)
+        self._on_resumed()
 
 
 def _is_planned_backup(lsp: Lsp) -> bool:
-    return lsp.protection.protecting and (lsp.shared or lsp.dedicated)
+    return lsp.backup and (lsp.shared or lsp.dedicated)

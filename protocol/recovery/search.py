@@ -20,6 +20,8 @@ class Search:
     tried: list[Backup] = field(default_factory=list)
     refused: bool = False
     """A check has refused a backup."""
+    silent: list[Backup] = field(default_factory=list)
+    """The backups whose Paths have had no answer."""
 
     def allows_another(self, service: ServiceClass, now: int) -> bool:
         """Whether one more attempt may start."""
@@ -59,6 +61,7 @@ class BackupSelector:
         if self.locked_out:
             return None
         skip = [one for one in search.tried if not (one is but or one.repeatable)]
+        skip += search.silent
         if self._ruled_out:
             skip += filter(self.is_ruled_out, self._ruled_out)
         for pool in self._pools if search.retry else self._pools[:1]:

@@ -18,7 +18,7 @@ def switch_over(signaller: Signaller, source: str, lsps: list[Lsp | None]) -> Ca
     backup, named = lsps[0], lsps[-1]
     if backup is None or named is None or backup.state is not UP:
         raise TooEarlyError
-    if backup.dedicated and backup.protection.protecting and not backup.downstream:
+    if backup.dedicated and backup.backup and not backup.downstream:
         signaller.switch.bridge(backup, named.name)
         return partial(_confirm, signaller, source, backup, named.priority)
     return None

@@ -1,99 +1,128 @@
 """Admission control of a first Path: where the LSP comes from and goes, and whether it may."""
 
-from gmplsd.protocol.codec import Message, Opaque
+from gmplsd.protocol.codec import Message
 from gmplsd.protocol.codec import objects as rsvp
-from gmplsd.protocol.codec.routes import (
-    AddressHop,
-    ExplicitRoute,
-    InterfaceHop,
-    PrimaryPathRoute,
-    RecordRoute,
-)
-from gmplsd.protocol.interface.domain import wavelength_of
+from gmplsd.protocol.codec.routes import AddressHop, ExplicitRoute, InterfaceHop
+from gmplsd.protocol.signalling import labels
+from gmplsd.protocol.signalling.contents import new_lsp
 from gmplsd.protocol.signalling.context import Context
 from gmplsd.protocol.signalling.lsp import Lsp, Side
-from gmplsd.protocol.signalling.messages import LAMBDA, recorded, rsvp_hop
+from gmplsd.protocol.signalling.messages import recorded, rsvp_hop
+from gmplsd.protocol.signalling.refusal import RefusedError
+from gmplsd.protocol.signalling.routes import Expansion, explicit_route
 from gmplsd.protocol.signalling.switch import Switch
 from gmplsd.protocol.signalling.table import LspTable
 from gmplsd.topology.network import Link
-from gmplsd.topology.spectrum import EMPTY, highest, lowest, set_of
-
-_FIRST_IGNORED_CLASS = 0x80
-_FIRST_FORWARDED_CLASS = 0xC0
-
-
-class RefusedError(Exception):
-    """The reason why an LSP cannot be set up, and on which link."""
-
-    def __init__(self, error: rsvp.Error, interface: int | None = None) -> None:
-        self.error = error
-        self.interface = interface
+from gmplsd.topology.spectrum import EMPTY, Wavelengths, count, highest, lowest, only, set_of
 
 
 class Admission:
     """A node's admission control. It gives an LSP its two sides, or raises RefusedError."""
 
-    def __init__(self, context: Context, table: LspTable, switch: Switch) -> None:
+    def __init__(self, context: Context, table: LspTable, switch: Switch, failed: set[str]) -> None:
         self._context = context
         self._table = table
         self._switch = switch
+        self._failed = failed
         self._network = network = context.domain.network
         self._converts = network.nodes[context.node].converter
         interfaces = context.domain.interfaces
         self._links = {interfaces[link.id]: link for link in network.links_at[context.node]}
 
-    def read(self, lsp: Lsp, source: str, path: Message) -> None:
-        """Fill in an LSP from the Path of its upstream node."""
-        hop, label = path[rsvp.InterfaceRsvpHop], path[rsvp.UpstreamLabel].label
-        link = self._link(hop.interface)
-        if link.other(self._context.node) != source:
-            raise RefusedError(rsvp.BAD_EXPLICIT_ROUTE)
-        if path[rsvp.LabelRequest].switching != LAMBDA.switching:
-            raise RefusedError(rsvp.BAD_SWITCHING_TYPE)
-        offered = path.get(rsvp.LabelSet)
-        if offered and not offered.allows(label):
-            raise RefusedError(rsvp.EMPTY_LABEL_SET, hop.interface)
-        lsp.upstream = Side(link, source, self._wavelength(label))
-        lsp.upstream.hop = hop
-        lsp.primary_route = path.get(PrimaryPathRoute)
-        lsp.passed_on = tuple(filter(None, (path.get(rsvp.Association), lsp.primary_route)))
-        for unknown in path.all(Opaque):  # RFC 2205 §3.10
-            if unknown.known_class or unknown.class_number < _FIRST_IGNORED_CLASS:
-                code = rsvp.UNKNOWN_C_TYPE if unknown.known_class else rsvp.UNKNOWN_CLASS
-                raise RefusedError(rsvp.Error(code, unknown.class_number << 8 | unknown.c_type))
-            if unknown.class_number >= _FIRST_FORWARDED_CLASS:
-                lsp.passed_on += (unknown,)
-        lsp.record = path.get(RecordRoute) or lsp.record
-        lsp.notify_request = path.get(rsvp.NotifyRequest)
-        if lsp.notify_request:
-            domain = self._context.domain
-            domain.nodes.require(lsp.notify_request.address)
-            lsp.km = sum(domain.links[each].km for each in reversed(lsp.record.interfaces))
-        self.follow(lsp, path[ExplicitRoute])
+    def read(self, source: str, path: Message) -> Lsp:
+        """The LSP that an upstream node asks for."""
+        lsp = new_lsp(self._context.domain, path)
+        route = path.get(ExplicitRoute)
+        link = self._inbound_link(source, path.hop, route)
+        choices = self._inbound_wavelengths(source, link, path)
+        external = source in self._network.externals
+        if route and not external and count(choices) == 1 and self._is_spelt_out(lsp, link, route):
+            wavelength = lowest(choices)
+        else:
+            wavelength, route = self._expand(lsp, link, route, choices)
+        lsp.upstream = Side(link, source, wavelength)
+        lsp.upstream.hop = path.hop
+        if external:
+            lsp.upstream.label = labels.as_written(path, wavelength)
+        self.follow(lsp, route)
+        return lsp
 
     def follow(self, lsp: Lsp, route: ExplicitRoute) -> None:
-        """Find the next hop (RFC 3209 §4.3.4), and check that there is room."""
+        """Take the next hop of an ERO in our own form, and check that there is room."""
         context = self._context
         hop, label, lsp.explicit = route.step
-        if isinstance(hop, InterfaceHop) and hop.router == context.address:
-            link = self._link(hop.interface)
+        if isinstance(hop, InterfaceHop):
+            link = self._links[hop.interface]
             wavelength = self._outbound_wavelength(lsp, link, label)
             lsp.downstream = Side(link, link.other(context.node), wavelength)
-            lsp.downstream.hop = rsvp_hop(context.address, 0, context.address, hop.interface)
+            lsp.downstream.hop = rsvp_hop(
+                context.address_for[lsp.downstream.peer], 0, context.address, hop.interface
+            )
             lsp.record = recorded(lsp.record, context.address, hop.interface)
-        elif not (isinstance(hop, AddressHop) and hop.address == context.address):
+        self._table.check_room(lsp)
+
+    def _inbound_link(self, source: str, hop: rsvp.AnyHop, route: ExplicitRoute | None) -> Link:
+        """The link that the RSVP_HOP names, or else the ERO, or else the first to that node."""
+        node = self._context.node
+        if hop.interface is not None:
+            link = self._links.get(hop.interface)
+            if link is None or link.other(node) != source:
+                raise RefusedError(rsvp.UNKNOWN_INTERFACE, hop.interface)
+            return link
+        named = route.interfaces[:1] if route else ()
+        for link in filter(None, map(self._links.get, (*named, *self._links))):
+            if link.other(node) == source:
+                return link
+        raise RefusedError(rsvp.NO_ROUTE)
+
+    def _inbound_wavelengths(self, source: str, link: Link, path: Message) -> Wavelengths:
+        size = self._network.wavelengths
+        choices = labels.offered(path, size)
+        if upstream := path.get(rsvp.UpstreamLabel):
+            choices &= only(labels.wavelength_on_grid(upstream.label, size))
+        else:
+            choices &= ~self._table.used_on(link.id, source)
+        if not choices:
+            raise RefusedError(rsvp.EMPTY_LABEL_SET, self._context.domain.interfaces[link.id])
+        return choices
+
+    def _is_spelt_out(self, lsp: Lsp, inbound: Link, route: ExplicitRoute) -> bool:
+        """Whether an ERO begins as `explicit_route` would have it."""
+        hop, address = route.step[0], self._context.address
+        if lsp.session.egress == address:
+            return route.hops == (AddressHop(address),)
+        is_ours = isinstance(hop, InterfaceHop) and hop.router == address
+        return is_ours and self._links.get(route.interfaces[0], inbound) is not inbound
+
+    def _expand(
+        self, lsp: Lsp, inbound: Link, route: ExplicitRoute | None, choices: Wavelengths
+    ) -> tuple[int, ExplicitRoute]:
+        """The inbound wavelength, and an ERO that spells out all the rest."""
+        context, known = self._context, self._table.known
+        if route and not route.hops:
             raise RefusedError(rsvp.BAD_EXPLICIT_ROUTE)
-        if not self._table.admits(lsp):
-            raise RefusedError(rsvp.ADMISSION_FAILURE)
+        if context.address in lsp.record.routers:
+            raise RefusedError(rsvp.ROUTING_LOOP)
+        context.view.links.catch_up(context.now)
+        failed = self._failed | context.view.links.failed.keys()
+        busy = known.by_fibre if lsp.one_way else known
+        kept = self._switch.kept_wavelength(lsp, inbound.id)
+        if kept is not None and choices & only(kept):  # What seems to be in its way is itself.
+            choices = only(kept)
+        expansion = Expansion(context.domain, lsp, context.node, inbound, failed)
+        hops = route.hops if route else ()
+        links, wavelengths = expansion.lightpath(hops, choices, busy if kept is None else {})
+        rest = explicit_route(context.domain, context.node, links[1:], wavelengths[1:], lsp.one_way)
+        return wavelengths[0], rest
 
     def _outbound_wavelength(self, lsp: Lsp, link: Link, label: int | None) -> int:
         inbound = lsp.upstream.port[1] if lsp.upstream else None
         if label is not None:
-            wavelength = self._wavelength(label)
+            wavelength = labels.wavelength_on_grid(label, self._network.wavelengths)
             if inbound not in (None, wavelength) and not (self._converts or lsp.by_span):
                 raise RefusedError(rsvp.UNACCEPTABLE_LABEL)
             return wavelength
-        if lsp.by_span and lsp.protection.protecting:
+        if lsp.by_span and lsp.backup:
             return self._from_pool(lsp, link)
         assert inbound is not None
         return inbound
@@ -101,7 +130,7 @@ class Admission:
     def _from_pool(self, lsp: Lsp, link: Link) -> int:
         """A link's two ends take its spare wavelengths from opposite ends, so seldom the same."""
         context = self._context
-        kept = self._switch.kept_wavelength(lsp.key, link.id)
+        kept = self._switch.kept_wavelength(lsp, link.id)
         if kept is not None:
             return kept
         stale = set_of(wavelength for on, wavelength in self._switch.stale if on == link.id)
@@ -109,14 +138,3 @@ class Admission:
         if not free:
             raise RefusedError(rsvp.LABEL_ALLOCATION_FAILURE, context.domain.interfaces[link.id])
         return lowest(free) if context.node == link.a else highest(free)
-
-    def _link(self, interface: int | None) -> Link:
-        if interface not in self._links:
-            raise RefusedError(rsvp.BAD_EXPLICIT_ROUTE)
-        return self._links[interface]
-
-    def _wavelength(self, label: int) -> int:
-        wavelength = wavelength_of(label)
-        if wavelength is None or wavelength >= self._network.wavelengths:
-            raise RefusedError(rsvp.UNACCEPTABLE_LABEL)
-        return wavelength

@@ -74,7 +74,8 @@ class Arbiter:
         if stale and any(channel.port in stale for channel in lsp.channels):
             self._queued[lsp] = None
             return
-        holders = {channel.holder: None for channel in lsp.channels if channel.holder}
+        shared = lsp.channels if lsp.shared else ()
+        holders = {channel.holder: None for channel in shared if channel.holder}
         if holders:
             if self._is_blocked(lsp) or lsp.yielding:
                 self._deny(lsp)

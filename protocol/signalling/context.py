@@ -4,12 +4,13 @@ from collections import deque
 from collections.abc import Callable
 from random import Random
 
-from gmplsd.protocol.interface.domain import Domain
+from gmplsd.protocol.interface.domain import FIRST_EPOCH, Domain
 from gmplsd.protocol.interface.effects import Effect, SetTimer
 from gmplsd.protocol.interface.events import NodeEvent
 from gmplsd.protocol.interface.inputs import Timer
 from gmplsd.protocol.interface.view import TeView
 from gmplsd.protocol.signalling.pending import PendingOrders
+from gmplsd.topology.network import Route
 
 
 class Context:
@@ -21,6 +22,9 @@ class Context:
         self.domain = domain
         self.view = view
         self.epoch = epoch
+        self.restarted = epoch != FIRST_EPOCH
+        self.address_for = domain.control_addresses(node)
+        """By neighbour, the address at which that one reaches us."""
         self.timing = domain.equipment[node]
         self.now = 0
         self.waited = 0
@@ -58,6 +62,21 @@ class Context:
     def emit(self, event: NodeEvent) -> None:
         """Report an event."""
         self.effects.append(event)
+
+    def refresh_interval(self) -> int:
+        """The time until the next refresh (RFC 2205 §3.7)."""
+        period = self.domain.signalling.refresh
+        return self.stream.randint(period // 2, period * 3 // 2)
+
+    def path_timeout(self, route: Route, silences: int) -> int:
+        """How long an ingress waits for the answer to a Path. Each silence doubles it."""
+        domain = self.domain
+        wait = domain.signalling.path_timeout
+        if wait is None:
+            # Three transmissions and their waits (RFC 2961 §6.2), and all that a sound run takes.
+            trip = sum(domain.timing.message(domain.network.links[link].km) for link in route)
+            wait = 7 * domain.signalling.retransmit + 2 * trip + domain.equipment_delays
+        return wait << min(silences, 20)
 
     def back_off(self, first: int, failures: int) -> int:
         """A random wait that doubles with each failure, so that rivals stop colliding."""

@@ -12,12 +12,11 @@ from gmplsd.protocol.codec import DecodeError, Message, MessageType, RsvpObject,
 from gmplsd.protocol.codec.objects import (
     LSP_FAILURE,
     LSP_RECOVERED,
-    ErrorSpec,
     FilterSpec,
-    InterfaceErrorSpec,
     MessageId,
     MessageIdAck,
     MessageIdList,
+    MessageIdNack,
     SenderTemplate,
     Session,
 )
@@ -33,6 +32,7 @@ Handler = Callable[[str, Message], Callback | None]
 MAX_SREFRESH_IDS = 350
 """Identifiers: it fits an Ethernet frame (RFC 2961 §5.2)."""
 
+_MAX_NACKS = 115  # in one Ack: it fits an Ethernet frame
 _Ack = tuple[str, MessageIdAck]  # with the node that it is owed to
 _NUMBERS = 2**32
 _OVERRIDES = {MessageType.PathTear: MessageType.Path, MessageType.ResvTear: MessageType.Resv}
@@ -43,7 +43,7 @@ class TooEarlyError(DecodeError):
 
 
 def _asks_to_switch(notify: Message) -> bool:
-    spec = notify.get(InterfaceErrorSpec) or notify[ErrorSpec]
+    spec = notify.error
     return spec.interface is None and spec.error in (LSP_FAILURE, LSP_RECOVERED)
 
 
@@ -59,7 +59,7 @@ def _topic(message: Message) -> Hashable:
     sender = message.get(SenderTemplate) or message.get(FilterSpec)
     about: Hashable = _OVERRIDES.get(message.type, message.type)
     if message.type is MessageType.Notify:
-        spec = message.get(InterfaceErrorSpec) or message[ErrorSpec]
+        spec = message.error
         about = "switching" if _asks_to_switch(message) else (spec.error.code, spec.interface)
     elif message.type is MessageType.Srefresh:
         # The parts of a long list do not override each other.
@@ -69,8 +69,8 @@ def _topic(message: Message) -> Hashable:
 
 
 def _is_later(new: tuple[int, int], old: tuple[int, int]) -> bool:
-    """Compare two epochs, each with a number that may have wrapped (RFC 2961 §4.5)."""
-    return new[0] > old[0] if new[0] != old[0] else 0 < (new[1] - old[1]) % _NUMBERS < _NUMBERS // 2
+    """Compare numbers that may have wrapped. Those of two epochs have no order (RFC 2961 §4.5)."""
+    return new[0] != old[0] or 0 < (new[1] - old[1]) % _NUMBERS < _NUMBERS // 2
 
 
 @dataclass(slots=True)
@@ -87,18 +87,18 @@ class _Pending:
 class ReliableDelivery:
     """A node's sender and receiver of messages, with their identifiers and retransmissions.
 
-    On a perfect channel it numbers only those that must be answered.
+    On a perfect channel it numbers only those that must be answered. It numbers none for an
+    external node, which need not know RFC 2961.
     """
 
-    def __init__(self, context: Context, on_restart: Callable[[str], None]) -> None:
+    def __init__(self, context: Context) -> None:
         self._context = context
-        self._on_restart = on_restart
+        self._externals = context.domain.network.externals
         self._count = 0
         self._unacknowledged: dict[int, _Pending] = {}
         self._latest: dict[Hashable, int] = {}
         self._seen: dict[Hashable, tuple[tuple[int, int], int]] = {}
         """By sender and topic, oldest first: the latest epoch and number, and when they came."""
-        self._epochs: dict[str, int] = {}
         self._ack_due: _Ack | None = None
         self._acks_held: set[_Ack | None] = set()
         self._heeds_switch = context.timing.wait_for_switch or not context.domain.equipment.in_step
@@ -129,6 +129,10 @@ class ReliableDelivery:
         context = self._context
         if not (context.unreliable or on_ack or ack_desired):
             self.send_once(to, km, kind, objects, priority)
+            return 0
+        if to in self._externals:
+            self.send_once(to, km, kind, objects, priority)
+            context.deferred.extend([on_ack] if on_ack else [])
             return 0
         self._count = number = self._count % (_NUMBERS - 1) + 1
         topic = to, _topic(Message(kind, objects))
@@ -165,6 +169,12 @@ class ReliableDelivery:
         self._context.effects.append(send)
         return send
 
+    def send_nacks(self, to: str, unknown: Sequence[tuple[int, int]]) -> None:
+        """Name the epochs and numbers in an Srefresh that match no state (RFC 2961 §5.4)."""
+        nacks = [MessageIdNack(*each) for each in unknown]
+        for start in range(0, len(nacks), _MAX_NACKS):
+            self.send_once(to, None, MessageType.Ack, nacks[start : start + _MAX_NACKS])
+
     def require_acks(self) -> None:
         """The channel has become unreliable: time what is on its way."""
         for number, pending in self._unacknowledged.items():
@@ -189,15 +199,6 @@ class ReliableDelivery:
 
     # Receiving
 
-    def is_current(self, peer: str, epoch: int) -> bool:
-        """Whether this is a peer's latest epoch. A later one means that it has restarted."""
-        known = self._epochs.get(peer, 1)
-        if epoch > known:
-            self._epochs[peer] = epoch
-            self.retransmit_to(peer)
-            self._on_restart(peer)
-        return epoch >= known
-
     def receive(self, source: str, message: Message, handle: Handler) -> None:
         """Handle a message unless it is out of date (RFC 2961 §4.5), and acknowledge it."""
         if message.get(MessageIdAck):
@@ -207,8 +208,6 @@ class ReliableDelivery:
             if response := handle(source, message):
                 self._context.pending.after(self._orders_before_ack(message), response)
             return
-        if not self.is_current(source, message_id.epoch):
-            return
         topic, age = (source, _topic(message)), (message_id.epoch, message_id.number)
         ack = (source, MessageIdAck(*age)) if message_id.ack_desired else None
         if ack and ack in self._acks_held:
@@ -216,11 +215,13 @@ class ReliableDelivery:
         held = self._heeds_switch and _ack_vouches(message)
         self._ack_due, response = None if held else ack, None
         try:
-            if topic not in self._seen or _is_later(age, self._seen[topic][0]):
+            if self._is_news(source, topic, age):
                 response = handle(source, message)
                 self._remember(topic, age)
-        except TooEarlyError:
+        except DecodeError as error:
             self._ack_due, held = None, False
+            if not isinstance(error, TooEarlyError):
+                raise
         finally:
             if held:
                 self._acks_held.add(ack)
@@ -228,6 +229,13 @@ class ReliableDelivery:
                 self._context.pending.after(self._orders_before_ack(message), respond)
             else:
                 self._respond(self._ack_due, response)
+
+    def _is_news(self, source: str, topic: Hashable, age: tuple[int, int]) -> bool:
+        """From an external node, a copy of the latest message is a refresh."""
+        if topic not in self._seen:
+            return True
+        latest = self._seen[topic][0]
+        return _is_later(age, latest) or (age == latest and source in self._externals)
 
     def _orders_before_ack(self, message: Message) -> Collection[int]:
         """The switch's orders that the sender may take an answer to vouch for."""

@@ -1,18 +1,22 @@
 """One LSP as one node holds it, and the states that it goes through there."""
 
 from enum import IntEnum
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 from gmplsd.protocol.codec import RsvpObject
 from gmplsd.protocol.codec.objects import (
+    LAMBDA_TSPEC,
     AdminStatus,
+    AnyHop,
     ErrorSpec,
     FilterSpec,
-    InterfaceRsvpHop,
+    LabelRequest,
+    LinkProtection,
     NotifyRequest,
     ProtectionObject,
     Recovery,
     SenderTemplate,
+    SenderTspec,
     Session,
     SessionAttribute,
 )
@@ -60,6 +64,9 @@ TRANSITIONS: dict[State, dict[Step, State]] = {
 ACTIVE = frozenset({CLAIMED, CONFIRMED, UP})
 """The states in which the next node has been asked for the LSP."""
 
+FIRST_DETOUR = 0xD000
+"""The LSP IDs from here up are for detours."""
+
 _NO_HOPS = RecordRoute(())
 _NOTHING: frozenset[Any] = frozenset()  # shared, as most LSPs are only in transit
 
@@ -101,9 +108,9 @@ class Channel:
 class Side:
     """An LSP's link on one side of a node. `hop` holds the generation of the Path on that link."""
 
-    __slots__ = ("channel", "hop", "link", "number", "peer", "port")
+    __slots__ = ("channel", "hop", "label", "link", "number", "peer", "port")
     channel: Channel
-    hop: InterfaceRsvpHop
+    hop: AnyHop
 
     def __init__(self, link: Link, peer: str, wavelength: int) -> None:
         self.link = link
@@ -111,30 +118,60 @@ class Side:
         self.port: ChannelPort = link.id, wavelength
         self.number = 0
         """The Message_Identifier of the latest Path, by which an Srefresh names it."""
+        self.label: int | None = None
+        """The wavelength's label as an external neighbour writes it."""
+
+
+class Carried(NamedTuple):
+    """The objects of a Path that every node passes on as they came."""
+
+    attribute: SessionAttribute | None
+    others: tuple[RsvpObject, ...] = ()
+    tspec: SenderTspec = LAMBDA_TSPEC
+    adspec: RsvpObject | None = None
+    protection: ProtectionObject | LinkProtection | None = None
+    """It goes on only for a foreign LSP. Ours say at each hop how they stand there."""
 
 
 class Lsp:
     """One LSP at one node. The ingress has no `upstream`, and the egress no `downstream`."""
 
     explicit: ExplicitRoute
+    request = LabelRequest()
+    one_way = False
+    foreign = False
+    """Whether another implementation heads it."""
+    recording = True
+    """Whether its messages have an RRO."""
+    returned: tuple[RsvpObject, ...] = ()
+    """The objects of the latest Resv that go on unread."""
+    head: str | None = None
+    """The node that its NOTIFY_REQUEST names."""
 
     def __init__(
         self,
         session: Session,
         sender: SenderTemplate,
-        attribute: SessionAttribute,
+        name: str,
+        priority: int,
         protection: ProtectionObject,
+        carried: Carried,
     ) -> None:
         self.key = key_of(session, sender)
         self.session = session
         self.sender = sender
-        self.attribute = attribute
-        self.name = attribute.name
-        self.priority = attribute.setup
+        self.name = name
+        self.priority = priority
         self.protection = protection
+        self.carried = carried
+        self.rerouted = (
+            sender.lsp >= FIRST_DETOUR and protection.recovery == Recovery.FULL_REROUTING
+        )
+        """Whether it is an end-to-end detour. That may not have the P bit (RFC 4872 §11.2)."""
+        self.backup = protection.protecting or self.rerouted
+        """Whether it stands in for another LSP."""
         self.admin: AdminStatus | None = None
         self.primary_route: PrimaryPathRoute | None = None
-        self.passed_on: tuple[RsvpObject, ...] = ()
         self.record = _NO_HOPS
         """The RRO of the Path, as it goes on."""
         self.identity: tuple[object, ...] = ()
@@ -147,12 +184,12 @@ class Lsp:
         """A Resv has come for the latest generation."""
         self.answer_due = False
         """Our own answer waits for the switch."""
-        self.sent: tuple[ProtectionObject, AdminStatus | None, InterfaceRsvpHop] | None = None
+        self.sent: tuple[ProtectionObject, AdminStatus | None, AnyHop] | None = None
         self.records = (_NO_HOPS, _NO_HOPS)
         """The RRO of the latest Resv, as it came and as it goes on."""
         self.refreshed = 0
-        self.epoch = 0
-        """The epoch of the upstream node when it last sent the Path."""
+        self.epoch: int | None = None
+        """The epoch of the upstream node when it last sent a numbered Path."""
         self.bridged_client: str | None = None
         """At either end of a backup: the connection that is bridged onto it."""
 

@@ -1,24 +1,24 @@
 """The objects of each message about an LSP, in the order of RFC 3473 §10.1 and RFC 4872 §17."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import cache, lru_cache
 from typing import NamedTuple
 
 from gmplsd.protocol.codec import Message, RsvpObject
+from gmplsd.protocol.codec.base import decode_object
 from gmplsd.protocol.codec.objects import (
-    LAMBDA_FLOWSPEC,
-    LAMBDA_TSPEC,
-    NO_PATH_STATE,
+    AdminStatus,
+    AnyHop,
     ErrorSpec,
     FilterSpec,
+    Flowspec,
     InterfaceRsvpHop,
     Label,
-    LabelRequest,
     LabelSet,
     ProtectionObject,
     RecoveryLabel,
     SenderTemplate,
+    SenderTspec,
     Session,
     Style,
     TimeValues,
@@ -32,7 +32,6 @@ from gmplsd.topology.timing import MILLISECOND
 
 Objects = list[RsvpObject]
 
-LAMBDA = LabelRequest()
 _FIXED_FILTER = Style()
 
 
@@ -53,6 +52,12 @@ def _labels(wavelength: int) -> _Labels:
 rsvp_hop = lru_cache(maxsize=4096)(InterfaceRsvpHop)
 
 
+@lru_cache(maxsize=4096)
+def _echo(hop: bytes, address: int) -> RsvpObject:
+    """The RSVP_HOP that answers another: the same handle and TLVs (RFC 3473 §8.1.2)."""
+    return decode_object(hop[:4] + address.to_bytes(4) + hop[8:])
+
+
 @lru_cache(maxsize=16384)
 def recorded(record: RecordRoute, router: int, interface: int | None = None) -> RecordRoute:
     """An RRO with one more hop (RFC 3209 §4.4.3)."""
@@ -66,59 +71,75 @@ class Messages:
     def __init__(self, context: Context) -> None:
         refresh_ms = context.domain.signalling.refresh // MILLISECOND
         self._time_values = TimeValues(min(max(refresh_ms, 1), 0xFFFFFFFF))
-        self._address = context.address
+        self._context = context
 
     def path(
         self, lsp: Lsp, side: Side, protection: ProtectionObject, *, recovery: bool = False
     ) -> Objects:
         """A Path. With `recovery`, it is for a neighbour that has restarted (RFC 3473 §9.5.3)."""
-        labels = _labels(side.port[1])
-        objects = [lsp.session, side.hop, self._time_values, lsp.explicit, LAMBDA]
-        objects += protection, labels.offered, lsp.attribute
-        if lsp.notify_request:
-            objects.append(lsp.notify_request)
-        if lsp.admin:
-            objects.append(lsp.admin)
-        objects += lsp.passed_on
-        objects += lsp.sender, LAMBDA_TSPEC, lsp.record
-        if recovery:
-            objects.append(RecoveryLabel(labels.downstream.label))
-        objects.append(labels.upstream)
-        return objects
+        labels, carried = _labels(side.port[1]), lsp.carried
+        # An activation has no PPRO (RFC 4872 §15.3), unless the next node may have to share anew.
+        shares = protection.secondary or self._context.unreliable or lsp.sent is None
+        objects = (
+            *(lsp.session, side.hop, self._time_values, lsp.explicit, lsp.request),
+            carried.protection if lsp.foreign else protection,
+            *(labels.offered, carried.attribute, lsp.notify_request, lsp.admin, *carried.others),
+            lsp.primary_route if shares else None,
+            *(lsp.sender, carried.tspec, carried.adspec, lsp.record if lsp.recording else None),
+            RecoveryLabel(labels.downstream.label) if recovery else None,
+            None if lsp.one_way else labels.upstream,
+        )
+        return [item for item in objects if item is not None]
 
     def resv(self, lsp: Lsp, side: Side) -> Objects:
-        label = _labels(side.port[1]).downstream
-        objects = [lsp.session, self._echo(side), self._time_values, _FIXED_FILTER]
-        objects += LAMBDA_FLOWSPEC, lsp.sender.filter, label, lsp.records[1]
+        objects: Objects = [lsp.session, self._echo(side.hop, side.peer), self._time_values]
+        if lsp.admin and lsp.admin.bits & AdminStatus.REFLECT:  # RFC 3473 §7.2
+            objects.append(AdminStatus(lsp.admin.bits ^ AdminStatus.REFLECT))
+        label = _labels(side.port[1]).downstream if side.label is None else Label(side.label)
+        objects += (
+            *lsp.returned,
+            _FIXED_FILTER,
+            lsp.carried.tspec.flowspec,
+            lsp.sender.filter,
+            label,
+        )
+        if lsp.recording and lsp.records[1].hops:
+            objects.append(lsp.records[1])
         return objects
 
-    def resv_tear(self, lsp: Lsp, side: Side) -> Objects:
-        return [lsp.session, self._echo(side), _FIXED_FILTER, lsp.sender.filter]
+    def resv_tear(self, lsp: Lsp, side: Side, passed_on: Iterable[RsvpObject]) -> Objects:
+        hop = self._echo(side.hop, side.peer)
+        return [lsp.session, hop, *passed_on, _FIXED_FILTER, lsp.sender.filter]
 
-    def _echo(self, side: Side) -> InterfaceRsvpHop:
-        """The RSVP_HOP that answers a Path's (RFC 3473 §8.1.2)."""
-        return rsvp_hop(self._address, side.hop.handle, side.hop.router, side.hop.interface)
+    def resv_err(self, resv: Message, peer: str, error: ErrorSpec) -> Objects:
+        """The refusal of a Resv."""
+        flow = _of_classes(resv, Style, Flowspec, FilterSpec)
+        return [*_of_classes(resv, Session), self._echo(resv.hop, peer), error, *flow]
 
-
-def path_tear(lsp: Lsp, side: Side) -> Objects:
-    return [lsp.session, side.hop, lsp.sender, LAMBDA_TSPEC]
-
-
-def path_err(session: Session, sender: SenderTemplate, error: ErrorSpec) -> Objects:
-    return [session, error, sender, LAMBDA_TSPEC]
+    def _echo(self, hop: AnyHop, peer: str) -> RsvpObject:
+        return _echo(hop.wire, self._context.address_for[peer])
 
 
-def resv_err(session: Session, sender: FilterSpec, hop: InterfaceRsvpHop, node: int) -> Objects:
-    """The answer to a Resv that matches no Path."""
-    echo, error = replace(hop, address=node), ErrorSpec(node, NO_PATH_STATE)
-    return [session, echo, error, _FIXED_FILTER, LAMBDA_FLOWSPEC, sender]
+def path_tear(lsp: Lsp, side: Side, passed_on: Iterable[RsvpObject]) -> Objects:
+    return [lsp.session, side.hop, *passed_on, lsp.sender, lsp.carried.tspec]
+
+
+def path_err(path: Message, error: ErrorSpec) -> Objects:
+    """The refusal of a Path."""
+    return [*_of_classes(path, Session), error, *_of_classes(path, SenderTemplate, SenderTspec)]
+
+
+def _of_classes(message: Message, *kinds: type[RsvpObject]) -> Objects:
+    """A message's first object of each of these classes, even in a C-Type that we do not know."""
+    firsts = {item.codes[0]: item for item in reversed(message.objects)}
+    return [firsts[kind.CODES[0]] for kind in kinds if kind.CODES[0] in firsts]
 
 
 def notify(error: ErrorSpec, lsps: Iterable[Lsp]) -> Objects:
     """One error, and each LSP that it concerns (RFC 3473 §4.3)."""
     objects: Objects = [error]
     for lsp in lsps:
-        objects += lsp.session, lsp.sender, LAMBDA_TSPEC
+        objects += lsp.session, lsp.sender, lsp.carried.tspec
     return objects
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from gmplsd.protocol.codec import Message, MessageType
 from gmplsd.protocol.codec import objects as rsvp
 from gmplsd.protocol.interface import events
+from gmplsd.protocol.interface.domain import FIRST_EPOCH
 from gmplsd.protocol.interface.inputs import Timer
 from gmplsd.protocol.signalling.delivery import MAX_SREFRESH_IDS, Callback
 from gmplsd.protocol.signalling.lsp import Lsp
@@ -14,7 +15,6 @@ from gmplsd.topology.timing import MILLISECOND, SECOND
 RECOVERY_TIME = 30 * SECOND
 """How long a restarted node keeps a cross-connect that no Path has claimed."""
 
-_MAX_NACKS = 115  # in one Ack: it fits an Ethernet frame
 _RESTART_CAP = rsvp.RestartCap(rsvp.RestartCap.INDEFINITE, RECOVERY_TIME // MILLISECOND)
 
 
@@ -23,6 +23,8 @@ class Neighbour:
     """An adjacent node. Its Paths do not expire while it is lost or restarts (RFC 3473 §9.3)."""
 
     instance: int = 0
+    knows_us: bool = False
+    """Whether its Hellos have echoed our instance."""
     heard: int = 0
     listening_since: int = 0
     lost: bool = False
@@ -36,8 +38,9 @@ class Neighbours:
         self._signaller = signaller
         self._context = context = signaller.context
         self._delivery = signaller.delivery
-        links = context.domain.network.links_at[context.node]
-        self.all = {link.other(context.node): Neighbour() for link in links}
+        externals = context.domain.network.externals
+        self.all = {peer: Neighbour() for peer in context.address_for if peer not in externals}
+        """Those that are emulated."""
         self._timers: dict[str, Timer] = {}
 
     def set_refreshing(self, refreshing: bool) -> None:
@@ -67,33 +70,39 @@ class Neighbours:
         self._timers["hello"] = context.after(interval, self._send_hellos)
 
     def on_hello(self, source: str, message: Message) -> None:
-        context, neighbour = self._context, self.all.get(source)
         hello = message.get(rsvp.HelloRequest) or message[rsvp.HelloAck]
-        if neighbour is None or not self._delivery.is_current(source, hello.instance):
-            return
-        neighbour.instance, neighbour.heard = hello.instance, context.now
-        if neighbour.lost:
-            neighbour.lost, neighbour.listening_since = False, context.now
-            context.emit(events.NeighbourBack(source))
-            self._delivery.retransmit_to(source)
+        if source in self.all:
+            self._hear(source, hello.instance, hello.peer_instance)
         if isinstance(hello, rsvp.HelloRequest):
-            answer = rsvp.HelloAck(context.epoch, hello.instance)
+            answer = rsvp.HelloAck(self._context.epoch, hello.instance)
             self._delivery.send_once(source, None, MessageType.Hello, (answer, _RESTART_CAP))
 
-    def on_restart(self, peer: str) -> None:
+    def _hear(self, peer: str, instance: int, ours: int) -> None:
+        context, neighbour = self._context, self.all[peer]
+        has_restarted = instance != (neighbour.instance or FIRST_EPOCH)  # RFC 3209 §5.3
+        neighbour.instance, neighbour.heard = instance, context.now
+        neighbour.knows_us |= ours == context.epoch
+        if has_restarted:
+            self._delivery.retransmit_to(peer)
+            self._on_restart(peer)
+        if neighbour.lost:
+            neighbour.lost, neighbour.listening_since = False, context.now
+            context.emit(events.NeighbourBack(peer))
+            if not has_restarted:
+                self._delivery.retransmit_to(peer)
+
+    def _on_restart(self, peer: str) -> None:
         """Give a restarted neighbour its Path state back (RFC 3473 §9.5.3)."""
-        if peer in self.all:
-            self.all[peer].restarting = True
-            for lsp in self._sent_to(peer):
-                self._signaller.relay.renew(lsp)
-                self._signaller.relay.forward(lsp, recovery=True)
+        self.all[peer].restarting = True
+        for lsp in self._sent_to(peer):
+            self._signaller.relay.renew(lsp)
+            self._signaller.relay.forward(lsp, recovery=True)
 
     # Refreshes
 
     def _await_refresh(self) -> None:
-        context, period = self._context, self._context.domain.signalling.refresh
-        delay = context.stream.randint(period // 2, period * 3 // 2)
-        self._timers["refresh"] = context.after(delay, self._refresh_all)
+        context = self._context
+        self._timers["refresh"] = context.after(context.refresh_interval(), self._refresh_all)
 
     def _refresh_all(self) -> None:
         if not self._context.recovering:
@@ -108,11 +117,10 @@ class Neighbours:
         for lsp in self._sent_to(peer):
             assert lsp.downstream
             if not lsp.downstream.number:  # Sent while the channel was perfect.
-                lsp.sent = None
-                self._signaller.relay.forward(lsp)
+                self._signaller.relay.forward(lsp, again=True)
             elif not self._delivery.awaits(lsp.downstream.number):
                 numbers.append(lsp.downstream.number)
-        if numbers or self._context.epoch > 1:
+        if numbers or self._context.restarted:
             for start in range(0, len(numbers) or 1, MAX_SREFRESH_IDS):
                 part = tuple(numbers[start : start + MAX_SREFRESH_IDS])
                 listed = rsvp.MessageIdList(self._context.epoch, part)
@@ -127,16 +135,12 @@ class Neighbours:
         for lsp in list(self._signaller.table.values()):
             if lsp.upstream is None or lsp.upstream.peer != source:
                 continue
-            if max(lsp.epoch, 1) < listed.epoch:
+            if (FIRST_EPOCH if lsp.epoch is None else lsp.epoch) != listed.epoch:
                 self._signaller.remove(lsp)
             elif lsp.upstream.number in unknown:
                 unknown.remove(lsp.upstream.number)
                 lsp.refreshed = self._context.now
-        nacks = [rsvp.MessageIdNack(listed.epoch, number) for number in sorted(unknown)]
-        for start in range(0, len(nacks), _MAX_NACKS):
-            self._delivery.send_once(
-                source, None, MessageType.Ack, nacks[start : start + _MAX_NACKS]
-            )
+        self._delivery.send_nacks(source, [(listed.epoch, number) for number in sorted(unknown)])
 
     def on_ack(self, source: str, ack: Message) -> None:
         """Send in full each Path that a neighbour does not know (RFC 2961 §5.4)."""
@@ -150,7 +154,7 @@ class Neighbours:
     def _expire(self) -> None:
         context = self._context
         for lsp in list(self._signaller.table.values()):
-            neighbour = lsp.upstream and self.all[lsp.upstream.peer]
+            neighbour = lsp.upstream and self.all.get(lsp.upstream.peer)
             if not neighbour or neighbour.lost or neighbour.restarting:
                 continue
             if context.pending.about(lsp.key):  # We owe its Path an Ack, so no Srefresh lists it.

@@ -87,28 +87,30 @@ class Notifier:
 
     def monitor(self, lsp: Lsp) -> None:
         """Report on an LSP from now on, beginning with what the head end may not know."""
-        if lsp.notify_request is None:
+        if lsp.head is None:
             return
         context = self._context
         for side in (lsp.upstream, lsp.downstream):
             if side is None:
                 continue
             link, head = side.link.id, self._head(lsp)
-            if lsp.by_span and not lsp.protection.protecting:
+            if lsp.by_span and not lsp.backup:
                 head = (side.peer, side.link.km) if side is lsp.upstream else (context.node, 0.0)
             self._monitored[link][lsp] = head
             if link in self.failed:
                 self._send(head, LSP_LOCALLY_FAILED, link, [lsp])
-            elif context.epoch > 1:  # We may have said otherwise before the restart.
+            elif (
+                context.restarted and not lsp.foreign
+            ):  # We may have said otherwise before the restart.
                 self._send(head, LSP_RECOVERED, link, [lsp])
         if lsp.unavailable_since is not None:
             self.notify(lsp, SHARED_UNAVAILABLE)
-        elif lsp.shared and context.epoch > 1:
+        elif lsp.shared and context.restarted:
             self.notify(lsp, SHARED_AVAILABLE)
 
     def stop_monitoring(self, lsp: Lsp) -> None:
         """Stop reporting, and take back what we said: the head end may never learn of the loss."""
-        if lsp.notify_request is None:
+        if lsp.head is None:
             return
         for link, _ in (channel.port for channel in lsp.channels):
             head = self._monitored[link].pop(lsp)
@@ -120,7 +122,7 @@ class Notifier:
 
     def notify(self, lsp: Lsp, error: Error) -> None:
         """Tell an LSP's head end about its shared channels here."""
-        if lsp.notify_request:
+        if lsp.head:
             self._send(self._head(lsp), error, None, [lsp])
 
     def receive(self, reporter: str, spec: ErrorSpec, lsps: Iterable[Lsp]) -> None:
@@ -141,8 +143,8 @@ class Notifier:
                 self._context.deferred.append(lsp.owner.reported)
 
     def _head(self, lsp: Lsp) -> tuple[str, float]:
-        assert lsp.notify_request
-        return self._context.domain.nodes[lsp.notify_request.address], lsp.km
+        assert lsp.head
+        return lsp.head, lsp.km
 
     def _send(
         self, head: tuple[str, float], error: Error, link: str | None, lsps: list[Lsp]

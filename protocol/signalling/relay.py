@@ -9,9 +9,10 @@ Three rules keep light from the wrong receiver, however messages cross and switc
   taken its last client off (RFC 6383).
 """
 
+from collections.abc import Iterable
 from functools import partial
 
-from gmplsd.protocol.codec import MessageType
+from gmplsd.protocol.codec import MessageType, RsvpObject
 from gmplsd.protocol.codec.objects import Recovery
 from gmplsd.protocol.signalling.context import Context
 from gmplsd.protocol.signalling.delivery import Callback, ReliableDelivery
@@ -51,32 +52,39 @@ class Relay:
         self._generation = 0
 
     def renew(self, lsp: Lsp) -> None:
-        """Make the next Path a new generation, which every node passes on and answers."""
-        if side := lsp.downstream:
-            context = self._context
+        """Make the next Path a new generation, which every node passes on and answers.
+
+        An external node knows nothing of generations, so its last answer holds.
+        """
+        context, side = self._context, lsp.downstream
+        if side and side.peer not in context.domain.network.externals:
             self._generation = (self._generation + 1) % _GENERATIONS
             handle = context.epoch % 256 * _GENERATIONS + self._generation
             side.hop = rsvp_hop(context.address, handle, context.address, side.hop.interface)
             lsp.answered = False
 
-    def forward(self, lsp: Lsp, *, recovery: bool = False) -> None:
-        """Tell the next node whether the LSP is wanted or only reserved."""
-        side = lsp.downstream
-        if side is None or (lsp.state is CLEARING and not lsp.shared):
+    def forward(self, lsp: Lsp, *, recovery: bool = False, again: bool = False) -> None:
+        """Tell the next node whether the LSP is wanted or only reserved.
+
+        Only a shared backup can be reserved (RFC 4872 §14.1), so any other waits for its channels.
+        """
+        side, protection = lsp.downstream, lsp.protection
+        if side is None:
             return
-        protection = lsp.protection
         if lsp.state not in ACTIVE and not protection.secondary:
+            if not lsp.shared:
+                return
             protection = protection.standby
         stated = protection, lsp.admin, side.hop
-        if stated != lsp.sent:
-            lsp.sent = stated
+        if again or stated != lsp.sent:
             objects = self.messages.path(lsp, side, protection, recovery=recovery)
+            lsp.sent = stated
             side.number = self.send(lsp, side, MessageType.Path, objects, self._drained(lsp, side))
 
-    def tear(self, lsp: Lsp) -> None:
+    def tear(self, lsp: Lsp, passed_on: Iterable[RsvpObject]) -> None:
         """Tell the next node that the LSP is gone."""
         if (side := lsp.downstream) and lsp.sent:
-            objects = path_tear(lsp, side)
+            objects = path_tear(lsp, side, passed_on)
             self.send(lsp, side, MessageType.PathTear, objects, self._drained(lsp, side))
 
     def send(
@@ -181,5 +189,5 @@ class Relay:
         """The neighbour has let an LSP go."""
         if key in channel.draining:
             channel.draining.remove(key)
-            if channel.holder:
-                self.connect(channel.holder)
+            for lsp in channel.lsps:
+                self.connect(lsp)

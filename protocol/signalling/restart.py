@@ -33,7 +33,7 @@ class Restart:
         """Go on to the next stage, if its time has come."""
         context, signaller = self._context, self._signaller
         if self._all_heard is None:
-            if all(neighbour.instance for neighbour in self._neighbours.all.values()):
+            if all(neighbour.knows_us for neighbour in self._neighbours.all.values()):
                 self._all_heard = context.now
                 for wait in (_SHORTEST, RECOVERY_TIME):
                     context.after(wait, lambda: None)  # An input, after which we advance.

@@ -18,13 +18,14 @@ class _Entry:
     through: tuple[Port | None, Port | None] | None = None
     taps: dict[ChannelPort, Tap] = field(default_factory=dict)
     ends_here: bool = False
+    one_way: bool = False
     priority: int = WORST_PRIORITY
     """That of the LSP that passes through it."""
 
     def cross_connect(self) -> CrossConnect | None:
         taps = tuple(self.taps.values())
         if self.through:
-            return CrossConnect(self.name, self.through[0], self.through[1], taps)
+            return CrossConnect(self.name, self.through[0], self.through[1], taps, self.one_way)
         if not taps:
             return None
         client = self.name if self.ends_here else None
@@ -39,13 +40,13 @@ def _ports(lsp: Lsp) -> tuple[Port, Port]:
 
 def is_tap(lsp: Lsp) -> bool:
     """Whether a backup ends here, and so is bridged onto another LSP's cross-connect."""
-    return lsp.protection.protecting and not (lsp.upstream and lsp.downstream)
+    return lsp.backup and not (lsp.upstream and lsp.downstream)
 
 
 def cross_connect_key(lsp: Lsp) -> bytes:
     """The key of an LSP's cross-connect: its connection's name, if backups may tap it."""
     transit = lsp.upstream and lsp.downstream
-    if transit and (lsp.protection.protecting or not lsp.by_span):
+    if transit and (lsp.backup or not lsp.by_span):
         return lsp.key
     return lsp.name.encode()
 
@@ -54,8 +55,11 @@ class Switch:
     """A node's record of its cross-connects. Each change becomes an effect."""
 
     def __init__(self, context: Context) -> None:
-        self.stale: dict[ChannelPort, bytes] = {}
-        """After a restart: each channel that no LSP has claimed yet, with its cross-connect."""
+        self.stale: dict[ChannelPort, list[bytes]] = {}
+        """After a restart: each channel that no LSP has claimed yet, with its cross-connects.
+
+        It has two where one-way lightpaths pass each other.
+        """
         self._context = context
         self._entries: dict[bytes, _Entry] = {}
 
@@ -63,7 +67,7 @@ class Switch:
         """Join an LSP's two sides."""
         key = cross_connect_key(lsp)
         entry = self._entries.setdefault(key, _Entry(lsp.name))
-        entry.through, entry.priority = _ports(lsp), lsp.priority
+        entry.through, entry.one_way, entry.priority = _ports(lsp), lsp.one_way, lsp.priority
         self._apply(key, entry, lsp.key)
 
     def disconnect(self, lsp: Lsp) -> None:
@@ -136,44 +140,51 @@ class Switch:
         """Learn what the switch has kept, and what it is still working on."""
         for receipt in unfinished:
             self._context.pending.expect(receipt)
-        for key, (name, upstream, downstream, taps) in cross_connects.items():
+        for key, (name, upstream, downstream, taps, one_way) in cross_connects.items():
             through = (upstream, downstream) if upstream and downstream else None
             ends_here = name in (upstream, downstream)
-            self._entries[key] = _Entry(name, through, {tap.port: tap for tap in taps}, ends_here)
+            by_port = {tap.port: tap for tap in taps}
+            self._entries[key] = _Entry(name, through, by_port, ends_here, one_way)
             for port in (upstream, downstream, *(tap.port for tap in taps)):
                 if isinstance(port, tuple):
-                    self.stale[port] = key
+                    self.stale.setdefault(port, []).append(key)
 
-    def kept_wavelength(self, key: bytes, link: str) -> int | None:
-        """The wavelength on which an LSP in transit left by a link before the restart."""
-        kept = (port for port, owner in self.stale.items() if owner == key)
+    def kept_wavelength(self, lsp: Lsp, link: str) -> int | None:
+        """The wavelength that an LSP had on a link before the restart."""
+        own = {lsp.key, lsp.name.encode()} if lsp.foreign else {lsp.key}
+        kept = (port for port, keys in self.stale.items() if not own.isdisjoint(keys))
         return next((wavelength for on, wavelength in kept if on == link), None)
 
     def adopt(self, lsp: Lsp) -> bool:
         """Give an LSP the cross-connect that it had before the restart, if it had one."""
+        if not self.stale:
+            return False
         ports = [side.port for side in (lsp.upstream, lsp.downstream) if side]
-        key = self.stale.get(ports[0])
+        key = next((key for key in self.stale.get(ports[0], ()) if self._was_its(lsp, key)), None)
         if key is None:
             return False
-        entry = self._entries[key]
         if is_tap(lsp):
-            tap = entry.taps.get(ports[0])
-            if tap is None or tap.upstream != bool(lsp.upstream):
-                return False
-            if entry.name != lsp.name and not lsp.dedicated:
-                return False
-            lsp.bridged_client = entry.name
-        elif key != cross_connect_key(lsp) or entry.through != _ports(lsp):
-            return False
+            lsp.bridged_client = self._entries[key].name
         else:
-            entry.priority = lsp.priority
+            self._entries[key].priority = lsp.priority
         for port in ports:
-            del self.stale[port]
+            self.stale[port].remove(key)
+            if not self.stale[port]:
+                del self.stale[port]
         return True
+
+    def _was_its(self, lsp: Lsp, key: bytes) -> bool:
+        entry, side = self._entries[key], lsp.upstream or lsp.downstream
+        if side and is_tap(lsp):
+            tap = entry.taps.get(side.port)
+            is_its_way = tap is not None and tap.upstream == bool(lsp.upstream)
+            return is_its_way and (entry.name == lsp.name or lsp.dedicated)
+        kept = key, entry.through, entry.one_way
+        return kept == (cross_connect_key(lsp), _ports(lsp), lsp.one_way)
 
     def purge(self) -> None:
         """Remove what no LSP has adopted."""
-        for port, key in self.stale.items():
+        for port, key in ((port, key) for port, keys in self.stale.items() for key in keys):
             entry = self._entries.get(key)
             if entry and (port in entry.taps or port in (entry.through or ())):
                 vacated = [port]

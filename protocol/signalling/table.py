@@ -1,17 +1,21 @@
 """The table of the LSPs that a node holds, and of their wavelengths."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 
+from gmplsd.protocol.codec import objects as rsvp
 from gmplsd.protocol.codec.routes import PrimaryPathRoute
 from gmplsd.protocol.interface.crossconnect import ChannelPort
 from gmplsd.protocol.interface.domain import Domain
 from gmplsd.protocol.interface.effects import Advertise
+from gmplsd.protocol.interface.view import KnownOccupancy
 from gmplsd.protocol.signalling.context import Context
-from gmplsd.protocol.signalling.lsp import Channel, Lsp
+from gmplsd.protocol.signalling.lsp import Channel, Lsp, Side
+from gmplsd.protocol.signalling.refusal import RefusedError
 from gmplsd.protocol.signalling.switch import cross_connect_key, is_tap
 from gmplsd.topology.failures import Risk
-from gmplsd.topology.spectrum import EMPTY, only
+from gmplsd.topology.fibres import OneWay, mark, marked, on_fibre
+from gmplsd.topology.spectrum import EMPTY, Wavelengths, only
 
 
 class LspTable(dict[bytes, Lsp]):
@@ -21,20 +25,35 @@ class LspTable(dict[bytes, Lsp]):
         links = [link.id for link in context.domain.network.links_at[context.node]]
         self.used = dict.fromkeys(links, EMPTY)
         """By link, the wavelengths that are reserved."""
+        self._one_way: OneWay = {}
+        self.known = KnownOccupancy(context.domain.network, context.view, self.used, self._one_way)
+        """Those, and all that the node has been told of other links."""
         self.working: dict[bytes, Lsp] = {}
         """The LSP through each cross-connect."""
-        self._outbound = dict.fromkeys(links, EMPTY)
+        self.on_change: Callable[[Lsp], None] | None = None
+        """Called for each LSP that has come or gone."""
+        self._advertised = dict.fromkeys(links, EMPTY)
         self._channels: dict[ChannelPort, Channel] = {}
         self._context = context
+        self._externals = context.domain.network.externals
 
-    def admits(self, lsp: Lsp) -> bool:
-        """Whether an LSP's channels and client port are free, or may be shared (RFC 4872 §15.4)."""
+    def used_on(self, link: str, sender: str) -> Wavelengths:
+        """The wavelengths that are reserved on one fibre."""
+        return on_fibre(self.used[link], self._one_way, link, sender)
+
+    def check_room(self, lsp: Lsp) -> None:
+        """Refuse an LSP unless its client port is free, and its channels are free or shareable."""
         for side in (lsp.upstream, lsp.downstream):
-            if side and self.used[side.link.id] & only(side.port[1]):
-                others = self._channels[side.port].lsps
-                if not all(self._disjoint(lsp.primary_route, one.primary_route) for one in others):
-                    return False
-        return is_tap(lsp) or cross_connect_key(lsp) not in self.working
+            if side and self._is_taken(lsp, side):
+                if lsp.shared:
+                    raise RefusedError(rsvp.ADMISSION_FAILURE)  # RFC 4872 §15.4
+                if lsp.one_way:
+                    raise RefusedError(rsvp.EMPTY_LABEL_SET)  # RFC 3473 §2.6.1
+                if side is lsp.upstream:
+                    raise RefusedError(rsvp.UNACCEPTABLE_LABEL)  # RFC 3473 §3.1
+                raise RefusedError(rsvp.LABEL_ALLOCATION_FAILURE)
+        if not is_tap(lsp) and cross_connect_key(lsp) in self.working:
+            raise RefusedError(rsvp.ADMISSION_FAILURE)
 
     def add(self, lsp: Lsp) -> None:
         """Reserve an LSP's channels."""
@@ -50,8 +69,7 @@ class LspTable(dict[bytes, Lsp]):
                 channel.lsps.append(lsp)
                 lsp.channels += (channel,)
                 self.used[port[0]] |= only(port[1])
-        if lsp.downstream:
-            self._advertise(lsp.downstream.port, busy=True)
+        self._note_change(lsp, held=True)
 
     def remove(self, lsp: Lsp) -> None:
         """Give an LSP's channels up."""
@@ -64,9 +82,7 @@ class LspTable(dict[bytes, Lsp]):
                 self.used[channel.port[0]] &= ~only(channel.port[1])
                 if not channel.draining:
                     del self._channels[channel.port]
-        if side := lsp.downstream:
-            leaving = (one.downstream for one in side.channel.lsps)
-            self._advertise(side.port, busy=any(one and one.port == side.port for one in leaving))
+        self._note_change(lsp, held=False)
 
     def reorder(self, keys: Iterable[bytes]) -> None:
         """Make it as if these LSPs had been added in this order."""
@@ -78,14 +94,52 @@ class LspTable(dict[bytes, Lsp]):
 
     def advertise_all(self) -> None:
         """Replace whatever we flooded before a restart."""
-        self._context.effects += [Advertise(*each) for each in self._outbound.items()]
+        for link in self._advertised:
+            self._advertise(link)
 
-    def _advertise(self, port: ChannelPort, *, busy: bool) -> None:
+    def _is_taken(self, lsp: Lsp, side: Side) -> bool:
+        link, wavelength = side.link.id, only(side.port[1])
+        if lsp.one_way:
+            sender, view = self._sender(lsp, side), self._context.view
+            planned = view.planned_on(link, sender) if lsp.foreign else EMPTY
+            return bool((self.used_on(link, sender) | planned) & wavelength)
+        # Their ingresses may not know of every promise, and they may stay for good.
+        if (lsp.foreign or lsp.rerouted) and self._context.view.planned.get(
+            link, EMPTY
+        ) & wavelength:
+            return True
+        if not self.used[link] & wavelength:
+            return False
+        others = self._channels[side.port].lsps
+        return not all(self._disjoint(lsp.primary_route, one.primary_route) for one in others)
+
+    def _sender(self, lsp: Lsp, side: Side) -> str:
+        return side.peer if side is lsp.upstream else self._context.node
+
+    def _note_change(self, lsp: Lsp, *, held: bool) -> None:
+        for side in (lsp.upstream, lsp.downstream) if lsp.one_way else ():
+            if side:
+                fibre, wavelength = (side.link.id, self._sender(lsp, side)), only(side.port[1])
+                before = marked(self._one_way, *fibre)
+                mark(self._one_way, *fibre, before | wavelength if held else before & ~wavelength)
+        if side := lsp.downstream:
+            leaving = (one.downstream for one in side.channel.lsps)
+            self._set_advertised(side.port, held or any(s and s.port == side.port for s in leaving))
+        if (side := lsp.upstream) and side.peer in self._externals:  # It floods nothing to us.
+            self._set_advertised(side.port, bool(side.channel.lsps))
+        if self.on_change:
+            self.on_change(lsp)
+
+    def _set_advertised(self, port: ChannelPort, busy: bool) -> None:
         link, wavelength = port[0], only(port[1])
-        before = self._outbound[link]
-        self._outbound[link] = after = before | wavelength if busy else before & ~wavelength
+        before = self._advertised[link]
+        self._advertised[link] = after = before | wavelength if busy else before & ~wavelength
         if after != before:
-            self._context.effects.append(Advertise(link, after))
+            self._advertise(link)
+
+    def _advertise(self, link: str) -> None:
+        one_way = marked(self._one_way, link, self._context.node) if self._one_way else EMPTY
+        self._context.effects.append(Advertise(link, self._advertised[link], one_way))
 
     def _disjoint(self, one: PrimaryPathRoute | None, other: PrimaryPathRoute | None) -> bool:
         if not (one and other):

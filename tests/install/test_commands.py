@@ -106,6 +106,7 @@ CONTROL = [
     Step("ctl episodes c1", "Notify"),
     Step("ctl events", "c1"),
     Step("ctl lsps A", "protecting"),
+    Step("ctl database A", "free wavelengths"),
     Step("ctl report", "gold"),
     Step("ctl repair w1"),
     Step('ctl inject {"cut":"w2"}', "fault 2 "),

@@ -12,6 +12,9 @@ from hypothesis import strategies as st
 from gmplsd.protocol.codec import DecodeError, Message, MessageType, Opaque, base, decode, encode
 from gmplsd.protocol.codec import objects as o
 from gmplsd.protocol.codec import routes as r
+from gmplsd.protocol.interface.domain import label_of
+from gmplsd.protocol.signalling.labels import offered
+from gmplsd.topology.spectrum import ascending
 from tests.support import shared
 
 A, B = 0x0A000001, 0x0A000002
@@ -30,7 +33,7 @@ WIRE = [
         "00180603 0a000001 0019000b 0003000c 0a000001 00000003",
     ),
     (o.Style(), "00080801 0000000a"),
-    (o.LAMBDA_FLOWSPEC, f"00240902 00000007 05000006 {INTSERV}"),
+    (o.LAMBDA_TSPEC.flowspec, f"00240902 00000007 05000006 {INTSERV}"),
     (o.FilterSpec(A, 2), "000c0a07 0a000001 00000002"),
     (o.SenderTemplate(A, 2), "000c0b07 0a000001 00000002"),
     (o.LAMBDA_TSPEC, f"00240c02 00000007 01000006 {INTSERV}"),
@@ -69,6 +72,12 @@ WIRE = [
     (o.AdminStatus(o.AdminStatus.LOCKOUT), "0008c401 00000020"),
     (o.Association(1, 2, A), "000cc701 00010002 0a000001"),
     (o.SessionAttribute(3, 2, 4, "Köln"), "0010cf07 03020405 4bc3b66c 6e000000"),
+    (
+        o.AffinityAttribute(3, 2, 0, "ab", exclude_any=1, include_any=2, include_all=4),
+        "0018cf01 00000001 00000002 00000004 03020002 61620000",
+    ),
+    (o.LinkProtection(secondary=True, link_flags=2), "00082501 80000002"),
+    (o.ProtectionObject(segment=2, in_place=True), "000c2502 00000000 80020000"),
     (Opaque(200, 1, b"\1\2\3\4"), "0008c801 01020304"),
 ]
 OBJECTS = [item for item, _ in WIRE]
@@ -174,15 +183,16 @@ def test_real_routers_messages_are_rebuilt_from_their_fields():
 
 
 @pytest.mark.parametrize(
-    ("action", "allowed"), [(0, [2, 4]), (1, [1, 3, 5]), (2, [2, 3, 4]), (3, [1, 5])]
+    ("action", "allowed"), [(0, [2, 4]), (1, [0, 1, 3, 5]), (2, [2, 3, 4]), (3, [0, 1, 5])]
 )
 def test_label_set_actions(action, allowed):
-    assert list(filter(o.LabelSet((2, 4), action).allows, range(1, 6))) == allowed
+    path = Message(MessageType.Path, [o.LabelSet((label_of(2), label_of(4)), action)])
+    assert ascending(offered(path, 6)) == allowed
 
 
 @given(st.integers(-(2**15), 2**15 - 1))
 def test_dwdm_channels_are_signed(n):
-    assert o.dwdm_channel(o.dwdm_label(n)) == n
+    assert o.dwdm_position(o.dwdm_label(n)) == n
 
 
 def test_two_objects_cannot_claim_one_code():

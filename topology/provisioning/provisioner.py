@@ -1,6 +1,9 @@
 """Accepts or refuses each request. The schemes say where it goes."""
 
+from dataclasses import replace
+
 from gmplsd.topology.errors import InputError
+from gmplsd.topology.fibres import FibreOccupancy, OneWay, on_fibre
 from gmplsd.topology.layout import Layout, Placement, Refusal
 from gmplsd.topology.network import Network
 from gmplsd.topology.planning.plan import Progress, SpanPlan
@@ -9,8 +12,9 @@ from gmplsd.topology.provisioning.bookings import Bookings
 from gmplsd.topology.provisioning.context import Context
 from gmplsd.topology.provisioning.promises import PromiseModel, limit_warnings
 from gmplsd.topology.provisioning.schemes import SCHEMES
+from gmplsd.topology.provisioning.schemes.single import Single
 from gmplsd.topology.services import Connection, Services
-from gmplsd.topology.spectrum import EMPTY, Occupancy
+from gmplsd.topology.spectrum import EMPTY, Occupancy, Wavelengths
 
 
 class Provisioner:
@@ -30,7 +34,11 @@ class Provisioner:
         self.network = network
         self.services = services
         self._bookings = Bookings(network, services.routing, layout or Layout())
-        self._context = Context(network, services, self._bookings, seed, judge)
+        self._context = Context(network.open_to(), services, self._bookings, seed, judge)
+        self._to_external = {
+            node: Single(replace(self._context, network=network.open_to(node)))
+            for node in network.externals
+        }
         self._schemes = {scheme: placer(self._context) for scheme, placer in SCHEMES.items()}
         self.layout = self._bookings.layout
         self.stream = self._context.stream
@@ -40,6 +48,11 @@ class Provisioner:
     def reserved(self) -> Occupancy:
         """By link, every planned wavelength and spare pool."""
         return self._bookings.reserved
+
+    @property
+    def one_way(self) -> OneWay:
+        """Those of them that are planned in one direction alone."""
+        return self._bookings.reservations.one_way
 
     @property
     def span_plan(self) -> SpanPlan | None:
@@ -56,8 +69,8 @@ class Provisioner:
         waiting = [one for one in connections if one.id not in settled]
         with counting("Connections", waiting) as each_connection:
             for connection in each_connection:
-                if (placer := self._schemes[connection.protection]).in_turn:
-                    self._bookings.request(connection, placer.find)
+                if self._schemes[connection.protection].in_turn:
+                    self._place(connection, {}, {})
         for scheme, placer in self._schemes.items():
             placer.finish([one for one in waiting if one.protection == scheme], progress)
         if model := self._context.model:  # A scheme that chooses has given its own warning.
@@ -69,7 +82,9 @@ class Provisioner:
             layout.placements[name] = layout.placements.pop(name)
         return layout
 
-    def add(self, connection: Connection, busy: Occupancy | None = None) -> Placement | Refusal:
+    def add(
+        self, connection: Connection, busy: Occupancy | None = None, one_way: OneWay | None = None
+    ) -> Placement | Refusal:
         """Place one more connection, clear of the unplanned wavelengths in `busy`."""
         if connection.id in self.layout.placements:
             raise InputError(f"there is already a connection {connection.id!r}")
@@ -77,10 +92,23 @@ class Provisioner:
         placer = self._schemes[connection.protection]
         if placer.only_at_start:
             return self._bookings.refuse(connection, placer.only_at_start)
-        if busy:
-            busy = {link: taken | busy.get(link, EMPTY) for link, taken in self.reserved.items()}
-        return self._bookings.request(connection, placer.find, busy)
+        return self._place(connection, busy or {}, one_way or {})
 
     def remove(self, connection_id: str) -> None:
         """Forget a connection, placed or refused. Extra traffic is refused when its host goes."""
         self._bookings.remove(connection_id)
+
+    def _place(
+        self, connection: Connection, busy: Occupancy, one_way: OneWay
+    ) -> Placement | Refusal:
+        def on_its_fibre(link: str, sender: str) -> Wavelengths:
+            planned = on_fibre(self.reserved[link], self.one_way, link, sender)
+            return planned | on_fibre(busy.get(link, EMPTY), one_way, link, sender)
+
+        taken = self.reserved
+        if connection.one_way:
+            taken = FibreOccupancy(self.network, on_its_fibre)
+        elif busy:
+            taken = {link: planned | busy.get(link, EMPTY) for link, planned in taken.items()}
+        placer = self._to_external.get(connection.target) or self._schemes[connection.protection]
+        return self._bookings.request(connection, placer.find, taken)

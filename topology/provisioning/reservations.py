@@ -1,14 +1,15 @@
 """Which wavelengths are reserved, and which of them another backup may share."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from gmplsd.topology.failures import Risk
+from gmplsd.topology.fibres import OneWay, fibres_on, mark, marked
 from gmplsd.topology.layout import Lightpath, Placement
 from gmplsd.topology.network import Network, Route
 from gmplsd.topology.routing.separation import sharing_rule
 from gmplsd.topology.services import Routing
-from gmplsd.topology.spectrum import EMPTY, Channel, Wavelengths, occupy, vacate
+from gmplsd.topology.spectrum import EMPTY, Channel, Wavelengths, occupy, only, vacate
 
 
 class Reservations:
@@ -16,6 +17,8 @@ class Reservations:
 
     def __init__(self, network: Network, routing: Routing) -> None:
         self.reserved = dict.fromkeys(network.links, EMPTY)
+        self.one_way: OneWay = {}
+        self._network = network
         self.sharers: dict[Channel, list[str]] = {}
         self._shared = dict.fromkeys(network.links, EMPTY)
         # By risk, then link: the shared wavelengths that its failure would call on.
@@ -48,6 +51,8 @@ class Reservations:
             self.sharers.setdefault(channel, []).append(placement.connection.id)
         for risk in self._risks(placement.working.route) if shared else ():
             occupy(self._called[risk], shared)
+        for link, sender, wavelength in self._one_way_channels(placement):
+            mark(self.one_way, link, sender, marked(self.one_way, link, sender) | wavelength)
 
     def release(self, placement: Placement) -> None:
         """Undo `reserve`. A shared channel is free once its last sharer has gone."""
@@ -62,6 +67,19 @@ class Reservations:
                 del self.sharers[channel]
                 vacate(self.reserved, [channel])
                 vacate(self._shared, [channel])
+        for link, sender, wavelength in self._one_way_channels(placement):
+            mark(self.one_way, link, sender, marked(self.one_way, link, sender) & ~wavelength)
+            self.reserved[link] |= marked(
+                self.one_way, link, self._network.links[link].other(sender)
+            )
+
+    def _one_way_channels(self, placement: Placement) -> Iterator[tuple[str, str, Wavelengths]]:
+        if placement.connection.one_way:
+            route, wavelengths = placement.working
+            fibres = fibres_on(self._network, placement.connection.source, route)
+            yield from (
+                (*fibre, only(each)) for fibre, each in zip(fibres, wavelengths, strict=True)
+            )
 
 
 def _owned(placement: Placement) -> list[Channel]:

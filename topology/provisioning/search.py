@@ -8,6 +8,7 @@ from collections.abc import Container, Mapping
 from heapq import heappop, heappush
 from math import inf
 
+from gmplsd.topology.fibres import FibreOccupancy
 from gmplsd.topology.network import Network, Route
 from gmplsd.topology.routing.graph import Graph
 from gmplsd.topology.spectrum import EMPTY, Occupancy, Wavelengths, grid
@@ -41,6 +42,7 @@ class OpenRouteSearch:
     ) -> Route | None:
         """A loopless route over wavelengths that are `shareable`, or else not `busy`."""
         to_go = self._distances_to(target)
+        by_fibre = busy if isinstance(busy, FibreOccupancy) else None
         unsettled = dict.fromkeys(to_go, self._all)
         # A label: estimate, cost, length, route, node, wavelengths, nodes visited.
         heap: list[tuple[float, float, float, Route, str, Wavelengths, int]] = []
@@ -61,7 +63,10 @@ class OpenRouteSearch:
                 wanted = fitting & unsettled[ahead]
                 for onward, further in (
                     (wanted & shareable.get(link, EMPTY), cost + step),
-                    (wanted & ~busy[link], cost + step + price),
+                    (
+                        wanted & ~(by_fibre.taken(link, node) if by_fibre else busy[link]),
+                        cost + step + price,
+                    ),
                 ):
                     if onward:
                         label = (further, length + step, (*route, link), ahead, onward)

@@ -6,6 +6,7 @@ from contextlib import suppress
 from random import Random
 from typing import SupportsIndex
 
+from gmplsd.topology.fibres import along
 from gmplsd.topology.layout import Lightpath
 from gmplsd.topology.network import Network, Route
 from gmplsd.topology.routing.assignments import ASSIGNMENT
@@ -32,6 +33,8 @@ class Assigner:
     ) -> tuple[int, ...] | None:
         """A wavelength for each link, changing only at converters; None if the route is blocked."""
         wavelengths: tuple[int, ...] = ()
+        if request and request.connection.one_way:
+            busy = along(busy, self._network, request.source, route)
         for segment in self.segments(route):
             free = self.free(segment, busy)
             if not free:

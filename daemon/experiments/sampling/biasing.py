@@ -63,7 +63,11 @@ def obstacle(scenario: Scenario, layout: Layout) -> str | None:
 def _settling_time(scenario: Scenario) -> int:
     """How long a whole network takes to forget its last fault."""
     waits = (policy.wait_to_restore for policy in policies(scenario))
-    return max(waits, default=0) + scenario.timing.flooding + patience(scenario)
+    return (
+        max(waits, default=0)
+        + scenario.services.routing.staleness(scenario.timing.flooding)
+        + patience(scenario)
+    )
 
 
 class BiasedFailures:

@@ -14,6 +14,7 @@ FIGURES = LABELS | {
     "satisfaction": "share satisfied",
     "single_cut_seconds": "worst recovery from one cut",
     "recovery_p99_seconds": "99th percentile of recovery time",
+    "crankbacks_per_request": "crankbacks per request",
 }
 """The name of each figure of a sweep, and its words for people."""
 

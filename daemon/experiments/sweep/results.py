@@ -115,8 +115,14 @@ def _figure_rows(
         if not emulated:  # There is nothing to compare with.
             values["verdict"] = None
         yield row(figure=key, **values)
+    unjudged = partial(row, low=None, high=None, verdict=None, resolution=None)
+    unpredicted = partial(
+        unjudged, predicted=None, predicted_low=None, predicted_high=None, model=None
+    )
+    if entry.setup_requests:
+        requests = entry.setup_requests + sum(astuple(entry.outcomes))
+        yield unpredicted(figure="crankbacks_per_request", measured=entry.crankbacks / requests)
     if cuts := entry.single_cuts:
-        unjudged = partial(row, low=None, high=None, verdict=None, resolution=None)
         worst, least, most = cuts.worst_seconds
         yield unjudged(
             figure="single_cut_seconds",
@@ -127,13 +133,8 @@ def _figure_rows(
             model="single-cuts",
         )
         if entry.recovery_percentiles:
-            yield unjudged(
-                figure="recovery_p99_seconds",
-                measured=entry.recovery_percentiles.p99,
-                predicted=None,
-                predicted_low=None,
-                predicted_high=None,
-                model=None,
+            yield unpredicted(
+                figure="recovery_p99_seconds", measured=entry.recovery_percentiles.p99
             )
     if (promise := entry.promises.availability) and set(astuple(promise.satisfaction)) != {None}:
         shares = promise.satisfaction

@@ -26,7 +26,7 @@ def _over_seeds(rows: list[FigureRow]) -> SummaryRow:
     if first.figure == "satisfaction":  # Its range is no interval round the measurement.
         intervals = [(None, None)] * len(values)
     low, high = _interval(values, intervals)
-    if high is not None and not first.figure.endswith(("_seconds", "_per_year")):
+    if high is not None and not first.figure.endswith(("_seconds", "_per_year", "_per_request")):
         high = min(high, 1.0)
     verdicts = Counter(row.verdict for row in rows)
     return SummaryRow(

@@ -26,6 +26,11 @@ class Conditions:
     retransmit: int | None = None
     """The wait for an Ack, if every message is acknowledged."""
 
+    @property
+    def floods_in_queues(self) -> bool:
+        """Whether OSPF's packets, which no model counts, take turns with RSVP's."""
+        return self.services.routing.by_ospf and self.equipment.messages_queue
+
 
 class Cut:
     """The cut of some links in a network that was whole and at rest. Times are in ns."""
@@ -108,15 +113,16 @@ class Cut:
     def can_follow(self, name: str) -> bool:
         """Whether a connection's likely time stands, though some may look for new routes."""
         rerouted = any(claim.may_reroute for claim in self.claims[name])
-        return not (rerouted or self._queues_behind_rerouting)
+        return not (rerouted or self._queues_behind_unknown)
 
     @cached_property
-    def _queues_behind_rerouting(self) -> bool:
+    def _queues_behind_unknown(self) -> bool:
         return self._is_spoilt(not claim.may_reroute for claim in self._all)
 
     def _is_spoilt(self, known: Iterable[bool]) -> bool:
         """Whether work that cannot be counted may stand in a queue before anyone's."""
-        return self._conditions.equipment.has_queues and not all(known)
+        given = self._conditions
+        return given.floods_in_queues or (given.equipment.has_queues and not all(known))
 
     def _copies_may_queue(self) -> bool:
         """Whether messages may be sent again for want of an Ack, and so add to a queue."""

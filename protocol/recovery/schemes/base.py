@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 
-from gmplsd.protocol.codec.objects import ProtectionObject
+from gmplsd.protocol.codec.objects import ProtectionObject, SenderTemplate, Session
 from gmplsd.protocol.interface.orders import Provision
 from gmplsd.protocol.recovery.circuit import Circuit
 from gmplsd.protocol.recovery.head import Head
@@ -15,15 +15,21 @@ class Scheme(ABC):
 
     flags: ProtectionObject
     """The PROTECTION object of its working LSPs (RFC 4872 §14)."""
-    partner: int | None = FIRST_BACKUP
-    """The LSP ID that their ASSOCIATION names (RFC 4872 §16)."""
 
     def working_template(self, inventory: Inventory, order: Provision) -> LspTemplate:
-        """The template of a connection's working LSP."""
+        """The template of a connection's working LSP. Its partner is its first planned backup."""
         asked = order.placement.connection
-        session = session_of(inventory.domain, asked.source, asked.target, order.number)
+        session, number = self.identifiers(inventory, order)
+        partner = SenderTemplate(session.ingress, FIRST_BACKUP) if order.placement.backups else None
         priority = asked.service.priority
-        return LspTemplate(session, order.lsp, asked.id, priority, self.flags, self.partner)
+        return LspTemplate(
+            session, number, asked.id, priority, self.flags, partner, one_way=asked.one_way
+        )
+
+    def identifiers(self, inventory: Inventory, order: Provision) -> tuple[Session, int]:
+        """The tunnel and LSP ID of a connection's working LSP."""
+        asked = order.placement.connection
+        return session_of(inventory.domain, asked.source, asked.target, order.number), order.lsp
 
     @abstractmethod
     def protect(self, inventory: Inventory, order: Provision, working: Circuit) -> Head | None:

@@ -1,6 +1,6 @@
 """Dedicated protection: 1+1 and 1:1 (RFC 4872 §6, §7)."""
 
-from gmplsd.protocol.codec.objects import ProtectionObject, Recovery
+from gmplsd.protocol.codec.objects import ProtectionObject, Recovery, SenderTemplate
 from gmplsd.protocol.interface.orders import Provision, ProvisionGroup
 from gmplsd.protocol.recovery.circuit import Circuit
 from gmplsd.protocol.recovery.group import Group, GroupBackup
@@ -21,7 +21,7 @@ class Dedicated(Scheme):
     def protect(self, inventory: Inventory, order: Provision, working: Circuit) -> Head:
         name, session = order.placement.connection.id, working.template.session
         group = Group(inventory.signaller, session, owner=name)
-        signal_group(inventory, name, group, order, self._backup_flags, working.template.number)
+        signal_group(inventory, name, group, order, self._backup_flags, working.template.sender)
         return inventory.protect(order.placement.connection, working, group)
 
 
@@ -31,7 +31,7 @@ def signal_group(
     group: Group,
     order: Provision | ProvisionGroup,
     flags: ProtectionObject,
-    partner: int,
+    partner: SenderTemplate | None,
 ) -> None:
     """Signal an order's backups as a group's. Each is named for its extra traffic, if any."""
     inventory.groups[name] = group

@@ -1,6 +1,6 @@
 """M:N protection: N connections between two nodes share M backups (RFC 4872 §7.3)."""
 
-from gmplsd.protocol.codec.objects import ProtectionObject, Recovery
+from gmplsd.protocol.codec.objects import ProtectionObject, Recovery, Session
 from gmplsd.protocol.interface.orders import Note, Provision, ProvisionGroup
 from gmplsd.protocol.recovery.circuit import Circuit
 from gmplsd.protocol.recovery.group import Group
@@ -8,7 +8,7 @@ from gmplsd.protocol.recovery.head import Head
 from gmplsd.protocol.recovery.inventory import Inventory
 from gmplsd.protocol.recovery.schemes.base import Scheme
 from gmplsd.protocol.recovery.schemes.dedicated import signal_group
-from gmplsd.protocol.recovery.templates import LspTemplate, session_of
+from gmplsd.protocol.recovery.templates import session_of
 
 _BACKUP_FLAGS = ProtectionObject(Recovery.ONE_FOR_N, protecting=True)
 
@@ -18,10 +18,8 @@ class MForN(Scheme):
 
     flags = ProtectionObject(Recovery.ONE_FOR_N)
 
-    def working_template(self, inventory: Inventory, order: Provision) -> LspTemplate:
-        asked, session = order.placement.connection, _group_of(inventory, order).session
-        priority = asked.service.priority
-        return LspTemplate(session, order.number, asked.id, priority, self.flags, self.partner)
+    def identifiers(self, inventory: Inventory, order: Provision) -> tuple[Session, int]:
+        return _group_of(inventory, order).session, order.number
 
     def protect(self, inventory: Inventory, order: Provision, working: Circuit) -> Head:
         connection, group = order.placement.connection, _group_of(inventory, order)
@@ -35,7 +33,7 @@ def provision_group(inventory: Inventory, order: ProvisionGroup) -> None:
     session = session_of(inventory.domain, asked.source, asked.target, order.number)
     group = Group(inventory.signaller, session)
     group.locked = inventory.notes.get(asked.id, Note()).command == "lockout"
-    signal_group(inventory, asked.id, group, order, _BACKUP_FLAGS, partner=0)
+    signal_group(inventory, asked.id, group, order, _BACKUP_FLAGS, partner=None)
 
 
 def _group_of(inventory: Inventory, order: Provision) -> Group:

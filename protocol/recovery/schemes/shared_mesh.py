@@ -25,13 +25,13 @@ from gmplsd.topology.network import Route
 class SharedMesh(Scheme):
     """The scheme whose backups are reserved in advance, and connected only when needed."""
 
-    flags = ProtectionObject(Recovery.SHARED_MESH)
+    flags = ProtectionObject(Recovery.SHARED_MESH, notification=True)  # RFC 9270 §6.2
 
     def protect(self, inventory: Inventory, order: Provision, working: Circuit) -> Head:
         connection, lightpaths = order.placement.connection, order.placement.backups
         template = working.template._replace(
             protection=_active_flags(connection.service.priority),
-            partner=working.template.number,
+            partner=working.template.sender,
             primary_route=_primary_route(
                 inventory.domain, connection.source, working.lightpath.route
             ),

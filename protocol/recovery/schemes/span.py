@@ -1,6 +1,6 @@
 """Span restoration: the upstream node of each link takes it round a cut (RFC 4873)."""
 
-from gmplsd.protocol.codec.objects import ErrorSpec, ProtectionObject, Recovery
+from gmplsd.protocol.codec.objects import ErrorSpec, ProtectionObject, Recovery, SenderTemplate
 from gmplsd.protocol.interface.orders import GuardSpan, Provision
 from gmplsd.protocol.recovery.backups import Client
 from gmplsd.protocol.recovery.circuit import Circuit
@@ -13,7 +13,9 @@ from gmplsd.protocol.signalling.lsp import Lsp
 from gmplsd.topology.layout import Lightpath
 from gmplsd.topology.network import Route
 
-_DETOUR_FLAGS = ProtectionObject(protecting=True, operational=True, segment=Recovery.REROUTING)
+_DETOUR_FLAGS = ProtectionObject(  # RFC 4873 §6.2
+    Recovery.REROUTING, protecting=True, segment=Recovery.REROUTING, in_place=True
+)
 
 
 class Span(Scheme):
@@ -40,7 +42,7 @@ def guard_span(inventory: Inventory, order: GuardSpan) -> None:
 
 def monitor_span(inventory: Inventory, lsp: Lsp) -> None:
     """If a working LSP in transit has its next link guarded here, pass its reports on."""
-    if lsp.owner is None and lsp.name in inventory.heads and not lsp.protection.protecting:
+    if lsp.owner is None and lsp.name in inventory.heads and not lsp.backup:
         head = inventory.heads[lsp.name]
         if lsp.by_span and head.connection.traits.by_span:
             lsp.owner = _Monitor(head)
@@ -76,7 +78,8 @@ class SpanDetour(Detour):
     def _template(self, client: Client, number: int) -> LspTemplate:
         context, priority = self.signaller.context, client.connection.service.priority
         session = session_of(context.domain, context.node, self._far_end, tunnel=number)
-        return LspTemplate(session, number, client.name, priority, _DETOUR_FLAGS, partner=1)
+        working = SenderTemplate(context.domain.addresses[client.connection.source], lsp=1)
+        return LspTemplate(session, number, client.name, priority, _DETOUR_FLAGS, working)
 
     def _signalled(self) -> Lightpath:
         """With the first link's wavelength, which this node has just taken from the pool."""

@@ -8,10 +8,9 @@ from gmplsd.protocol.recovery.schemes.base import Scheme
 
 
 class Unprotected(Scheme):
-    """The scheme with no backup. Its LSP has no partner, and so asks for no reports."""
+    """The scheme with no backup. Its LSP asks for no reports."""
 
     flags = ProtectionObject()
-    partner = None
 
     def protect(self, inventory: Inventory, order: Provision, working: Circuit) -> None:
         return None

@@ -147,7 +147,7 @@ def test_real_captures(tmp_path):
     assert (hello.checksum, hello.summary) == ("incorrect", "Hello: request [wrong checksum]")
     path = shared("captures/mpls-te.cap")
     messages = list(Capture(path))
-    counts = Counter(each.message.type.name for each in messages)
+    counts = Counter(each.message.type.name for each in messages if each.message)
     assert counts == {"Path": 28, "Resv": 20, "PathTear": 1, "ResvTear": 1, "ResvTearConfirm": 1}
     assert_each_container_gives(messages, path, tmp_path / "copy")
 

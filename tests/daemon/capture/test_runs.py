@@ -12,6 +12,7 @@ from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.experiments.recording import record_messages
 from gmplsd.daemon.scenario import build_scenario
 from gmplsd.protocol.codec import MessageType
+from gmplsd.protocol.codec import objects as rsvp
 from gmplsd.topology.schemes import Protection
 from tests.daemon.capture.judge import tshark
 
@@ -124,6 +125,36 @@ def test_the_runs_cover_every_scheme_and_message():
     sent = sum((recorded(scheme)[1] for scheme in SCHEMES), Counter())
     only_read = {MessageType.ResvConf, MessageType.ResvTearConfirm}
     assert set(sent) == set(MessageType) - only_read
+
+
+def broken_musts(path):
+    """The rules that Paths break, of RFC 4872 §11, §14 and §16, 4873 §6.2 and 9270 §6.2."""
+    paths = [each.message for each in Capture(path) if each.message.type is MessageType.Path]
+    senders = {one[rsvp.SenderTemplate] for one in paths}
+    for one in paths:
+        flags, own = one[rsvp.ProtectionObject], one[rsvp.SenderTemplate]
+        named = one.get(rsvp.Association)
+        partner = named and rsvp.SenderTemplate(named.source, named.id)
+        switched = flags.recovery in (0x04, 0x08, 0x10, 0x20)
+        rules = {
+            "S needs P": flags.protecting or not flags.secondary,
+            "O needs P, and a type that has it": not flags.operational
+            or (flags.protecting and switched),
+            "N is for SMP alone, and a must there": flags.notification == (flags.recovery == 0x20),
+            "unprotected or rerouted is no P": flags.recovery > 0x01 or not flags.protecting,
+            "rerouted names itself": flags.recovery != 0x01 or partner == own,
+            "a partner exists": partner is None or partner in senders,
+            "a detour is in place": flags.in_place == bool(flags.segment and flags.protecting),
+        }
+        yield from (rule for rule, holds in rules.items() if not holds)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_no_path_has_flags_that_an_rfc_forbids(scheme, tmp_path):
+    path = tmp_path / "run.pcapng"
+    path.write_bytes(recorded(scheme)[0])
+    assert set(broken_musts(path)) == set()
 
 
 @pytest.mark.slow

@@ -41,6 +41,40 @@ def equipped_document(seed):
     return document
 
 
+def one_way_document(seed):
+    """Either of those, with one-way connections and perhaps traffic."""
+    rng = Random(f"{seed}/one-way")
+    document = rng.choice([random_document, equipped_document])(seed)
+    nodes = [node["id"] for node in document["topology"]["nodes"]]
+    for index in range(rng.randint(1, 6)):
+        connection = _connection(rng, f"w{index}", nodes, "none") | {"one_way": True}
+        document["connections"].append(connection)
+    for flow in document.get("traffic", ()):
+        flow |= {"protection": "none", "one_way": True, "erlangs": 8}
+    return document
+
+
+def ospf_document(seed):
+    """Any of those, with nodes that learn the network by OSPF-TE."""
+    rng = Random(f"{seed}/ospf")
+    document = rng.choice([random_document, equipped_document, one_way_document])(seed)
+    document["routing"] = {
+        "protocol": "ospf-te",
+        "origination_interval": rng.choice(["0s", "20ms", "1s", "5s"]),
+        "hello": rng.choice(["1s", "3s"]),
+        "retransmit": rng.choice(["200ms", "5s"]),
+    }
+    return document
+
+
+DOCUMENTS = {
+    "plain": random_document,
+    "equipped": equipped_document,
+    "one-way": one_way_document,
+    "ospf": ospf_document,
+}
+
+
 def _timing(rng, slowest):
     """The slowest switches outlast a retransmission, a refresh, and even the state's lifetime."""
     choices = {

@@ -1,7 +1,8 @@
 """What must hold of any scenario. It is judged from the plant, not from what nodes believe.
 
 `python -m tests.daemon.emulation.properties FIRST LAST` tries a range of random cases, on
-equipment that queues. With `plain` as a third word, every node is alike and nothing queues.
+equipment that queues. With `plain` as a third word, every node is alike and nothing queues. With
+`ospf`, nodes run OSPF-TE; with `one-way`, there are one-way lightpaths.
 """
 
 import sys
@@ -13,7 +14,7 @@ from gmplsd.daemon.emulation.emulation import Emulation
 from gmplsd.daemon.scenario import build_scenario
 from gmplsd.protocol.interface.orders import Withdraw
 from gmplsd.topology.schemes import Protection
-from tests.daemon.emulation.chaos import equipped_document, random_document
+from tests.daemon.emulation.chaos import DOCUMENTS
 
 MOST_STEPS = 300_000
 
@@ -36,10 +37,12 @@ class Case:
         for source in emulation.traffic:
             source.schedule_arrival = lambda: None
         self.settle()
+        self.require_true_databases()
         for placement in self.placements.values():
             if placement.connection.id not in self.plant.lit:
                 self.require_excuse(placement)
         self.repair_everything()
+        self.require_true_databases()
         self.require_all_home()
         self.tear_down()
 
@@ -49,6 +52,34 @@ class Case:
         assert self.plant.misconnections == 0, "light reached the wrong receiver"
         assert self.plant.collisions == 0, "a wavelength was lit twice"
         assert not self.bad_messages, self.bad_messages
+
+    def require_true_databases(self):
+        """Every node knows which links are whole and which wavelengths are free."""
+        emulation, network = self.emulation, self.network
+        emulation.run_until(emulation.now + emulation.scenario.timing.flooding)
+        databases = {n: core.database(emulation.now) for n, core in emulation.agents.nodes.items()}
+        taken = {port for port in self.connected() if not isinstance(port, str)}
+        for link, planned in emulation.provisioner.reserved.items():
+            taken |= {(link, each) for each in range(network.wavelengths) if planned >> each & 1}
+        for node, database in databases.items():
+            for link in database["links"]:
+                name = link["id"]
+                assert link["up"] == self.plant.link_up(name), f"{node} is wrong about {name}"
+                free = [each for each in range(network.wavelengths) if (name, each) not in taken]
+                assert not link["up"] or link["free"] == free, f"{node} has {link}, not {free}"
+        if emulation.scenario.services.routing.by_ospf:
+            self.require_equal_lsas(databases)
+
+    def require_equal_lsas(self, databases):
+        lit = sum(2 - len(self.dark_ends(link)) for link in self.network.links.values())
+        held = [[lsa | {"age": 0} for lsa in each["lsas"]] for each in databases.values()]
+        assert all(each == held[0] for each in held), "the LSAs differ from node to node"
+        assert len(held[0]) == 2 * len(self.network.nodes) + lit, "an LSA is missing, or left over"
+        states = {one["state"] for each in databases.values() for one in each["neighbours"]}
+        assert states == {"full"}, states
+
+    def dark_ends(self, link):
+        return [end for end in (link.a, link.b) if link.id in self.plant.dark_inputs(end)]
 
     def whole(self, route):
         return all(map(self.plant.link_up, route))
@@ -87,7 +118,7 @@ class Case:
         return {
             channel: self.placements[name].connection
             for name in self.plant.lit
-            for channel in self.plant.trace(name, self.placements[name].connection.source)
+            for channel in self.plant.channels_of(self.placements[name].connection)
         }
 
     def could_take(self, connection, backup):
@@ -111,7 +142,7 @@ class Case:
         return {port: joint.name for joint in joints for port in joint.feeds()}
 
     def could_reroute(self, connection):
-        planned, connected = self.emulation.view.planned, self.connected()
+        planned, connected = self.emulation.provisioner.reserved, self.connected()
         for wavelength in range(self.network.wavelengths):
             graph = nx.Graph()
             graph.add_nodes_from(self.network.nodes)
@@ -167,8 +198,8 @@ class Case:
         for node, core in emulation.agents.nodes.items():
             assert not core.lsp_table(), f"{node} keeps {core.lsp_table()}"
         assert not self.connected(), f"cross-connects remain: {self.connected()}"
-        emulation.view.catch_up(emulation.now + emulation.scenario.timing.flooding)
-        assert not any(emulation.view.busy.values()), "wavelengths are still advertised as busy"
+        self.require_true_databases()
+        assert not any(emulation.flooding.known().busy.values()), "wavelengths are still busy"
 
 
 def check(document):
@@ -178,7 +209,7 @@ def check(document):
 def try_cases(*checks):
     """Print the seed of each case on the command line that fails a check."""
     first, last = map(int, sys.argv[1:3])
-    document = random_document if sys.argv[3:] == ["plain"] else equipped_document
+    document = DOCUMENTS[sys.argv[3] if sys.argv[3:] else "equipped"]
     for seed in range(first, last):
         for each in checks:
             try:

@@ -38,7 +38,7 @@ def outcomes(emulation):
     return {
         "placements": dict(placements),
         "light": {
-            name: plant.trace(name, one.connection.source)
+            name: plant.channels_of(one.connection)
             for name, one in placements.items()
             if name in plant.lit
         },
@@ -95,6 +95,8 @@ def check_future(document):
     first = stopped(document)
     # The reports that are sent again after a stop would take their turns in a queue.
     if first.channel.state.unreliable or first.scenario.equipment.has_queues:
+        return False
+    if first.scenario.services.routing.by_ospf:  # Its retransmissions start afresh.
         return False
     while not is_calm(first):
         if first.traffic and first.now > first.scenario.events[-1].at + 10**9:

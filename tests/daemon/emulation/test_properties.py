@@ -6,13 +6,20 @@ from pathlib import Path
 import pytest
 
 from gmplsd.daemon.emulation import Emulation
+from gmplsd.daemon.emulation.ideal import IdealFlooding
 from gmplsd.daemon.scenario import build_scenario, load_scenario
+from gmplsd.protocol.ospf.adjacency import Adjacency
 from gmplsd.protocol.recovery.group import Group
 from gmplsd.protocol.signalling.pending import PendingOrders
 from gmplsd.protocol.signalling.relay import Relay
 from gmplsd.protocol.signalling.switch import Switch
 from gmplsd.topology.timing import DAY
-from tests.daemon.emulation.chaos import equipped_document, random_document
+from tests.daemon.emulation.chaos import (
+    equipped_document,
+    one_way_document,
+    ospf_document,
+    random_document,
+)
 from tests.daemon.emulation.properties import Case, check
 
 FOUND = sorted((Path(__file__).parent / "found").glob("*.yaml"))
@@ -30,6 +37,28 @@ def test_random_cases(first):
 def test_random_cases_on_unequal_equipment_that_queues(seeds):
     for seed in seeds:
         check(equipped_document(seed))
+
+
+def test_random_cases_with_one_way_lightpaths():
+    for seed in range(30):
+        check(one_way_document(seed))
+
+
+@pytest.mark.parametrize("seeds", [range(30), [1207, 1812]], ids=str)
+def test_random_cases_with_ospf(seeds):
+    for seed in seeds:
+        check(ospf_document(seed))
+
+
+@pytest.mark.parametrize(
+    ("part", "method", "document"),
+    [(Adjacency, "_retransmit", ospf_document), (IdealFlooding, "_flood", random_document)],
+)
+def test_news_that_is_lost_is_caught(monkeypatch, part, method, document):
+    monkeypatch.setattr(part, method, lambda *_: None)
+    with pytest.raises(AssertionError, match=r"wrong about|has .*, not|LSA|could be"):
+        for seed in range(500):
+            check(document(seed))
 
 
 def test_a_node_that_does_not_wait_for_its_switch_is_caught(monkeypatch):
@@ -54,6 +83,7 @@ def test_cases_that_once_failed(path):
 )
 def test_a_broken_node_is_caught(monkeypatch, part, method, complaint):
     monkeypatch.setattr(part, method, lambda *_: None)
+    monkeypatch.setattr(Case, "require_true_databases", lambda _: None)  # It would speak first.
     with pytest.raises(AssertionError, match=complaint):
         for seed in range(500):
             check(random_document(seed))

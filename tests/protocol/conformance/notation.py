@@ -20,11 +20,19 @@ LSP_FLAGS = {
     "1+1": 0x10,
     "shared-mesh": 0x20,
 }
-BITS = {"S": "secondary", "P": "protecting", "N": "notification", "O": "operational"}
+BITS = {
+    "S": "secondary",
+    "P": "protecting",
+    "N": "notification",
+    "O": "operational",
+    "I": "in_place",
+}
 ERRORS = {
     "confirmation": (0, 0),
     "admission-failure": (1, 4),
     "no-path-state": (3, 0),
+    "unacceptable-label": (24, 6),
+    "label-allocation-failure": (24, 9),
     "lsp-failure": (25, 9),
     "lsp-recovered": (25, 10),
     "locally-failed": (25, 11),

@@ -1,11 +1,12 @@
 """One node's controller. It takes an input with the time, and returns effects."""
 
 from collections.abc import Callable
+from itertools import filterfalse
 from typing import Any
 
 from gmplsd.protocol.codec import DecodeError, Message, MessageType, Opaque, decode, unknown
 from gmplsd.protocol.codec import objects as rsvp
-from gmplsd.protocol.codec.message import is_bundle, unbundle
+from gmplsd.protocol.codec.message import BundleError, is_bundle, unbundle
 from gmplsd.protocol.codec.ospf.packets import is_ospf
 from gmplsd.protocol.interface import events, inputs, orders
 from gmplsd.protocol.interface.domain import Domain
@@ -119,23 +120,26 @@ class Node:
     def _receive(self, received: inputs.Receive) -> None:
         self._context.waited = received.waited
         source, data = received.source, received.data
-        for each in unbundle(data) if is_bundle(data) else (data,):
-            try:
-                if self._ospf and is_ospf(each):
-                    self._ospf.receive(source, each)
-                else:
-                    self._delivery.receive(source, decode(each), self._on_message)
-            except DecodeError as error:
-                self._context.emit(events.BadMessage(source, cause=str(error)))
+        try:
+            if self._ospf and is_ospf(data):
+                self._ospf.receive(source, data)
+            else:
+                self._delivery.receive(source, decode(data), self._on_message)
+        except BundleError:
+            for each in filterfalse(is_bundle, unbundle(data)):  # None may nest (RFC 2961 §3.2).
+                self._receive(inputs.Receive(source, each, received.waited))
+        except DecodeError as error:
+            self._context.emit(events.BadMessage(source, cause=str(error)))
 
     def _on_message(self, source: str, message: Message) -> Callback | None:
-        if message.type not in self._messages:
+        handle = self._messages.get(message.type)
+        if handle is None:
             raise DecodeError(f"we do not take {message.type.name} messages")
         try:
             if message.get(Opaque) and (error := unknown.objection(message)):
                 raise RefusedError(error)
             if source not in self._externals:
-                return self._messages[message.type](source, message)
+                return handle(source, message)
             self._external_neighbours.receive(source, message)
         except RefusedError as refusal:
             self._signaller.refuse(source, message, refusal)

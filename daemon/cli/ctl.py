@@ -199,11 +199,13 @@ def connect(
     protection: Annotated[str | None, option("SCHEME", "Such as 1+1 or shared.")] = None,
     group: Annotated[str | None, option("ID", "Join this M:N group.")] = None,
     route: Annotated[list[str] | None, option("LINK", "Repeat it for each link.")] = None,
+    one_way: Annotated[bool, typer.Option("--one-way", help="In one direction only.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Set up a connection."""
     entry = _stated(id=name, from_=source, to=target, class_=service, protection=protection)
-    answer = _client(context).post("connections", entry | _stated(group=group, route=route or None))
+    entry |= _stated(group=group, route=route or None, one_way=one_way or None)
+    answer = _client(context).post("connections", entry)
     _tell(answer, as_json, lambda one: printing.connections({"connections": [one]}))
 
 

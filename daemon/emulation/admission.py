@@ -54,8 +54,8 @@ class Admission:
 
     def knows(self, name: str) -> bool:
         """Whether a connection or a group has this id."""
-        known = (self.placements, self._offers, self._layout.groups, self._layout.refused)
-        return any(name in names for names in known)
+        layout, in_service = self._layout, name in self.placements or name in self._offers
+        return in_service or name in layout.groups or name in layout.refused
 
     # Standing connections
 

@@ -73,6 +73,8 @@ class ControlChannel:
             tap(self._clock.now, source, message.to, message.data)
         km = self._shortest_km(source, message.to) if message.km is None else message.km
         delays = [self._latency(km)]
+        if not (self.faults or self.loss_taps):
+            return delays
         for fault in self.faults.values():
             if isinstance(fault, Impair):
                 delays = self._impair(fault, delays)

@@ -86,8 +86,7 @@ class Flooding:
         self._serial += 1
         now = self._clock.now
         news = News(now + self._delay, node, link, busy, failed, one_way, self._serial)
-        self._links.learn(news)
-        self._links.catch_up(now)
+        self._links.learn(news, now)
         return news
 
 

@@ -24,6 +24,8 @@ def foreign_lightpaths(
     network: Network, ledgers: Mapping[str, Ledger]
 ) -> Iterator[ForeignLightpath]:
     """Those that every node on their way has ordered a cross-connect for."""
+    if not network.externals:
+        return
 
     @cache
     def by_input(node: str) -> dict[Port | None, CrossConnect]:

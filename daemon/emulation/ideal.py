@@ -103,8 +103,7 @@ class IdealFlooding(Flooding):
         if self._apart:
             audience, due = self._audience(news.node), self._due()
             for node in audience:
-                self._views[node].links.learn(news._replace(due=due))
-                self._views[node].links.catch_up(self._clock.now)
+                self._views[node].links.learn(news._replace(due=due), self._clock.now)
             if releases:
                 self._clock.at(due, self._notify_among, audience)
         elif releases:

@@ -27,7 +27,7 @@ class Inboxes:
             for node, timing in equipment.items()
             if timing.messages_at_once < UNLIMITED
         }
-        self._equipment = equipment
+        self._processing = {node: timing.processing for node, timing in equipment.items()}
         self._clock = clock
         self._agents = agents
 
@@ -37,7 +37,7 @@ class Inboxes:
         if node in self.queues:
             self._clock.at(arrival, self._arrive, node, Job(message, priority, arrival), epoch)
         else:
-            done = arrival + self._equipment[node].processing
+            done = arrival + self._processing[node]
             self._clock.at(done, agents.hand, node, message, epoch)
 
     def discard(self, node: str) -> None:

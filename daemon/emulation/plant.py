@@ -174,7 +174,8 @@ class Plant:
                 sinks.remove(output)
                 if not sinks:
                     del switch.sinks[source]
-                self._propagate([(switch, output, None)], touched)
+                if isinstance(output, str) or output in switch.leaving[output[0]]:
+                    self._propagate([(switch, output, None)], touched)
         for output, source in after.items():
             if before.get(output) == source:
                 continue

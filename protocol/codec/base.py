@@ -105,6 +105,9 @@ decode_object = _DecodeCache().__getitem__
 
 
 def _read(wire: bytes) -> RsvpObject:
+    length = int.from_bytes(wire[:2])
+    if length != len(wire) or length % 4 or not length:
+        raise DecodeError(f"an object cannot be {length or len(wire)} bytes long")
     codes, body = (wire[2], wire[3]), wire[HEADER.size :]
     kind = _REGISTRY.get(codes)
     if kind is None:

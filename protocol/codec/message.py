@@ -8,7 +8,7 @@
 import struct
 from collections.abc import Iterable, Iterator
 from enum import IntEnum
-from typing import Any, Protocol, TypeVar, cast
+from typing import Any, Protocol, TypeVar
 
 from gmplsd.protocol.codec import routes as _routes  # noqa: F401 (registers their codecs)
 from gmplsd.protocol.codec.base import DecodeError, RsvpObject, decode_object
@@ -48,6 +48,10 @@ class MessageType(IntEnum):
 _TYPES = {kind.value: kind for kind in MessageType}
 
 
+class BundleError(DecodeError):
+    """The error for a sound Bundle, which `unbundle` takes apart."""
+
+
 class _Getter(Protocol):
     def __call__(self, kind: type[_Object], /) -> _Object | None:
         """The first object of a kind, if there is one."""
@@ -62,7 +66,7 @@ class Message:
         self.type = kind
         self.objects = tuple(objects)
         self._by_kind: dict[type, Any] = {type(item): item for item in self.objects[::-1]}
-        self.get = cast(_Getter, self._by_kind.get)
+        self.get: _Getter = self._by_kind.get
 
     def __getitem__(self, kind: type[_Object]) -> _Object:
         """The first object of a kind that the message must have."""
@@ -86,7 +90,9 @@ class Message:
         """Every object of a kind."""
         if kind not in self._by_kind:
             return []
-        return [item for item in self.objects if isinstance(item, kind)]
+        if len(self._by_kind) == len(self.objects):  # No kind comes twice.
+            return [self._by_kind[kind]]
+        return [item for item in self.objects if type(item) is kind]
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Message) and (self.type, self.objects) == (
@@ -147,13 +153,13 @@ def decode(data: bytes, *, verify: bool = True) -> Message:
         raise DecodeError("the checksum is wrong")
     kind = _TYPES.get(number)
     if kind is None:
+        if number == _BUNDLE:
+            raise BundleError("a Bundle holds messages, and is none itself")
         raise DecodeError(f"message type {number} is unknown")
     objects = []
     start = _HEADER.size
     while start < size:
-        end = start + (data[start] << 8 | data[start + 1])
-        if not start < end <= size or end & 3:
-            raise DecodeError(f"the object at byte {start} cannot be {end - start} bytes long")
+        end = start + data[start] * 256 + data[start + 1]
         objects.append(decode_object(data[start:end]))
         start = end
     return Message(kind, objects)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple, Self
 
-from gmplsd.protocol.codec.base import HEADER, DecodeError, RsvpObject
+from gmplsd.protocol.codec.base import DecodeError, RsvpObject
 
 
 class AddressHop(NamedTuple):
@@ -118,10 +118,6 @@ class RecordRoute(RouteObject, codes=(21, 1)):
     def routers(self) -> set[int]:
         """The addresses that it names."""
         return {hop[0] for hop in self.hops if isinstance(hop, AddressHop | InterfaceHop)}
-
-    def push(self, packed_hops: bytes) -> "RecordRoute":
-        """This route with more hops in front."""
-        return self.from_body(packed_hops + self.wire[HEADER.size :])
 
 
 class PrimaryPathRoute(RouteObject, codes=(38, 1)):

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from gmplsd.topology.fibres import FibreOccupancy, OneWay, mark, on_fibre
 from gmplsd.topology.network import Network
-from gmplsd.topology.spectrum import EMPTY, Occupancy, Wavelengths, union
+from gmplsd.topology.spectrum import EMPTY, Occupancy, Wavelengths
 
 
 class News(NamedTuple):
@@ -44,12 +44,15 @@ class LinkStates:
         for news in known:
             self.learn(news)
 
-    def learn(self, news: News) -> None:
-        """Take news that counts once it is due."""
-        if self._on_its_way and self._on_its_way[-1].due > news.due:
-            insort(self._on_its_way, news, key=lambda each: each.due)
+    def learn(self, news: News, now: int = -1) -> None:
+        """Take news that counts once it is due, and apply what is due by `now`."""
+        coming = self._on_its_way
+        if coming and coming[-1].due > news.due:
+            insort(coming, news, key=lambda each: each.due)
         else:
-            self._on_its_way.append(news)
+            coming.append(news)
+        while coming and coming[0].due <= now:
+            self.apply(coming.popleft())
 
     def news(self) -> list[News]:
         """News from which others would come to know as much, and as soon."""
@@ -70,9 +73,9 @@ class LinkStates:
             return
         ends[node] = news
         if busy is not None:
-            self.busy[link] = (
-                busy if len(ends) == 1 else union(e.busy or EMPTY for e in ends.values())
-            )
+            for end in ends.values():
+                busy |= end.busy or EMPTY
+            self.busy[link] = busy
             if one_way or self.one_way:
                 mark(self.one_way, link, node, one_way)
         elif broken_at := {end for end, alarm in ends.items() if alarm.failed}:

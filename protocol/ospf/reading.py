@@ -40,6 +40,7 @@ class Reader:
         self._domain = context.domain
         self._database = database
         self._changed: dict[LsaKey, None] = {}
+        self._adjacent: dict[int, tuple[int, ...]] = {}
         for node in self._domain.network.emulated:
             self._reread_links_of(node)
 
@@ -49,7 +50,13 @@ class Reader:
 
     def read(self) -> bool:
         """Bring the view up to date. Returns whether anything in it is new."""
-        if any(key.type == ROUTER for key in self._changed):
+        routers = [key for key in self._changed if key.type == ROUTER and key.id == key.router]
+        for key in routers:
+            said = self._contents(key)
+            self._adjacent[key.router] = said.neighbours if isinstance(said, RouterLinks) else ()
+            if not self._adjacent[key.router]:
+                del self._adjacent[key.router]
+        if routers:
             before, self.reachable = self.reachable, self._search()
             for router in sorted((before ^ self.reachable) & self._domain.emulated):
                 self._reread_links_of(self._domain.nodes[router])
@@ -82,15 +89,11 @@ class Reader:
         found = [self._context.address]
         reached = set(found)
         for router in found:
-            for other in self._neighbours(router):
-                if other not in reached and router in self._neighbours(other):
+            for other in self._adjacent.get(router, ()):
+                if other not in reached and router in self._adjacent.get(other, ()):
                     reached.add(other)
                     found.append(other)
         return reached
-
-    def _neighbours(self, router: int) -> tuple[int, ...]:
-        said = self._contents(LsaKey(ROUTER, router, router))
-        return said.neighbours if isinstance(said, RouterLinks) else ()
 
     def _contents(self, key: LsaKey) -> Contents | None:
         if (body := self._database.live_body(key)) is not None:

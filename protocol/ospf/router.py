@@ -68,6 +68,8 @@ class OspfRouter:
         """Withdraw a link, or advertise it again. Even a fault that is over too soon is news."""
         (self._links.dark.add if failed else self._links.dark.discard)(link)
         self._originator.review(self._key_of(link), force=not self._context.relearning)
+        if not failed:
+            self._context.deferred.append(self._on_news)
 
     def set_refreshing(self, refreshing: bool) -> None:
         """Start or stop Hellos, ageing and refreshes."""

@@ -27,8 +27,6 @@ class Circuit:
         self.on_change: Callable[[], None] = _nothing
         self.on_yield: Callable[[], None] = _nothing
         self._signaller = signaller
-        context = signaller.context
-        self._route = explicit_route(context.domain, context.node, *lightpath, template.one_way)
         self._rejections = 0
         self._closed = False
 
@@ -40,8 +38,10 @@ class Circuit:
     def open(self) -> None:
         """Signal it. A shared backup is only reserved."""
         if not self._closed:
-            self.lsp = lsp = self.template.build(self._signaller.context.domain, self)
-            self._signaller.originate(lsp, self._route, reserve=lsp.shared)
+            context, template = self._signaller.context, self.template
+            self.lsp = lsp = template.build(context.domain, self)
+            route = explicit_route(context.domain, context.node, *self.lightpath, template.one_way)
+            self._signaller.originate(lsp, route, reserve=lsp.shared)
             self.established = lsp.state is UP
 
     def take_over(self, lsp: Lsp) -> None:

@@ -13,7 +13,7 @@ from gmplsd.topology.routing.request import Request, Role
 from gmplsd.topology.routing.wavelengths import Assigner
 from gmplsd.topology.services import Connection
 from gmplsd.topology.signalling_limits import fits_a_path
-from gmplsd.topology.spectrum import EMPTY, ascending, only
+from gmplsd.topology.spectrum import EMPTY, ascending, grid, only
 
 
 class Pathfinder:
@@ -45,7 +45,8 @@ class Pathfinder:
         context, target = self._context, connection.target
         excluded = self._failed_links() | set(avoid) | self._network.closed_links()
         busy = self._busy.copy()
-        excluded.update(link for link in busy if not self._assigner.free((link,), busy))
+        full = grid(self._network.wavelengths)
+        excluded.update([link for link, taken in busy.items() if taken == full])
         ranked = context.domain.router.ranked(context.node, target, excluded)
         request = self._request(connection, "detour", retry)._replace(busy=busy)
         found = self._first(islice(ranked, self._routing.candidates), request)

@@ -12,7 +12,10 @@ from gmplsd.protocol.signalling.lsp import Carried, Lsp, Owner
 FIRST_BACKUP = MAX_NUMBER + 1
 """The LSP ID of a tunnel's first planned backup."""
 
+# An object that is made once is also packed once.
 _sender = lru_cache(maxsize=4096)(rsvp.SenderTemplate)
+_attribute = lru_cache(maxsize=4096)(rsvp.SessionAttribute)
+_notify_request = lru_cache(maxsize=4096)(rsvp.NotifyRequest)
 
 
 def session_of(domain: Domain, source: str, target: str, tunnel: int) -> rsvp.Session:
@@ -40,7 +43,7 @@ class LspTemplate(NamedTuple):
     def build(self, domain: Domain, owner: Owner) -> Lsp:
         """A new LSP, not yet signalled. Unless it is unprotected, it asks for reports."""
         sender, protection = self.sender, self.protection
-        attribute = rsvp.SessionAttribute(self.priority, self.priority, 0, self.name)
+        attribute = _attribute(self.priority, self.priority, 0, self.name)
         protected = protection.recovery or protection.segment
         partner = self.partner or sender
         others = (rsvp.Association(1, partner.lsp, partner.ingress),) if protected else ()
@@ -48,6 +51,6 @@ class LspTemplate(NamedTuple):
         lsp = Lsp(self.session, sender, self.name, self.priority, protection, carried)
         lsp.owner, lsp.primary_route, lsp.one_way = owner, self.primary_route, self.one_way
         if protected:
-            lsp.notify_request = rsvp.NotifyRequest(sender.ingress)
+            lsp.notify_request = _notify_request(sender.ingress)
             lsp.head = domain.nodes[sender.ingress]
         return lsp

@@ -25,6 +25,7 @@ class Admission:
         self._switch = switch
         self._failed = failed
         self._network = network = context.domain.network
+        self._arrived = (AddressHop(context.address),)
         self._converts = network.nodes[context.node].converter
         interfaces = context.domain.interfaces
         self._links = {interfaces[link.id]: link for link in network.links_at[context.node]}
@@ -32,33 +33,31 @@ class Admission:
     def read(self, source: str, path: Message) -> Lsp:
         """The LSP that an upstream node asks for."""
         lsp = new_lsp(self._context.domain, path)
-        route = path.get(ExplicitRoute)
-        link = self._inbound_link(source, path.hop, route)
+        route, hop = path.get(ExplicitRoute), path.hop
+        link = self._inbound_link(source, hop, route)
         choices = self._inbound_wavelengths(source, link, path)
         external = source in self._network.externals
         if route and not external and count(choices) == 1 and self._is_spelt_out(lsp, link, route):
             wavelength = lowest(choices)
         else:
             wavelength, route = self._expand(lsp, link, route, choices)
-        lsp.upstream = Side(link, source, wavelength)
-        lsp.upstream.hop = path.hop
+        upstream = Side(link, source, wavelength, hop)
         if external:
-            lsp.upstream.label = labels.as_written(path, wavelength)
-        self.follow(lsp, route)
+            upstream.label = labels.as_written(path, wavelength)
+        self.follow(lsp, route, upstream)
         return lsp
 
-    def follow(self, lsp: Lsp, route: ExplicitRoute) -> None:
+    def follow(self, lsp: Lsp, route: ExplicitRoute, upstream: Side | None = None) -> None:
         """Take the next hop of an ERO in our own form, and check that there is room."""
-        context = self._context
+        context, downstream = self._context, None
         hop, label, lsp.explicit = route.step
         if isinstance(hop, InterfaceHop):
             link = self._links[hop.interface]
-            wavelength = self._outbound_wavelength(lsp, link, label)
-            lsp.downstream = Side(link, link.other(context.node), wavelength)
-            lsp.downstream.hop = rsvp_hop(
-                context.address_for[lsp.downstream.peer], 0, context.address, hop.interface
-            )
+            peer, wavelength = link.other(context.node), self._outbound(lsp, upstream, link, label)
+            ours = rsvp_hop(context.address_for[peer], 0, context.address, hop.interface)
+            downstream = Side(link, peer, wavelength, ours)
             lsp.record = recorded(lsp.record, context.address, hop.interface)
+        lsp.place(upstream, downstream)
         self._table.check_room(lsp)
 
     def _inbound_link(self, source: str, hop: rsvp.AnyHop, route: ExplicitRoute | None) -> Link:
@@ -90,7 +89,7 @@ class Admission:
         """Whether an ERO begins as `explicit_route` would have it."""
         hop, address = route.step[0], self._context.address
         if lsp.session.egress == address:
-            return route.hops == (AddressHop(address),)
+            return route.hops == self._arrived
         is_ours = isinstance(hop, InterfaceHop) and hop.router == address
         return is_ours and self._links.get(route.interfaces[0], inbound) is not inbound
 
@@ -115,8 +114,9 @@ class Admission:
         rest = explicit_route(context.domain, context.node, links[1:], wavelengths[1:], lsp.one_way)
         return wavelengths[0], rest
 
-    def _outbound_wavelength(self, lsp: Lsp, link: Link, label: int | None) -> int:
-        inbound = lsp.upstream.port[1] if lsp.upstream else None
+    def _outbound(self, lsp: Lsp, upstream: Side | None, link: Link, label: int | None) -> int:
+        """The wavelength on which an LSP leaves."""
+        inbound = upstream.port[1] if upstream else None
         if label is not None:
             wavelength = labels.wavelength_on_grid(label, self._network.wavelengths)
             if inbound not in (None, wavelength) and not (self._converts or lsp.by_span):

@@ -74,8 +74,7 @@ class Arbiter:
         if stale and any(channel.port in stale for channel in lsp.channels):
             self._queued[lsp] = None
             return
-        shared = lsp.channels if lsp.shared else ()
-        holders = {channel.holder: None for channel in shared if channel.holder}
+        holders = {one.holder: None for one in lsp.channels if one.holder} if lsp.shared else {}
         if holders:
             if self._is_blocked(lsp) or lsp.yielding:
                 self._deny(lsp)

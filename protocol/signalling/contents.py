@@ -44,16 +44,16 @@ def new_lsp(domain: Domain, path: Message) -> Lsp:
 
 def carried_by(path: Message) -> Carried:
     """What goes on from a Path unchanged."""
-    others: list[RsvpObject] = [*path.all(rsvp.Association)]
+    others: tuple[RsvpObject, ...] = tuple(path.all(rsvp.Association))
     adspec = None
     for item in unknown.to_pass_on(path):
         if item.class_number == unknown.ADSPEC:
             adspec = item
         else:
-            others.append(item)
+            others += (item,)
     return Carried(
         path.get(rsvp.SessionAttribute) or path.get(rsvp.AffinityAttribute),
-        tuple(others),
+        others,
         path.get(rsvp.SenderTspec) or rsvp.LAMBDA_TSPEC,
         adspec,
         path.get(rsvp.ProtectionObject) or path.get(rsvp.LinkProtection),

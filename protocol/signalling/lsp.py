@@ -1,7 +1,8 @@
 """One LSP as one node holds it, and the states that it goes through there."""
 
+from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol
 
 from gmplsd.protocol.codec import RsvpObject
 from gmplsd.protocol.codec.objects import (
@@ -68,7 +69,7 @@ FIRST_DETOUR = 0xD000
 """The LSP IDs from here up are for detours."""
 
 _NO_HOPS = RecordRoute(())
-_NOTHING: frozenset[Any] = frozenset()  # shared, as most LSPs are only in transit
+_LAMBDA = LabelRequest()
 
 
 def key_of(session: Session, sender: SenderTemplate | FilterSpec) -> bytes:
@@ -110,9 +111,9 @@ class Side:
 
     __slots__ = ("channel", "hop", "label", "link", "number", "peer", "port")
     channel: Channel
-    hop: AnyHop
 
-    def __init__(self, link: Link, peer: str, wavelength: int) -> None:
+    def __init__(self, link: Link, peer: str, wavelength: int, hop: AnyHop) -> None:
+        self.hop = hop
         self.link = link
         self.peer = peer
         self.port: ChannelPort = link.id, wavelength
@@ -133,81 +134,86 @@ class Carried(NamedTuple):
     """It goes on only for a foreign LSP. Ours say at each hop how they stand there."""
 
 
+@dataclass(slots=True, eq=False)
 class Lsp:
     """One LSP at one node. The ingress has no `upstream`, and the egress no `downstream`."""
 
-    explicit: ExplicitRoute
-    request = LabelRequest()
-    one_way = False
-    foreign = False
+    session: Session
+    sender: SenderTemplate
+    name: str
+    priority: int
+    protection: ProtectionObject
+    carried: Carried
+    key: bytes = field(init=False)
+
+    # What else its Path says
+    explicit: ExplicitRoute = field(init=False)
+    request: LabelRequest = _LAMBDA
+    admin: AdminStatus | None = None
+    primary_route: PrimaryPathRoute | None = None
+    one_way: bool = False
+    foreign: bool = False
     """Whether another implementation heads it."""
-    recording = True
+    rerouted: bool = field(init=False)
+    """Whether it is an end-to-end detour. That may not have the P bit (RFC 4872 §11.2)."""
+    backup: bool = field(init=False)
+    """Whether it stands in for another LSP."""
+    record: RecordRoute = _NO_HOPS
+    """The RRO, as it goes on."""
+    recording: bool = True
     """Whether its messages have an RRO."""
+    identity: tuple[object, ...] = ()
+    """What a later Path must repeat to be about the same lightpath."""
+
+    # Its place at this node
+    upstream: Side | None = None
+    downstream: Side | None = None
+    channels: tuple[Channel, ...] = ()
+    is_tap: bool = field(init=False)
+    """Whether it is a backup that ends here, and so is bridged onto another's cross-connect."""
+    cross_connect_key: bytes = field(init=False)
+    """Its connection's name, if backups may tap its cross-connect."""
+    bridged_client: str | None = None
+    """At either end of a backup: the connection that is bridged onto it."""
+
+    # How far its signalling has come
+    state: State = STANDBY
+    sent: tuple[ProtectionObject, AdminStatus | None, AnyHop] | None = None
+    answered: bool = False
+    """A Resv has come for the latest generation."""
+    answer_due: bool = False
+    """Our own answer waits for the switch."""
+    records: tuple[RecordRoute, RecordRoute] = (_NO_HOPS, _NO_HOPS)
+    """The RRO of the latest Resv, as it came and as it goes on."""
     returned: tuple[RsvpObject, ...] = ()
-    """The objects of the latest Resv that go on unread."""
+    """The objects of that Resv that go on unread."""
+    refreshed: int = 0
+    epoch: int | None = None
+    """The epoch of the upstream node when it last sent a numbered Path."""
+
+    # Whom this node tells of trouble, and what it has said
+    notify_request: NotifyRequest | None = None
     head: str | None = None
-    """The node that its NOTIFY_REQUEST names."""
+    """The node that `notify_request` names."""
+    km: float = 0.0
+    """The length of the route back to the ingress."""
+    unavailable_since: int | None = None
+    """Since when another LSP has kept it from a shared channel here."""
+    waiting: bool = False
+    """Whether it has asked for that channel, and not only been warned."""
 
-    def __init__(
-        self,
-        session: Session,
-        sender: SenderTemplate,
-        name: str,
-        priority: int,
-        protection: ProtectionObject,
-        carried: Carried,
-    ) -> None:
-        self.key = key_of(session, sender)
-        self.session = session
-        self.sender = sender
-        self.name = name
-        self.priority = priority
-        self.protection = protection
-        self.carried = carried
-        self.rerouted = (
-            sender.lsp >= FIRST_DETOUR and protection.recovery == Recovery.FULL_REROUTING
-        )
-        """Whether it is an end-to-end detour. That may not have the P bit (RFC 4872 §11.2)."""
-        self.backup = protection.protecting or self.rerouted
-        """Whether it stands in for another LSP."""
-        self.admin: AdminStatus | None = None
-        self.primary_route: PrimaryPathRoute | None = None
-        self.record = _NO_HOPS
-        """The RRO of the Path, as it goes on."""
-        self.identity: tuple[object, ...] = ()
-        """What a later Path must repeat to be about the same lightpath."""
-        self.upstream: Side | None = None
-        self.downstream: Side | None = None
-        self.channels: tuple[Channel, ...] = ()
-        self.state = STANDBY
-        self.answered = False
-        """A Resv has come for the latest generation."""
-        self.answer_due = False
-        """Our own answer waits for the switch."""
-        self.sent: tuple[ProtectionObject, AdminStatus | None, AnyHop] | None = None
-        self.records = (_NO_HOPS, _NO_HOPS)
-        """The RRO of the latest Resv, as it came and as it goes on."""
-        self.refreshed = 0
-        self.epoch: int | None = None
-        """The epoch of the upstream node when it last sent a numbered Path."""
-        self.bridged_client: str | None = None
-        """At either end of a backup: the connection that is bridged onto it."""
+    # What the head end has been told, and by whom
+    owner: Owner | None = None
+    faults: frozenset[tuple[str, int]] = frozenset()
+    """Each node that reports a broken link, with the link's interface ID."""
+    unavailable_at: frozenset[str] = frozenset()
+    """The nodes that report its shared channels unavailable."""
 
-        # Whom this node tells of trouble, and what it has said.
-        self.notify_request: NotifyRequest | None = None
-        self.km = 0.0
-        """The length of the route back to the ingress."""
-        self.unavailable_since: int | None = None
-        """Since when another LSP has kept it from a shared channel here."""
-        self.waiting = False
-        """Whether it has asked for that channel, and not only been warned."""
-
-        # What the head end has been told, and by whom.
-        self.owner: Owner | None = None
-        self.faults: frozenset[tuple[str, int]] = _NOTHING
-        """Each node that reports a broken link, with the link's interface ID."""
-        self.unavailable_at: frozenset[str] = _NOTHING
-        """The nodes that report its shared channels unavailable."""
+    def __post_init__(self) -> None:
+        self.key, flags = key_of(self.session, self.sender), self.protection
+        is_detour = self.sender.lsp >= FIRST_DETOUR
+        self.rerouted = is_detour and flags.recovery == Recovery.FULL_REROUTING
+        self.backup = flags.protecting or self.rerouted
 
     @property
     def shared(self) -> bool:
@@ -222,12 +228,20 @@ class Lsp:
     @property
     def by_span(self) -> bool:
         """Whether it is protected link by link, or is such a link's detour (RFC 4873)."""
-        return self.protection.segment != Recovery.UNPROTECTED
+        return bool(self.protection.segment)
 
     @property
     def yielding(self) -> bool:
         """Whether its connection could go back to its working path (RFC 4872 §14.1, O bit)."""
         return not self.protection.operational
+
+    def place(self, upstream: Side | None, downstream: Side | None) -> None:
+        """Give it its sides."""
+        self.upstream, self.downstream = upstream, downstream
+        transit = upstream is not None and downstream is not None
+        self.is_tap = self.backup and not transit
+        untapped = transit and (self.backup or not self.by_span)
+        self.cross_connect_key = self.key if untapped else self.name.encode()
 
     def step(self, step: Step) -> None:
         """Make a transition."""

@@ -5,7 +5,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 from gmplsd.protocol.codec import Message, RsvpObject
-from gmplsd.protocol.codec.base import decode_object
+from gmplsd.protocol.codec.base import HEADER, decode_object
 from gmplsd.protocol.codec.objects import (
     AdminStatus,
     AnyHop,
@@ -58,11 +58,15 @@ def _echo(hop: bytes, address: int) -> RsvpObject:
     return decode_object(hop[:4] + address.to_bytes(4) + hop[8:])
 
 
-@lru_cache(maxsize=16384)
 def recorded(record: RecordRoute, router: int, interface: int | None = None) -> RecordRoute:
     """An RRO with one more hop (RFC 3209 §4.4.3)."""
+    return _recorded(record.wire, router, interface)
+
+
+@lru_cache(maxsize=16384)
+def _recorded(wire: bytes, router: int, interface: int | None) -> RecordRoute:
     hop = AddressHop(router) if interface is None else InterfaceHop(router, interface)
-    return record.push(hop.pack())
+    return RecordRoute.from_body(hop.pack() + wire[HEADER.size :])
 
 
 class Messages:
@@ -81,15 +85,26 @@ class Messages:
         # An activation has no PPRO (RFC 4872 §15.3), unless the next node may have to share anew.
         shares = protection.secondary or self._context.unreliable or lsp.sent is None
         objects = (
-            *(lsp.session, side.hop, self._time_values, lsp.explicit, lsp.request),
+            lsp.session,
+            side.hop,
+            self._time_values,
+            lsp.explicit,
+            lsp.request,
             carried.protection if lsp.foreign else protection,
-            *(labels.offered, carried.attribute, lsp.notify_request, lsp.admin, *carried.others),
+            labels.offered,
+            carried.attribute,
+            lsp.notify_request,
+            lsp.admin,
+            *carried.others,
             lsp.primary_route if shares else None,
-            *(lsp.sender, carried.tspec, carried.adspec, lsp.record if lsp.recording else None),
+            lsp.sender,
+            carried.tspec,
+            carried.adspec,
+            lsp.record if lsp.recording else None,
             RecoveryLabel(labels.downstream.label) if recovery else None,
             None if lsp.one_way else labels.upstream,
         )
-        return [item for item in objects if item is not None]
+        return list(filter(None, objects))
 
     def resv(self, lsp: Lsp, side: Side) -> Objects:
         objects: Objects = [lsp.session, self._echo(side.hop, side.peer), self._time_values]

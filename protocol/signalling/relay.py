@@ -31,14 +31,14 @@ from gmplsd.protocol.signalling.lsp import (
     Step,
 )
 from gmplsd.protocol.signalling.messages import Messages, Objects, path_tear, rsvp_hop
-from gmplsd.protocol.signalling.switch import Switch, is_tap
+from gmplsd.protocol.signalling.switch import Switch
 
 _GENERATIONS = 1 << 24  # for each epoch
 
 
 def _is_idle_end(lsp: Lsp) -> bool:
     """Whether an LSP is up here with no cross-connect: a group's backup, until it has a client."""
-    return is_tap(lsp) and lsp.protection.recovery == Recovery.ONE_FOR_N
+    return lsp.is_tap and lsp.protection.recovery == Recovery.ONE_FOR_N
 
 
 class Relay:
@@ -130,14 +130,14 @@ class Relay:
             if channel.draining and channel.draining != [lsp.key]:
                 return
         lsp.step(CONNECT)
-        if not is_tap(lsp):
+        if not lsp.is_tap:
             self._switch.connect(lsp)
         if lsp.answered:
             self.answer(lsp)
 
     def answer(self, lsp: Lsp) -> None:
         """Tell the previous node, or the head end, that all is done from here on."""
-        if lsp.state is UP and is_tap(lsp) and not self._context.relearning:
+        if lsp.state is UP and lsp.is_tap and not self._context.relearning:
             if not lsp.dedicated:
                 self._switch.bridge(lsp, lsp.name)
             elif lsp.bridged_client is None and lsp.protection.recovery == Recovery.ONE_PLUS_ONE:

@@ -143,7 +143,8 @@ class Signaller:
                 raise RefusedError(rsvp.ROUTING_LOOP)
             if lsp and lsp.upstream and lsp.upstream.peer != source:
                 raise RefusedError(rsvp.ADMISSION_FAILURE)
-        identity = _identity(path, external)
+        hop = path.hop
+        identity = _identity(path, hop, external)
         if lsp and lsp.upstream and lsp.identity != identity:
             self.remove(lsp)
             lsp = None
@@ -153,7 +154,7 @@ class Signaller:
         elif lsp.upstream is None:
             return  # Our own, come back in a loop.
         else:
-            self._on_later_path(lsp, path)
+            self._on_later_path(lsp, path, hop)
         if lsp.upstream and (message_id := path.get(rsvp.MessageId)):
             lsp.upstream.number, lsp.epoch = message_id.number, message_id.epoch
             lsp.refreshed = self.context.now
@@ -177,9 +178,9 @@ class Signaller:
         self._begin(lsp, adopted=not lsp.protection.secondary and self.switch.adopt(lsp))
         return lsp
 
-    def _on_later_path(self, lsp: Lsp, path: Message) -> None:
+    def _on_later_path(self, lsp: Lsp, path: Message, hop: rsvp.AnyHop) -> None:
         assert lsp.upstream
-        hop, admin = path.hop, path.get(rsvp.AdminStatus)
+        admin = path.get(rsvp.AdminStatus)
         renewed = hop.handle != lsp.upstream.hop.handle
         if lsp.foreign:  # Its ingress knows nothing of generations: any change is a new one.
             protection = UNPROTECTED
@@ -312,10 +313,10 @@ class Signaller:
             self.context.deferred.append(partial(lsp.owner.rejected, spec))
 
 
-def _identity(path: Message, external: bool) -> tuple[object, ...]:
+def _identity(path: Message, hop: rsvp.AnyHop, external: bool) -> tuple[object, ...]:
     """What a later Path must repeat to be about the same lightpath."""
     protection, label = path.get(rsvp.ProtectionObject), path.get(rsvp.UpstreamLabel)
-    way = path.hop.interface, path.get(ExplicitRoute)
+    way = hop.interface, path.get(ExplicitRoute)
     if external:  # Its LABEL_SET may change as labels are taken, ours among them.
         asked = path.get(rsvp.LabelRequest), protection and protection.secondary
         return way, label, asked, carried_by(path).attribute

@@ -23,7 +23,7 @@ class _Entry:
     """That of the LSP that passes through it."""
 
     def cross_connect(self) -> CrossConnect | None:
-        taps = tuple(self.taps.values())
+        taps = tuple(self.taps.values()) if self.taps else ()
         if self.through:
             return CrossConnect(self.name, self.through[0], self.through[1], taps, self.one_way)
         if not taps:
@@ -36,19 +36,6 @@ class _Entry:
 def _ports(lsp: Lsp) -> tuple[Port, Port]:
     upstream, downstream = lsp.upstream, lsp.downstream
     return upstream.port if upstream else lsp.name, downstream.port if downstream else lsp.name
-
-
-def is_tap(lsp: Lsp) -> bool:
-    """Whether a backup ends here, and so is bridged onto another LSP's cross-connect."""
-    return lsp.backup and not (lsp.upstream and lsp.downstream)
-
-
-def cross_connect_key(lsp: Lsp) -> bytes:
-    """The key of an LSP's cross-connect: its connection's name, if backups may tap it."""
-    transit = lsp.upstream and lsp.downstream
-    if transit and (lsp.backup or not lsp.by_span):
-        return lsp.key
-    return lsp.name.encode()
 
 
 class Switch:
@@ -65,19 +52,19 @@ class Switch:
 
     def connect(self, lsp: Lsp) -> None:
         """Join an LSP's two sides."""
-        key = cross_connect_key(lsp)
+        key = lsp.cross_connect_key
         entry = self._entries.setdefault(key, _Entry(lsp.name))
         entry.through, entry.one_way, entry.priority = _ports(lsp), lsp.one_way, lsp.priority
         self._apply(key, entry, lsp.key)
 
     def disconnect(self, lsp: Lsp) -> None:
         """Take an LSP off the switch."""
-        if is_tap(lsp):
+        if lsp.is_tap:
             self.bridge(lsp, None)
         else:
-            key = cross_connect_key(lsp)
+            key = lsp.cross_connect_key
             self._entries[key].through = None
-            vacated = tuple(channel.port for channel in lsp.channels)
+            vacated = tuple([channel.port for channel in lsp.channels])
             self._apply(key, self._entries[key], lsp.key, vacated)
 
     def bridge(self, backup: Lsp, client: str | None, *, selected: bool = True) -> None:
@@ -163,7 +150,7 @@ class Switch:
         key = next((key for key in self.stale.get(ports[0], ()) if self._was_its(lsp, key)), None)
         if key is None:
             return False
-        if is_tap(lsp):
+        if lsp.is_tap:
             lsp.bridged_client = self._entries[key].name
         else:
             self._entries[key].priority = lsp.priority
@@ -175,12 +162,12 @@ class Switch:
 
     def _was_its(self, lsp: Lsp, key: bytes) -> bool:
         entry, side = self._entries[key], lsp.upstream or lsp.downstream
-        if side and is_tap(lsp):
+        if side and lsp.is_tap:
             tap = entry.taps.get(side.port)
             is_its_way = tap is not None and tap.upstream == bool(lsp.upstream)
             return is_its_way and (entry.name == lsp.name or lsp.dedicated)
         kept = key, entry.through, entry.one_way
-        return kept == (cross_connect_key(lsp), _ports(lsp), lsp.one_way)
+        return kept == (lsp.cross_connect_key, _ports(lsp), lsp.one_way)
 
     def purge(self) -> None:
         """Remove what no LSP has adopted."""

@@ -12,7 +12,6 @@ from gmplsd.protocol.interface.view import KnownOccupancy
 from gmplsd.protocol.signalling.context import Context
 from gmplsd.protocol.signalling.lsp import Channel, Lsp, Side
 from gmplsd.protocol.signalling.refusal import RefusedError
-from gmplsd.protocol.signalling.switch import cross_connect_key, is_tap
 from gmplsd.topology.failures import Risk
 from gmplsd.topology.fibres import OneWay, mark, marked, on_fibre
 from gmplsd.topology.spectrum import EMPTY, Wavelengths, only
@@ -52,14 +51,14 @@ class LspTable(dict[bytes, Lsp]):
                 if side is lsp.upstream:
                     raise RefusedError(rsvp.UNACCEPTABLE_LABEL)  # RFC 3473 §3.1
                 raise RefusedError(rsvp.LABEL_ALLOCATION_FAILURE)
-        if not is_tap(lsp) and cross_connect_key(lsp) in self.working:
+        if not lsp.is_tap and lsp.cross_connect_key in self.working:
             raise RefusedError(rsvp.ADMISSION_FAILURE)
 
     def add(self, lsp: Lsp) -> None:
         """Reserve an LSP's channels."""
         self[lsp.key] = lsp
-        if not is_tap(lsp):
-            self.working[cross_connect_key(lsp)] = lsp
+        if not lsp.is_tap:
+            self.working[lsp.cross_connect_key] = lsp
         for side in (lsp.upstream, lsp.downstream):
             if side:
                 port = side.port
@@ -74,8 +73,8 @@ class LspTable(dict[bytes, Lsp]):
     def remove(self, lsp: Lsp) -> None:
         """Give an LSP's channels up."""
         del self[lsp.key]
-        if not is_tap(lsp):
-            del self.working[cross_connect_key(lsp)]
+        if not lsp.is_tap:
+            del self.working[lsp.cross_connect_key]
         for channel in lsp.channels:
             channel.lsps.remove(lsp)
             if not channel.lsps:
@@ -117,18 +116,26 @@ class LspTable(dict[bytes, Lsp]):
         return side.peer if side is lsp.upstream else self._context.node
 
     def _note_change(self, lsp: Lsp, *, held: bool) -> None:
-        for side in (lsp.upstream, lsp.downstream) if lsp.one_way else ():
-            if side:
-                fibre, wavelength = (side.link.id, self._sender(lsp, side)), only(side.port[1])
-                before = marked(self._one_way, *fibre)
-                mark(self._one_way, *fibre, before | wavelength if held else before & ~wavelength)
+        if lsp.one_way:
+            self._mark_fibres(lsp, held=held)
         if side := lsp.downstream:
-            leaving = (one.downstream for one in side.channel.lsps)
-            self._set_advertised(side.port, held or any(s and s.port == side.port for s in leaving))
-        if (side := lsp.upstream) and side.peer in self._externals:  # It floods nothing to us.
-            self._set_advertised(side.port, bool(side.channel.lsps))
+            others = side.channel.lsps
+            leaves = held or (bool(others) and any(self._leaves_by(e, side.port) for e in others))
+            self._set_advertised(side.port, leaves)
+        if lsp.foreign and (side := lsp.upstream) and side.peer in self._externals:
+            self._set_advertised(side.port, bool(side.channel.lsps))  # It floods nothing to us.
         if self.on_change:
             self.on_change(lsp)
+
+    def _mark_fibres(self, lsp: Lsp, *, held: bool) -> None:
+        for side in filter(None, (lsp.upstream, lsp.downstream)):
+            fibre, wavelength = (side.link.id, self._sender(lsp, side)), only(side.port[1])
+            before = marked(self._one_way, *fibre)
+            mark(self._one_way, *fibre, before | wavelength if held else before & ~wavelength)
+
+    @staticmethod
+    def _leaves_by(lsp: Lsp, port: ChannelPort) -> bool:
+        return lsp.downstream is not None and lsp.downstream.port == port
 
     def _set_advertised(self, port: ChannelPort, busy: bool) -> None:
         link, wavelength = port[0], only(port[1])

@@ -105,12 +105,13 @@ def free_lightpath(
     for node, leaving, hops in queue:
         if node == target:
             return _last_fit(hops)
+        visited = network.nodes_on(source, [link for link, _ in hops])
         for link in network.links_at[node]:
             far = link.other(node)
             crossing = leaving & ~busy.get(link.id, EMPTY) & ~reached.get(far, EMPTY)
             if not crossing or link.id in avoid:
                 continue
-            if far not in network.nodes_on(source, (each for each, _ in hops)):
+            if far not in visited:
                 onward = everything if network.nodes[far].converter else crossing
                 reached[far] = reached.get(far, EMPTY) | onward
                 queue.append((far, onward, (*hops, (link.id, crossing))))

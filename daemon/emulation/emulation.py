@@ -1,6 +1,7 @@
 """One scenario, running."""
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from typing import Literal, get_args
 
 from gmplsd.daemon.analysis.provision import provision
@@ -53,7 +54,7 @@ State = Literal["working", "backup", "down", "refused"]
 Hosting = Callable[[Domain, Views, Clock, Perform], Agents]
 
 
-def domain_of(scenario: Scenario, outside: Outside | None = None) -> Domain:
+def domain_of(scenario: Scenario) -> Domain:
     """The part of a scenario that nodes are configured with."""
     return Domain(
         scenario.network,
@@ -62,7 +63,6 @@ def domain_of(scenario: Scenario, outside: Outside | None = None) -> Domain:
         scenario.signalling,
         scenario.attempts,
         scenario.seed,
-        outside.local_addresses if outside else {},
     )
 
 
@@ -87,7 +87,9 @@ class Emulation:
         self.scenario = scenario
         self.provisioner = provisioner or provision(scenario)
         self.layout = self.provisioner.layout
-        self.domain = domain_of(scenario, outside)
+        self.domain = domain_of(scenario)
+        if outside:
+            self.domain = replace(self.domain, local_addresses=outside.local_addresses)
         self.clock = clock = Clock(saved.now if saved else start)
         self.log = log = EventLog(clock)
         self.observers = log.observers

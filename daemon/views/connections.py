@@ -1,6 +1,7 @@
 """The views of connections, and of the operators' commands to them."""
 
 from collections.abc import Mapping
+from typing import NotRequired
 
 from typing_extensions import TypedDict
 
@@ -30,8 +31,8 @@ ConnectionState = TypedDict(
         "working": list[str],
         "backups": list[list[str]],
         "route": list[str] | None,
-        "one_way": bool,
-        "external": bool,
+        "one_way": NotRequired[bool],
+        "external": NotRequired[bool],
     },
 )
 
@@ -82,7 +83,7 @@ def _state(
 ) -> ConnectionState:
     connection, placed = outcome.connection, outcome if isinstance(outcome, Placement) else None
     route = emulation.route_of(connection.id) if placed else None
-    return {
+    state: ConnectionState = {
         "id": connection.id,
         "class": connection.service.name,
         "from": connection.source,
@@ -95,14 +96,13 @@ def _state(
         "working": list(placed.working.route) if placed else [],
         "backups": [list(backup.route) for backup in placed.backups] if placed else [],
         "route": None if route is None else list(route),
-        "one_way": connection.one_way,
-        "external": False,
     }
+    return state | {"one_way": True} if connection.one_way else state
 
 
 def _foreign_state(emulation: Emulation, lightpath: ForeignLightpath) -> ConnectionState:
     route, lit = [link for link, _ in lightpath.channels], lightpath.name in emulation.plant.lit
-    return {
+    state: ConnectionState = {
         "id": lightpath.name,
         "class": "external",
         "from": lightpath.source,
@@ -115,6 +115,6 @@ def _foreign_state(emulation: Emulation, lightpath: ForeignLightpath) -> Connect
         "working": route,
         "backups": [],
         "route": route if lit else None,
-        "one_way": lightpath.one_way,
         "external": True,
     }
+    return state | {"one_way": True} if lightpath.one_way else state

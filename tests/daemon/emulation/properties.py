@@ -198,6 +198,7 @@ class Case:
         for node, core in emulation.agents.nodes.items():
             assert not core.lsp_table(), f"{node} keeps {core.lsp_table()}"
         assert not self.connected(), f"cross-connects remain: {self.connected()}"
+        emulation.run_until(emulation.now + emulation.scenario.timing.flooding)
         self.require_true_databases()
         assert not any(emulation.flooding.known().busy.values()), "wavelengths are still busy"
 

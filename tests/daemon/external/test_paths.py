@@ -77,7 +77,7 @@ def test_a_legal_path_sets_a_lightpath_up_and_a_tear_takes_it_down(case):
     assert (answer[p.FLOWSPEC], answer.get(p.RRO)) == (p.token_bucket(5), None)
     [lightpath] = bench.connections()
     assert (lightpath["from"], lightpath["to"], lightpath["route"]) == ("X", "C", route)
-    assert (lightpath["external"], lightpath["one_way"]) == (True, p.UPSTREAM not in objects)
+    assert (lightpath["external"], "one_way" in lightpath) == (True, p.UPSTREAM not in objects)
     assert bench.send(p.tear(objects)) == []
     assert bench.connections() == bench.lsps() == []
     assert bench.kinds() == ["external_connected", "external_disconnected"]

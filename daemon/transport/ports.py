@@ -119,7 +119,8 @@ class RawPort(Port):
         own = self._local.get(source) or self._local[self._first]
         sender = socket.IPPROTO_IP, _IP_PKTINFO, struct.pack("4x4s4x", socket.inet_aton(own.host))
         raw = self._sockets[OSPF if is_ospf(data) else RSVP]
-        raw.sendmsg([data], [sender], 0, (self._peer.host, 0))
+        if sys.platform == "linux":  # Nowhere else does the port open.
+            raw.sendmsg([data], [sender], 0, (self._peer.host, 0))
 
     def close(self) -> None:
         for raw in self._sockets.values():

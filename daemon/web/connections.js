@@ -89,7 +89,7 @@ function facts(connection, links) {
   return [
     ["Service", `${connection.class}, protection ${protection}${group ? `, group ${group}` : ""}`],
     connection.one_way && ["Direction", `one way, from ${connection.from} to ${connection.to}`],
-    connection.external && ["Started by", `the external node ${connection.from}`],
+    connection.external && ["Origin", `the external node ${connection.from}`],
     reason && ["Refused", reason],
     command && ["Command", command],
     working.length && ["Working", path(working)],

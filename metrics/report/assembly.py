@@ -60,6 +60,7 @@ def assemble_report(
         warnings=tuple(setting.warnings),
         notes=(
             *record.notes,
+            *_never_lit(setting.layout, record),
             *setting.forecast.notes,
             *assumptions(setting.services, setting.has_queues),
         ),
@@ -166,6 +167,16 @@ class _EntryBuilder:
             verdict=verdict(estimate, prediction, self._alpha),
             resolution=resolution(estimate, prediction, self._alpha),
         )
+
+
+def _never_lit(layout: Layout, record: RunRecord) -> list[str]:
+    """A note on the connections that have been placed, and have had no light."""
+    series, placed = record.measurements.connections, layout.placements
+    names = [name for name in series if name in placed and not series[name].counters.service]
+    if not (names and record.emulated):
+        return []
+    others = f" and {len(names) - 1} more" if names[1:] else ""
+    return [f"No light has reached {names[0]}{others} yet. Figures count from the first light."]
 
 
 def _refusals(layout: Layout) -> tuple[Refusal, ...]:

@@ -75,6 +75,8 @@ class Standings:
         self.unavailabilities[name] = estimate
         prediction = setting.forecast.connections.get(name, {}).get("unavailability")
         finding = judge_availability(promised, estimate, prediction, self._alpha, record.by_hand)
+        if finding.standing == "kept" and record.emulated and estimate.value is None:
+            finding = Finding("undecided")  # A model is of a connection that has been lit.
         return _Member(finding, estimate.value, prediction)
 
     def _availability(

@@ -2,6 +2,7 @@
 
 import pytest
 
+import gmplsd
 from gmplsd.daemon.scenario import read_document
 from gmplsd.topology.timing import HOUR, MINUTE, SECOND
 from tests.daemon.emulation.timeline import Timeline, links, ms
@@ -105,3 +106,23 @@ def test_a_dynamic_request_goes_round_a_silent_node_or_is_refused():
     reasons = {event.reason for _, _, event in run.events if event.kind == "refused"}
     assert (ends, reasons) == ({("ac", "ad")}, {"a Path got no answer"})
     assert len(run.emulation.agents.nodes["A"].lsp_table()) < 10
+
+
+@pytest.mark.parametrize("random", [True, False])
+def test_no_promise_is_kept_to_a_connection_whose_path_is_never_answered(random):
+    report = gmplsd.run(
+        {
+            "topology": THREE_WAYS,
+            "duration": "1h",
+            "failures": {"random": random},
+            "classes": {"gold": {"availability": "99%"}},
+            "connections": [
+                {"id": name, "route": [name], "class": "gold", "protection": "none"}
+                for name in ("ab", "ac")
+            ],
+            "events": [{"at": "0s", "crash": "B"}],
+        }
+    )
+    assert [each.promise for each in report.connections.values()] == ["undecided", "kept"]
+    assert report.classes["gold"].promises.availability.standing == "undecided"
+    assert "No light has reached ab yet. Figures count from the first light." in report.notes

@@ -93,6 +93,8 @@ class Flooder:
         if key.type == lsas.LINK_OPAQUE:  # It goes no further, and says nothing that we use.
             return True
         if key not in database and header.age == MAX_AGE and not self._exchanging:
+            if self._context.unreliable and database.has_room_for(key):
+                database.install(lsa)  # It may have overtaken the instance that it flushes.
             return True
         lead = header.compare(database.header(key)) if key in database else 1
         if lead > 0:

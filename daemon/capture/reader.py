@@ -80,16 +80,14 @@ class Capture:
 
     def __init__(self, path: str | Path, progress: Phase | None = None) -> None:
         self.file = CaptureFile(Path(path))
-        self.messages = self.ospf_packets = 0
-        """How many were read, and how many of those were OSPF."""
+        self.messages = 0
         self.progress = progress or Phase("Decoding")
 
     def __iter__(self) -> Iterator[Captured]:
         file = self.file = CaptureFile(self.file.path)
-        self.messages = self.ospf_packets = 0
+        self.messages = 0
         for packet in packets(file):
             self.messages += 1
-            self.ospf_packets += packet.is_ospf
             self.progress.detail = f"frame {file.frames:,}"
             ends = packet.source, packet.destination
             sender, receiver = (tidy(file.names.get(end, "")) or end for end in ends)

@@ -7,8 +7,10 @@ import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
+from itertools import chain, pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from tempfile import SpooledTemporaryFile
+from typing import IO, TYPE_CHECKING, Annotated
 
 import typer
 
@@ -17,6 +19,8 @@ from gmplsd.topology.progress import phase
 
 if TYPE_CHECKING:
     from gmplsd.daemon.capture.reader import Capture, Captured
+
+_SPOOLED_BYTES = 1 << 22
 
 
 def command(
@@ -64,13 +68,27 @@ def _may_share_screen() -> bool:
 
 
 def _json_lines(source: "Capture", messages: "Iterable[Captured]") -> Iterator[str]:
-    """One document, written a message at a time, since a capture may outgrow memory."""
+    """One document, written a message at a time, since a capture may outgrow memory.
+
+    OSPF's packets wait in a file for their turn, since a pipe can be read only once.
+    """
     counts, ospf_counts = Counter[str](), Counter[str]()
-    yield '{"version": 1, "messages": ['
-    yield from _json_items((each for each in messages if not each.packet.is_ospf), counts)
-    yield '], "ospf": ['
-    if source.ospf_packets:
-        yield from _json_items((each for each in messages if each.packet.is_ospf), ospf_counts)
+
+    def rsvp_items(ospf: IO[str]) -> Iterator[str]:
+        for each in messages:
+            document, is_ospf = each.document(), each.packet.is_ospf
+            (ospf_counts if is_ospf else counts)[document["type"] or "malformed"] += 1
+            if is_ospf:
+                print(json.dumps(document), file=ospf)
+            else:
+                yield json.dumps(document)
+
+    with SpooledTemporaryFile(_SPOOLED_BYTES, "w+") as ospf:
+        yield '{"version": 1, "messages": ['
+        yield from _with_commas(rsvp_items(ospf))
+        yield '], "ospf": ['
+        ospf.seek(0)
+        yield from _with_commas(map(str.rstrip, ospf))
     totals = {
         "counts": counts,
         "ospf_counts": ospf_counts,
@@ -80,13 +98,6 @@ def _json_lines(source: "Capture", messages: "Iterable[Captured]") -> Iterator[s
     yield f"], {json.dumps(totals).removeprefix('{')}"
 
 
-def _json_items(messages: "Iterable[Captured]", counts: Counter[str]) -> Iterator[str]:
-    pending = None
-    for each in messages:
-        if pending:
-            yield f"{pending},"
-        document = each.document()
-        counts[document["type"] or "malformed"] += 1
-        pending = f"  {json.dumps(document)}"
-    if pending:
-        yield pending
+def _with_commas(items: Iterable[str]) -> Iterator[str]:
+    for item, following in pairwise(chain(items, [""])):
+        yield f"  {item}," if following else f"  {item}"

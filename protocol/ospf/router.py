@@ -173,7 +173,7 @@ class OspfRouter:
         for channel in lsp.channels:
             self._originator.review(self._key_of(channel.port[0]))
         if lsp.key not in self._table:  # No LSA need ever have said that its channels were taken.
-            self._context.deferred.append(self._on_news)
+            self._context.after(0, self._on_news)  # By then its own head end may be waiting.
 
     def _on_adjacency_change(self) -> None:
         self._originator.review(self._router_key)

@@ -1,6 +1,8 @@
 """OSPF-TE between emulated nodes: its timers, its limits, and what an ingress makes of it."""
 
+import json
 import re
+import subprocess
 from collections import Counter
 from itertools import pairwise
 
@@ -20,8 +22,8 @@ from gmplsd.topology.errors import InputError
 from gmplsd.topology.timing import HOUR, MINUTE, SECOND, YEAR
 from tests.daemon.capture.judge import fields, tshark
 from tests.daemon.emulation.timeline import Timeline, links
+from tests.support import GMPLSD, gmplsd_json
 from tests.support import gmplsd as command
-from tests.support import gmplsd_json
 
 A, B = 0x0A000001, 0x0A000002
 RING = {"wavelengths": 4, "links": links(ab=100, bc=200, cd=300, da=400)}
@@ -221,4 +223,7 @@ def test_tshark_and_decode_read_every_packet(tmp_path):
     decoded = gmplsd_json("decode", path)
     assert decoded["ospf_counts"] == sent
     assert {each["checksum"] for each in decoded["ospf"]} == {"correct"}
+    piping = [*GMPLSD, "decode", "/dev/stdin", "--json"]
+    piped = subprocess.run(piping, input=path.read_bytes(), capture_output=True, check=True)
+    assert json.loads(piped.stdout) == decoded
     assert "OspfUpdate: TE LSA 3 of 10.0.0.3 flushed" in command("decode", path).stdout

@@ -44,7 +44,7 @@ def test_random_cases_with_one_way_lightpaths():
         check(one_way_document(seed))
 
 
-@pytest.mark.parametrize("seeds", [range(30), [1207, 1812, 2611, 6646, 8339]], ids=str)
+@pytest.mark.parametrize("seeds", [range(30), [1207, 1812, 2611, 6646, 8339, 13190]], ids=str)
 def test_random_cases_with_ospf(seeds):
     for seed in seeds:
         check(ospf_document(seed))

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from gmplsd.daemon.capture import pcapng
 from gmplsd.daemon.capture.frames import CaptureFile, Frame
+from gmplsd.protocol.codec.ip import OSPF, RSVP
 from gmplsd.protocol.codec.message import is_bundle, is_framed, unbundle
 
 # By link type: where the EtherType is, if anywhere, and where the payload starts.
@@ -60,9 +61,7 @@ def packets(capture: CaptureFile) -> Iterator[Packet]:
         elif datagram := _innermost(_network_layer(frame), fragments):
             for data in _messages(datagram):
                 ends = str(ip_address(datagram.source)), str(ip_address(datagram.destination))
-                yield Packet(
-                    frame.number, frame.time, *ends, data, datagram.protocol == pcapng.OSPF
-                )
+                yield Packet(frame.number, frame.time, *ends, data, datagram.protocol == OSPF)
     for link_type, count in foreign.items():
         capture.warnings.append(f"link type {link_type} is not supported; frames skipped: {count}")
     if fragments.incomplete:
@@ -129,7 +128,7 @@ class _Fragments:
 
     @property
     def incomplete(self) -> int:
-        return self._dropped + sum(key[0] == pcapng.RSVP for key in self._pending)
+        return self._dropped + sum(key[0] == RSVP for key in self._pending)
 
     def add(self, part: _Datagram, serial: int, flags: int) -> _Datagram | None:
         key = part.protocol, part.source + part.destination, serial
@@ -145,14 +144,14 @@ class _Fragments:
                 return part._replace(payload=bytes(whole))
         if len(self._pending) > _MOST_PENDING:
             oldest = next(iter(self._pending))
-            self._dropped += oldest[0] == pcapng.RSVP
+            self._dropped += oldest[0] == RSVP
             del self._pending[oldest]
         return None
 
 
 def _messages(datagram: _Datagram) -> Iterator[bytes]:
     data = datagram.payload
-    if datagram.protocol == pcapng.OSPF:
+    if datagram.protocol == OSPF:
         yield from [data] if len(datagram.source) == 4 else []  # Over IPv6 it is OSPFv3.
         return
     if datagram.protocol == _UDP:
@@ -160,7 +159,7 @@ def _messages(datagram: _Datagram) -> Iterator[bytes]:
         # A live daemon's nodes may use any port.
         if _RSVP_PORTS.isdisjoint(ports) and not is_framed(data):
             return
-    elif datagram.protocol != pcapng.RSVP:
+    elif datagram.protocol != RSVP:
         return
     if is_bundle(data):
         yield from unbundle(data)

@@ -15,4 +15,3 @@ TIME_OFFSET = 14
 IPV4_NAME = 1  # a record of NAMES
 
 RAW_IP = 101  # a link type
-RSVP, OSPF = 46, 89  # IP protocols

@@ -9,11 +9,9 @@ from collections.abc import Mapping
 from typing import BinaryIO
 
 from gmplsd.daemon.capture import pcapng
-from gmplsd.protocol.codec.message import SEND_TTL
-from gmplsd.protocol.codec.ospf.packets import is_ospf
+from gmplsd.protocol.codec.ip import NETWORK_CONTROL, TTLS, protocol_of
 
 _IP_HEADER = struct.Struct("!BBHHHBBHII")
-_NETWORK_CONTROL = 0xC0  # DSCP CS6
 _PACKET_HEAD = struct.Struct("<5I")
 _LONGEST_NAME = 255  # bytes
 _LAST_TICK = 2**64 - 1
@@ -58,8 +56,8 @@ class PcapWriter:
 
 def _ip_header(source: int, destination: int, payload: bytes, serial: int) -> bytes:
     """With no Router Alert, since each message is addressed to its reader (RFC 3473 §10.2)."""
-    ttl, protocol = (1, pcapng.OSPF) if is_ospf(payload) else (SEND_TTL, pcapng.RSVP)
-    head = (0x45, _NETWORK_CONTROL, _IP_HEADER.size + len(payload), serial, 0, ttl, protocol)
+    size, protocol = _IP_HEADER.size + len(payload), protocol_of(payload)
+    head = (0x45, NETWORK_CONTROL, size, serial, 0, TTLS[protocol], protocol)
     checksum = -int.from_bytes(_IP_HEADER.pack(*head, 0, source, destination)) % 0xFFFF
     return _IP_HEADER.pack(*head, checksum, source, destination)
 

@@ -9,9 +9,8 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
 
-from gmplsd.daemon.capture.pcapng import OSPF, RSVP
 from gmplsd.daemon.transport.datagrams import bind
-from gmplsd.protocol.codec.message import SEND_TTL
+from gmplsd.protocol.codec.ip import NETWORK_CONTROL, OSPF, RSVP, TTLS, protocol_of
 from gmplsd.protocol.codec.ospf.packets import is_ospf
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.network import Address
@@ -21,7 +20,6 @@ Arrive = Callable[[str | None, bytes], None]
 
 _ALL_SPF_ROUTERS = "224.0.0.5"
 _IP_PKTINFO = 8  # Linux's; Python has it from 3.12
-_NETWORK_CONTROL = 0xC0  # DSCP CS6
 _LARGEST = 0xFFFF
 
 
@@ -98,7 +96,7 @@ class RawPort(Port):
         self, node: str, peer: Address, local: Mapping[str, Address], arrive: Arrive, ospf: bool
     ) -> None:
         super().__init__(node, peer, local, arrive)
-        self._ttls = {RSVP: SEND_TTL, OSPF: 1} if ospf else {RSVP: SEND_TTL}
+        self._protocols = (RSVP, OSPF) if ospf else (RSVP,)
         self._sockets: dict[int, socket.socket] = {}
         self._neighbours = {address.host: neighbour for neighbour, address in local.items()}
 
@@ -107,8 +105,8 @@ class RawPort(Port):
         if sys.platform != "linux":
             raise InputError(f"raw IP to {self._node!r} needs Linux; {instead}")
         try:
-            for protocol, ttl in self._ttls.items():
-                self._open(protocol, ttl)
+            for protocol in self._protocols:
+                self._open(protocol)
         except PermissionError:
             cause = f"raw IP to {self._node!r} needs root, or the capability CAP_NET_RAW"
             raise InputError(f"{cause}; or {instead}") from None
@@ -118,7 +116,7 @@ class RawPort(Port):
     def send(self, source: str, data: bytes) -> None:
         own = self._local.get(source) or self._local[self._first]
         sender = socket.IPPROTO_IP, _IP_PKTINFO, struct.pack("4x4s4x", socket.inet_aton(own.host))
-        raw = self._sockets[OSPF if is_ospf(data) else RSVP]
+        raw = self._sockets[protocol_of(data)]
         if sys.platform == "linux":  # Nowhere else does the port open.
             raw.sendmsg([data], [sender], 0, (self._peer.host, 0))
 
@@ -127,11 +125,11 @@ class RawPort(Port):
             asyncio.get_running_loop().remove_reader(raw)
             raw.close()
 
-    def _open(self, protocol: int, ttl: int) -> None:
+    def _open(self, protocol: int) -> None:
         self._sockets[protocol] = raw = socket.socket(socket.AF_INET, socket.SOCK_RAW, protocol)
         raw.setblocking(False)
-        raw.setsockopt(socket.IPPROTO_IP, socket.IP_TTL, ttl)
-        raw.setsockopt(socket.IPPROTO_IP, socket.IP_TOS, _NETWORK_CONTROL)
+        raw.setsockopt(socket.IPPROTO_IP, socket.IP_TTL, TTLS[protocol])
+        raw.setsockopt(socket.IPPROTO_IP, socket.IP_TOS, NETWORK_CONTROL)
         for host in self._neighbours if protocol == OSPF else ():
             group = socket.inet_aton(_ALL_SPF_ROUTERS) + socket.inet_aton(host)
             with suppress(OSError):  # Another neighbour's address is on the same interface.
@@ -146,7 +144,7 @@ class RawPort(Port):
         if source != self._peer.host:  # A raw socket sees all of its protocol, others' included.
             return
         destination, data = socket.inet_ntoa(packet[16:20]), packet[4 * (packet[0] & 15) :]
-        if is_ospf(data) != (protocol == OSPF):
+        if protocol_of(data) != protocol:
             self._arrive(None, data)
         elif destination == _ALL_SPF_ROUTERS:
             for neighbour in self._local:

@@ -229,4 +229,5 @@ class Node:
             "in_wavelength": inbound[1],
             "out_link": outbound[0],
             "out_wavelength": outbound[1],
+            **({"slots": lsp.slots} if lsp.slots else {}),
         }

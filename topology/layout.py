@@ -9,24 +9,31 @@ from typing import NamedTuple
 
 from gmplsd.topology.network import Route
 from gmplsd.topology.services import Connection, Group
-from gmplsd.topology.spectrum import Channel
+from gmplsd.topology.spectrum import Block, Channel, channels_in
 
 
 class Lightpath(NamedTuple):
-    """A route, and the wavelength (counted from 0) that it uses on each link."""
+    """A route, and the wavelength (counted from 0) that it uses on each link.
+
+    On a flexible grid that is its first slot, and it takes `width` adjacent ones.
+    """
 
     route: Route
     wavelengths: tuple[int, ...]
+    width: int = 1
+
+    @property
+    def blocks(self) -> tuple[Block, ...]:
+        """What it takes of each link. A span's detour has none yet: it gets them hop by hop."""
+        firsts = zip(self.route, self.wavelengths, strict=False)
+        return tuple(firsts if self.width == 1 else ((*each, self.width) for each in firsts))
 
     @property
     def channels(self) -> tuple[Channel, ...]:
-        """Each link with its wavelength."""
-        return tuple(zip(self.route, self.wavelengths, strict=True))
-
-    @property
-    def known_channels(self) -> tuple[Channel, ...]:
-        """Those that have a wavelength yet. A span's detour gets its own hop by hop."""
-        return tuple(zip(self.route, self.wavelengths, strict=False))
+        """Every channel of its blocks."""
+        if self.width == 1:
+            return tuple(zip(self.route, self.wavelengths, strict=False))
+        return tuple(channels_in(self.blocks))
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.failures import NEVER, Failures, Rates, Risk, RiskKind
 from gmplsd.topology.geography import Point
+from gmplsd.topology.modulation import FlexibleGrid
 from gmplsd.topology.timing import NodeTiming
 
 Route = tuple[str, ...]
@@ -45,6 +46,7 @@ class Node:
     mttr: float | None = None
     timing: NodeTiming = field(default_factory=NodeTiming)
     external: External | None = None
+    regenerator: bool = False
 
     @property
     def point(self) -> Point | None:
@@ -91,7 +93,10 @@ class Demand(NamedTuple):
 
 @dataclass(frozen=True)
 class Network:
-    """A fibre network. Each mapping is keyed by id and keeps the order of its file."""
+    """A fibre network. Each mapping is keyed by id and keeps the order of its file.
+
+    On a `flexible` grid, `wavelengths` counts the slots of a fibre.
+    """
 
     nodes: Mapping[str, Node]
     links: Mapping[str, Link]
@@ -101,6 +106,9 @@ class Network:
     name: str = ""
     demands: tuple[Demand, ...] = ()
     warnings: tuple[str, ...] = ()
+    flexible: FlexibleGrid | None = None
+    reach: float | None = None
+    """On a fixed grid, the km of the longest transparent stretch."""
 
     @classmethod
     def of(
@@ -129,6 +137,18 @@ class Network:
             incident[link.a].append(link)
             incident[link.b].append(link)
         return incident
+
+    @cached_property
+    def regenerators(self) -> frozenset[str]:
+        """The nodes at which a transparent stretch may end."""
+        return frozenset(node.id for node in self.nodes.values() if node.regenerator)
+
+    @cached_property
+    def limits_reach(self) -> bool:
+        """Whether a route can be too long to light."""
+        if self.flexible:
+            return all(each.reach is not None for each in self.flexible.modulations)
+        return self.reach is not None
 
     @cached_property
     def externals(self) -> Mapping[str, External]:
@@ -218,6 +238,11 @@ class Network:
         for link in route:
             visited.append(self.links[link].other(visited[-1]))
         return visited
+
+    def junction(self, before: str, after: str) -> str:
+        """The node between two successive links of a loopless route."""
+        first, second = self.links[before], self.links[after]
+        return first.a if first.a in (second.a, second.b) else first.b
 
     def km(self, route: Iterable[str]) -> float:
         """The length of a route."""

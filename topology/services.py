@@ -1,9 +1,11 @@
 """What users ask of a network: classes, protection groups and connections."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from gmplsd.topology.modulation import DEFAULT_RATE
 from gmplsd.topology.network import Route
 from gmplsd.topology.schemes import TRAITS, Protection, Traits, default_scheme
 from gmplsd.topology.timing import MINUTE, SECOND
@@ -35,13 +37,17 @@ class Policy:
 
 @dataclass(frozen=True, slots=True)
 class Group:
-    """An M:N group. `backups` gives their routes, or how many to find."""
+    """An M:N group. `backups` gives their routes, or how many to find.
+
+    They are wide enough for its `rate`, and for every member that it starts with.
+    """
 
     id: str
     source: str
     target: str
     backups: int | tuple[Route, ...] = 1
     policy: Policy = field(default_factory=Policy)
+    rate: float | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,6 +64,7 @@ class Connection:
     backups: int | tuple[Route, ...] = 1
     policy: Policy = field(default_factory=Policy)
     one_way: bool = False
+    rate: float | None = None  # in Gb/s
 
     @property
     def traits(self) -> Traits:
@@ -129,6 +136,8 @@ class Traffic:
     protection: Protection = field(default_factory=default_scheme)
     policy: Policy = field(default_factory=Policy)
     one_way: bool = False
+    rates: tuple[float, ...] = ()  # in Gb/s; each arrival draws one, all equally likely
+    warm_up: int = 0  # the requests that arrive sooner are served, but not counted
 
 
 @dataclass(frozen=True, slots=True)
@@ -147,3 +156,11 @@ class Services:
     def expected_connections(self) -> float:
         """How many are asked for at a time, dynamic traffic included."""
         return len(self.connections) + sum(flow.erlangs for flow in self.traffic)
+
+    def mixed_rates(self) -> dict[str, list[float]]:
+        """The classes whose dynamic traffic has several rates, each with those in order."""
+        rates: defaultdict[str, set[float]] = defaultdict(set)
+        for flow in self.traffic:
+            for service in flow.classes:
+                rates[service.name].update(flow.rates or [DEFAULT_RATE])
+        return {name: sorted(its) for name, its in rates.items() if len(its) > 1}

@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from gmplsd.topology.layout import Lightpath
-from gmplsd.topology.network import Route
+from gmplsd.topology.network import Network, Route
 
 MAX_HEADED = 0xBFFF
 """Connections and groups from one node. Each takes a 16-bit ID, and the rest are for backups."""
@@ -15,7 +15,8 @@ MAX_NOTIFY_LSPS = 20
 """In one Notify, so that it fits an Ethernet frame."""
 
 
-def fits_a_path(path: Lightpath, protected: Route = ()) -> bool:
+def fits_a_path(network: Network, path: Lightpath, protected: Route = ()) -> bool:
     """Whether a lightpath can be signalled. A shared backup also lists the route it protects."""
     conversions = sum(one != other for one, other in pairwise(path.wavelengths))
-    return 12 * (len(path.route) + len(protected)) + 16 * conversions <= MAX_ROUTE_BYTES
+    labels = 24 if network.flexible else 16
+    return 12 * (len(path.route) + len(protected)) + labels * conversions <= MAX_ROUTE_BYTES

@@ -1,11 +1,15 @@
 """Spectrum: channels, sets of wavelengths, and their overlap.
 
+On a flexible grid, each 12.5 GHz slot counts as a wavelength, and a lightpath takes a block of
+adjacent ones. A fixed grid is the case in which every block is one wide.
+
 A set of wavelengths is an int with bit w for wavelength w, since searches combine millions of
 them. Only this module knows that. To mypy the set is a type of its own, which cannot be shifted.
 """
 
+import re
 from collections.abc import Iterable, Mapping, MutableMapping
-from itertools import compress
+from itertools import compress, repeat
 from typing import TYPE_CHECKING, Self, cast
 
 if TYPE_CHECKING:
@@ -24,6 +28,9 @@ else:
 Channel = tuple[str, int]
 """A link, and a wavelength on it, counted from 0."""
 
+Block = Channel | tuple[str, int, int]
+"""Adjacent channels: a link, the first wavelength and, if there are several, how many."""
+
 Occupancy = Mapping[str, Wavelengths]
 """A set of wavelengths for each link. A link that is left out has none."""
 
@@ -40,6 +47,60 @@ def only(wavelength: int) -> Wavelengths:
 def grid(size: int) -> Wavelengths:
     """All the wavelengths of a fibre that has so many."""
     return (1 << size) - 1  # type: ignore[return-value]
+
+
+def block(link: str, first: int, width: int) -> Block:
+    """The block of `width` channels from `first` up."""
+    return (link, first) if width == 1 else (link, first, width)
+
+
+def width_of(channels: Block) -> int:
+    """How many channels a block has."""
+    return channels[2] if len(channels) == 3 else 1
+
+
+def wavelengths_of(channels: Block) -> Wavelengths:
+    """The set of a block's wavelengths."""
+    ones = 1 if len(channels) == 2 else (1 << channels[2]) - 1
+    return ones << channels[1]  # type: ignore[return-value]
+
+
+def channels_in(blocks: Iterable[Block]) -> list[Channel]:
+    """Every channel of these blocks."""
+    channels: list[Channel] = []
+    for each in blocks:
+        if len(each) == 2:
+            channels.append(each)
+        else:
+            channels += zip(repeat(each[0]), range(each[1], each[1] + each[2]))
+    return channels
+
+
+def first_slots(wavelengths: Wavelengths, width: int) -> Wavelengths:
+    """Where the blocks of this width start that lie wholly within a set."""
+    bits: int = wavelengths  # type: ignore[assignment]
+    covered = 1
+    while covered < width:
+        step = min(covered, width - covered)
+        bits, covered = bits & bits >> step, covered + step
+    return bits  # type: ignore[return-value]
+
+
+def by_place(wavelengths: Wavelengths, width: int) -> list[Wavelengths]:
+    """For each place in a block of this width, the starts that put it within a set."""
+    bits: int = wavelengths  # type: ignore[assignment]
+    return [bits >> place for place in range(width)]  # type: ignore[misc]
+
+
+def runs(wavelengths: Wavelengths) -> list[tuple[int, int]]:
+    """The longest blocks that make up a set, each as its first wavelength and its width."""
+    digits = f"{wavelengths:b}"[::-1]
+    return [(run.start(), len(run[0])) for run in re.finditer("1+", digits)]
+
+
+def fragmentation(free: Wavelengths) -> float:
+    """The share of the free wavelengths that lie outside their widest block; 0 if none is free."""
+    return 1 - max(map(len, f"{free:b}".split("0"))) / count(free) if free else 0.0
 
 
 def set_of(wavelengths: Iterable[int]) -> Wavelengths:

@@ -1,4 +1,4 @@
-"""Numbers, ratios, lengths and durations, as people write them."""
+"""Numbers, ratios, lengths, rates and durations, as people write them."""
 
 import re
 import reprlib
@@ -37,6 +37,11 @@ LENGTH_UNITS: Mapping[str, Fraction | int] = {
 }
 """Kilometres in each."""
 _LENGTH_UNITS = {"": 1, **LENGTH_UNITS}
+_RATE_UNITS: Mapping[str, Fraction | int] = {"": 1} | {
+    prefix + unit: gigabits
+    for prefix, gigabits in (("g", 1), ("t", 1000), ("m", Fraction(1, 1000)))
+    for unit in ("", "b", "bit", "bps")
+}
 
 _NUMBER = r"[+-]?(?:\d[\d.,_' ]*|[.,]\d+)(?:e[+-]?\d{1,3}(?!\d))?"
 _QUANTITY = re.compile(rf"({_NUMBER}) *(%|[^\W\d_]*)")
@@ -72,6 +77,12 @@ def parse_km(value: object, *, decimal_comma: bool = False) -> float:
     if km < 0:
         raise InputError(f"a length cannot be negative: {value!r}")
     return float(km)
+
+
+def parse_rate(value: object) -> float:
+    """A rate in Gb/s: `100`, `100G`, `100 Gb/s` or `1.2 Tbps`."""
+    written = re.sub("(?i) */ *s$", "", value) if isinstance(value, str) else value
+    return float(_measure(written, "a rate", _RATE_UNITS, decimal_comma=False))
 
 
 def parse_duration(value: object, *, decimal_comma: bool = False) -> int:

@@ -6,6 +6,7 @@ from ipaddress import IPv4Address
 from typing import Any
 
 from gmplsd.protocol.codec import Message, Opaque, RsvpObject, objects
+from gmplsd.protocol.codec.labels import frequency_slot
 from gmplsd.protocol.interface.domain import wavelength_of
 from gmplsd.topology.names import tidy
 
@@ -14,6 +15,8 @@ _ERRORS = {
     objects.CONFIRMATION: "confirmed",
     objects.ADMISSION_FAILURE: "admission failure",
     objects.NO_PATH_STATE: "no path state",
+    objects.BAD_FLOWSPEC: "bad flowspec",
+    objects.BAD_TSPEC: "bad tspec",
     objects.BAD_EXPLICIT_ROUTE: "bad explicit route",
     objects.UNACCEPTABLE_LABEL: "unacceptable label",
     objects.LABEL_ALLOCATION_FAILURE: "label allocation failure",
@@ -56,8 +59,7 @@ def _detail(item: RsvpObject) -> str | None:
         case objects.SessionAttribute():
             return tidy(item.name)
         case objects.Label() | objects.UpstreamLabel():
-            wavelength = wavelength_of(item.label)
-            return f"label {item.label}" if wavelength is None else f"wavelength {wavelength}"
+            return _label(item.label)
         case Opaque(class_number=16, c_type=1):  # an MPLS label (RFC 3209 §4.1)
             return f"label {int.from_bytes(item.body[:4])}"
         case objects.ProtectionObject(protecting=True):
@@ -79,6 +81,16 @@ def _detail(item: RsvpObject) -> str | None:
         case objects.HelloAck():
             return "reply"
     return None
+
+
+def _label(label: int) -> str:
+    n, m = frequency_slot(label) or (0, None)
+    first = wavelength_of(label, m)
+    if m is None:
+        return f"label {label}" if first is None else f"wavelength {first}"
+    if first is None or not m:
+        return f"n {n}, m {m}"
+    return f"slot {first}" if m == 1 else f"slots {first} to {first + m - 1}"
 
 
 def describe(item: RsvpObject) -> dict[str, Any]:
@@ -104,4 +116,6 @@ def _plain(name: str, value: Any) -> Any:
         return [_plain("", each) for each in value]
     if isinstance(value, bytes):
         return value.hex()
+    if isinstance(value, int) and (slot := frequency_slot(value)):  # too long for some JSON readers
+        return dict(zip("nm", slot, strict=True))
     return str(IPv4Address(value)) if name in _ADDRESSES else value

@@ -113,7 +113,9 @@ class Admission:
     def on_established(self, ingress: str, event: Established) -> None:
         """Accept a request that its ingress has routed and signalled."""
         connection, _ = self._offers[event.subject]
-        placement = Placement(connection, Lightpath(event.route, event.wavelengths))
+        placement = Placement(
+            connection, Lightpath(event.route, event.wavelengths, event.slots or 1)
+        )
         self._enter(placement)
         self._ledgers[ingress].record(Provision(placement, event.tunnel, lsp=event.lsp))
         self._answer(event.subject, accepted=True)
@@ -167,7 +169,7 @@ class Admission:
         for ledger in self._ledgers.values():
             for note in ledger.notes.values():
                 if note.detour:
-                    occupy(busy, note.detour.known_channels)
+                    occupy(busy, note.detour.channels)
         return busy, flooded.one_way
 
     def _admit(self, placement: Placement, *, transient: bool) -> None:

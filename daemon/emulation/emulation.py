@@ -195,7 +195,7 @@ class Emulation:
         if connection not in self.plant.lit:
             return None
         channels = self.plant.channels_of(self.management.placements[connection].connection)
-        return tuple(link for link, _ in channels)
+        return tuple(each[0] for each in channels)
 
     def state_of(self, connection: str) -> State:
         """Where a connection's light is."""
@@ -203,7 +203,7 @@ class Emulation:
         if placement is None or connection not in self.plant.lit:
             return "refused" if connection in self.layout.refused else "down"
         channels = tuple(self.plant.channels_of(placement.connection))
-        return "working" if channels == placement.working.channels else "backup"
+        return "working" if channels == placement.working.blocks else "backup"
 
     def perform(self, node: str, asked: list[effects.Effect]) -> None:
         """Carry out what a node asks."""

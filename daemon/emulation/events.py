@@ -119,10 +119,13 @@ class LightEvent(Event):
 
     links: Route = ()
     wavelengths: tuple[int, ...] = ()
+    slots: tuple[int, ...] = ()
+    """On a flexible grid, its width on each of the links."""
 
     @property
     def detail(self) -> dict[str, Any]:
-        return {"links": self.links, "wavelengths": self.wavelengths} if self.links else {}
+        fields = {"links": self.links, "wavelengths": self.wavelengths, "slots": self.slots}
+        return {name: value for name, value in fields.items() if value}
 
 
 @dataclass(slots=True)

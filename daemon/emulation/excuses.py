@@ -11,11 +11,12 @@ from gmplsd.daemon.emulation.ledger import Ledger
 from gmplsd.daemon.emulation.plant import Plant
 from gmplsd.topology.layout import Lightpath, Placement
 from gmplsd.topology.provisioning import Provisioner
-from gmplsd.topology.routing.wavelengths import free_lightpath
+from gmplsd.topology.routing.wavelengths import FreeLightpaths
 from gmplsd.topology.services import Connection
-from gmplsd.topology.spectrum import Channel, occupy
+from gmplsd.topology.spectrum import Block, Channel, channels_in, occupy
 
 Channels = tuple[Channel, ...]
+Blocks = tuple[Block, ...]
 
 
 class Excuses:
@@ -28,39 +29,40 @@ class Excuses:
         placements: Mapping[str, Placement],
         ledgers: Mapping[str, Ledger],
     ) -> None:
-        self.borrowed: dict[str, Channels] = {}
-        """By lit connection, the channels off its working path that its receivers listen to."""
+        self.borrowed: dict[str, Blocks] = {}
+        """By lit connection, the blocks off its working path that its receivers listen to."""
         self._holders: dict[Channel, str] = {}
         self._plant = plant
         self._provisioner = provisioner
         self._network = provisioner.network
         self._placements = placements
         self._ledgers = ledgers
+        self._free_lightpaths = FreeLightpaths(self._network)
 
-    def follow(self, placement: Placement) -> tuple[Channels, Channels]:
+    def follow(self, placement: Placement) -> tuple[Blocks, Blocks]:
         """Trace a connection's light anew. Returns what it had borrowed, and what it has."""
         connection = placement.connection
         name, before = connection.id, self.release(connection.id)
         if name not in self._plant.lit:
             return before, ()
-        working, trace = set(placement.working.channels), self._plant.trace
+        working, trace = set(placement.working.blocks), self._plant.trace
         received = dict.fromkeys(trace(name, connection.source) + trace(name, connection.target))
-        borrowed = tuple(channel for channel in received if channel not in working)
+        borrowed = tuple(each for each in received if each not in working)
         if set(borrowed) == set(before):  # One end has moved, and the other has yet to.
             borrowed = before
         if borrowed:
             self.hold(name, borrowed)
         return before, borrowed
 
-    def hold(self, name: str, channels: Channels) -> None:
+    def hold(self, name: str, blocks: Blocks) -> None:
         """Note what a connection has borrowed."""
-        self.borrowed[name] = channels
-        self._holders.update(dict.fromkeys(channels, name))
+        self.borrowed[name] = blocks
+        self._holders.update(dict.fromkeys(channels_in(blocks), name))
 
-    def release(self, name: str) -> Channels:
+    def release(self, name: str) -> Blocks:
         """Forget, and return, what a connection has borrowed."""
         borrowed = self.borrowed.pop(name, ())
-        for channel in borrowed:
+        for channel in channels_in(borrowed):
             if self._holders.get(channel) == name:
                 del self._holders[channel]
         return borrowed
@@ -140,7 +142,7 @@ class Excuses:
         for name in self._placements.keys() - planned.keys():
             taken += self._placements[name].working.channels
         for foreign in foreign_lightpaths(self._network, self._ledgers):
-            taken += foreign.channels
+            taken += channels_in(foreign.blocks)
         occupy(busy, taken)
         broken = self._plant.broken_links() | self._network.closed_links()
-        return free_lightpath(self._network, connection.source, connection.target, busy, broken)
+        return self._free_lightpaths.find(connection, busy, broken)

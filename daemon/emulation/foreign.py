@@ -7,7 +7,7 @@ from typing import NamedTuple
 from gmplsd.daemon.emulation.ledger import Ledger
 from gmplsd.protocol.interface.crossconnect import CrossConnect, Port
 from gmplsd.topology.network import Network
-from gmplsd.topology.spectrum import Channel
+from gmplsd.topology.spectrum import Block
 
 
 class ForeignLightpath(NamedTuple):
@@ -16,7 +16,7 @@ class ForeignLightpath(NamedTuple):
     name: str
     source: str
     target: str
-    channels: tuple[Channel, ...]
+    blocks: tuple[Block, ...]
     one_way: bool
 
 
@@ -31,7 +31,7 @@ def foreign_lightpaths(
     def by_input(node: str) -> dict[Port | None, CrossConnect]:
         return {joint.upstream: joint for joint in ledgers[node].cross_connects.values()}
 
-    def follow(source: str, first: CrossConnect, channel: Channel) -> Iterator[ForeignLightpath]:
+    def follow(source: str, first: CrossConnect, channel: Block) -> Iterator[ForeignLightpath]:
         channels, node = [channel], network.links[channel[0]].other(source)
         while node not in network.externals:
             joint = by_input(node).get(channels[-1])

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from gmplsd.daemon.emulation import events
 from gmplsd.daemon.emulation.clock import Agenda, Clock
 from gmplsd.daemon.emulation.events import EventLog
-from gmplsd.daemon.emulation.excuses import Channels, Excuses
+from gmplsd.daemon.emulation.excuses import Blocks, Channels, Excuses
 from gmplsd.daemon.emulation.plant import Plant
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.metrics.measurement.meter import Meter
@@ -19,7 +19,7 @@ from gmplsd.protocol.interface.events import Event
 from gmplsd.topology.layout import Placement
 from gmplsd.topology.saved import Saved
 from gmplsd.topology.services import Connection
-from gmplsd.topology.spectrum import Channel
+from gmplsd.topology.spectrum import Channel, channels_in, width_of
 from gmplsd.topology.timing import MINUTE, SECOND
 
 
@@ -48,7 +48,7 @@ class SavedMetering(Saved):
 
     interruptions: dict[str, _Interruption]
     preempted: frozenset[str]
-    borrowed: dict[str, Channels]
+    borrowed: dict[str, Blocks]
     reviews: list[tuple[int, int]]
 
 
@@ -79,6 +79,7 @@ class Metering:
         self._clock, self._log, self._plant, self._meter = clock, log, plant, meter
         self._excuses = excuses
         self._repeat = scenario.network.failures.repeat
+        self._flexible = bool(scenario.network.flexible)
         self._longest_hit = patience(scenario)
         self._prompt_recovery = SECOND + _delays(scenario)
         self._placements: dict[str, Placement] = {}
@@ -230,7 +231,7 @@ class Metering:
             return False
         before, now = self._excuses.follow(placement)
         if self._open and before != now:
-            self._taken.update(now)
+            self._taken.update(channels_in(now))
             self._freed |= bool(before)
         return before != now
 
@@ -245,8 +246,10 @@ class Metering:
 
     def _announce(self, name: str, lit: bool, changed: bool) -> None:
         kind = (events.Up if lit else events.Down) if changed else events.Moved
-        if self._log.observers:
-            self._log.note(kind(name, *zip(*self._excuses.borrowed.get(name, ()), strict=True)))
+        blocks = self._excuses.borrowed.get(name, ())
+        links, wavelengths = tuple(each[0] for each in blocks), tuple(each[1] for each in blocks)
+        slots = tuple(map(width_of, blocks)) if self._flexible else ()
+        self._log.note(kind(name, links, wavelengths, slots))
 
     # Judging
 

@@ -3,6 +3,9 @@
 It knows nothing of signalling. Each transmitter's light is followed through the cross-connects
 really set and the fibres really whole, and a connection is lit when its receivers get it:
 both, or the only one of a one-way lightpath.
+
+On a flexible grid, any overlap counts as sameness does on a fixed one. Two outputs that overlap
+are a collision, and an input passes on stray light from any block that overlaps its own.
 """
 
 from collections import Counter
@@ -10,15 +13,19 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from gmplsd.protocol.interface.crossconnect import ChannelPort, CrossConnect, Port
+from gmplsd.daemon.emulation.passbands import Passbands
+from gmplsd.protocol.interface.crossconnect import CrossConnect, Port
 from gmplsd.topology.network import Network
 from gmplsd.topology.saved import Saved
 from gmplsd.topology.services import Connection
+from gmplsd.topology.spectrum import Block, Channel, Wavelengths, count, union, wavelengths_of
 
 Reconnected = Callable[[str, CrossConnect | None, CrossConnect | None], None]
 
 _Signal = tuple[str, str]
 """The connection and the node whose transmitter made the light."""
+_STRAY: _Signal = "", ""
+"""Part of another's light, which no receiver can use."""
 
 
 class Fibre(NamedTuple):
@@ -35,29 +42,60 @@ class _Switch:
         "across",
         "arriving",
         "broken",
+        "inputs",
         "leaving",
         "node",
         "one_way",
+        "outputs",
         "receiving",
         "saved",
         "sinks",
         "source",
     )
 
-    def __init__(self, node: str) -> None:
+    def __init__(self, node: str, flexible: bool) -> None:
         self.node = node
         self.across: dict[str, _Switch] = {}
         self.source: dict[Port, Port] = {}
         self.sinks: dict[Port, list[Port]] = {}
         self.arriving: dict[Port, _Signal] = {}
-        self.leaving: dict[str, dict[ChannelPort, _Signal]] = {}
+        self.leaving: dict[str, dict[Block, _Signal]] = {}
         self.receiving: dict[str, int] = {}
         """The connections whose receivers here get their light, and for how many each counts."""
         self.one_way: set[Port] = set()
         """The outputs of one-way cross-connects."""
         self.broken: Counter[str] = Counter()
+        self.inputs = Passbands() if flexible else None
+        """The blocks that are listened to, or that light arrives in."""
+        self.outputs = Passbands() if flexible else None
         self.saved: SavedSwitch | None = None
         """What `save` gave, until the switch or a fibre from it changes."""
+
+    def join(self, output: Port, source: Port) -> None:
+        self.source[output] = source
+        self.sinks.setdefault(source, []).append(output)
+        if self.inputs and self.outputs:
+            self.inputs.add(source)
+            self.outputs.add(output)
+
+    def part(self, output: Port) -> None:
+        source = self.source.pop(output)
+        self.one_way.discard(output)
+        self.sinks[source].remove(output)
+        if not self.sinks[source]:
+            del self.sinks[source]
+        if self.inputs and self.outputs:
+            self.outputs.discard(output)
+            if source not in self.sinks and source not in self.arriving:
+                self.inputs.discard(source)
+
+    def heard_at(self, source: Port) -> _Signal | None:
+        """The light at an input."""
+        if isinstance(source, str):
+            return source, self.node
+        if self.inputs and any(each in self.arriving for each in self.inputs.overlapping(source)):
+            return _STRAY
+        return self.arriving.get(source)
 
     def save(self) -> "SavedSwitch":
         if self.saved is None:
@@ -101,10 +139,10 @@ class Plant:
         self.misconnections = 0
         """Times that a receiver got light that was not its own."""
         self.collisions = 0
-        """Times that an output was fed from two inputs: a wavelength lit twice."""
+        """Times that an output was fed from two inputs: a wavelength or a slot lit twice."""
         self._network = network
         self._receivers: dict[str, int] = {}
-        self._switches = {node: _Switch(node) for node in network.nodes}
+        self._switches = {node: _Switch(node, bool(network.flexible)) for node in network.nodes}
         for node, switch in self._switches.items():
             for link in network.links_at[node]:
                 switch.across[link.id] = self._switches[link.other(node)]
@@ -132,7 +170,7 @@ class Plant:
         """The links that are not up."""
         return {link for switch in self._switches.values() for link in switch.broken}
 
-    def light_in(self, channel: ChannelPort) -> set[str]:
+    def light_in(self, channel: Channel) -> set[str]:
         """The connections whose light is sent into a channel, in either direction."""
         ends = self._network.links[channel[0]]
         sent = (self._switches[node].leaving[ends.id].get(channel) for node in (ends.a, ends.b))
@@ -141,11 +179,14 @@ class Plant:
     def wavelengths_lit(self, link: str) -> int:
         """How many wavelengths are sent into a link, in either direction."""
         ends = self._network.links[link]
-        a, b = (self._switches[node].leaving[link] for node in (ends.a, ends.b))
-        return len(a.keys() | b.keys())
+        return count(self.lit_on(Fibre(link, ends.a)) | self.lit_on(Fibre(link, ends.b)))
 
-    def trace(self, connection: str, node: str) -> list[ChannelPort]:
-        """The channels by which a lit connection's light reaches `node`, nearest first."""
+    def lit_on(self, fibre: Fibre) -> Wavelengths:
+        """The wavelengths that are sent into a fibre."""
+        return union(map(wavelengths_of, self._switches[fibre.sender].leaving[fibre.link]))
+
+    def trace(self, connection: str, node: str) -> list[Block]:
+        """The blocks by which a lit connection's light reaches `node`, nearest first."""
         switch, channels = self._switches[node], []
         port = switch.source[connection]
         while not isinstance(port, str):
@@ -154,8 +195,8 @@ class Plant:
             port = switch.source[port]
         return channels
 
-    def channels_of(self, connection: Connection) -> list[ChannelPort]:
-        """The channels that a lit connection takes, from its source."""
+    def channels_of(self, connection: Connection) -> list[Block]:
+        """The blocks that a lit connection takes, from its source."""
         if connection.one_way:
             return self.trace(connection.id, connection.target)[::-1]
         return self.trace(connection.id, connection.source)
@@ -168,26 +209,19 @@ class Plant:
         touched: dict[str, None] = {}
         for output, source in before.items():
             if after.get(output) != source and switch.source.get(output) == source:
-                del switch.source[output]
-                switch.one_way.discard(output)
-                sinks = switch.sinks[source]
-                sinks.remove(output)
-                if not sinks:
-                    del switch.sinks[source]
+                switch.part(output)
                 if isinstance(output, str) or output in switch.leaving[output[0]]:
                     self._propagate([(switch, output, None)], touched)
         for output, source in after.items():
             if before.get(output) == source:
                 continue
-            if output in switch.source:
+            if output in switch.source or (switch.outputs and switch.outputs.overlapping(output)):
                 self.collisions += 1
                 continue
-            switch.source[output] = source
+            switch.join(output, source)
             if new and new.one_way:
                 switch.one_way.add(output)
-            switch.sinks.setdefault(source, []).append(output)
-            signal = (source, node) if isinstance(source, str) else switch.arriving.get(source)
-            if signal:
+            if signal := switch.heard_at(source):
                 self._propagate([(switch, output, signal)], touched)
         self._report(touched, switched=True)
         if self.on_reconnect:
@@ -227,8 +261,7 @@ class Plant:
             switch.broken.update(saved.switches[node].broken)
             switch.one_way.update(saved.switches[node].one_way)
             for output, source in saved.switches[node].feeds:
-                switch.source[output] = source
-                switch.sinks.setdefault(source, []).append(output)
+                switch.join(output, source)
                 if isinstance(source, str):
                     outputs.append((switch, output, (source, node)))
         self._propagate(outputs[::-1], {})
@@ -243,6 +276,8 @@ class Plant:
                 touched[output] = None
                 continue
             link = output[0]
+            if signal is _STRAY and switch.leaving[link].get(output) is _STRAY:
+                continue  # It may have come round in a loop.
             if signal:
                 switch.leaving[link][output] = signal
             elif switch.leaving[link].pop(output, None) is None:
@@ -258,8 +293,18 @@ class Plant:
             switch.arriving[port] = signal
         else:
             switch.arriving.pop(port, None)
-        for output in switch.sinks.get(port, ()):
-            outputs.append((switch, output, signal))
+        if switch.inputs is None:
+            for output in switch.sinks.get(port, ()):
+                outputs.append((switch, output, signal))
+            return
+        if signal:
+            switch.inputs.add(port)
+        elif port not in switch.sinks:
+            switch.inputs.discard(port)
+        for source in port, *switch.inputs.overlapping(port):
+            outputs += (
+                (switch, each, switch.heard_at(source)) for each in switch.sinks.get(source, ())
+            )
 
     def _receive(self, switch: _Switch, connection: str, signal: _Signal | None) -> None:
         right = signal is not None and signal[0] == connection and signal[1] != switch.node

@@ -10,7 +10,7 @@ from gmplsd.daemon.emulation.clock import Agenda, Clock
 from gmplsd.daemon.emulation.ledger import Ledger
 from gmplsd.daemon.emulation.plant import Plant
 from gmplsd.daemon.emulation.queues import Job, Queue, Wait, WaitTap
-from gmplsd.protocol.interface.crossconnect import CrossConnect, Receipt
+from gmplsd.protocol.interface.crossconnect import CrossConnect, Receipt, channels_of
 from gmplsd.protocol.interface.effects import Expedite, SetCrossConnect
 from gmplsd.protocol.interface.inputs import CrossConnectSet
 from gmplsd.topology.equipment import Equipment
@@ -124,6 +124,6 @@ class Switches:
 
 
 def _job(priority: int, given: int, change: Change) -> Job[Change]:
-    """Orders that touch the same port are carried out in the order given, whatever their class."""
-    ports = {port: None for each in (change.old, change.new) if each for port in each.ports()}
-    return Job(change, priority, given, ports)
+    """Orders that touch the same port or slot are done in the order given, whatever their class."""
+    ports = [port for each in (change.old, change.new) if each for port in each.ports()]
+    return Job(change, priority, given, dict.fromkeys([*ports, *channels_of(ports)]))

@@ -33,12 +33,21 @@ def add_demand(entry: spec.Demand, catalogue: Catalogue) -> None:
         group, backups = None, entry.backups
         if TRAITS[scheme].needs_group:
             group, backups = namer.name(*ends), 1
-            catalogue.add(Group(group, *ends, entry.backups, policy))
+            catalogue.add(Group(group, *ends, entry.backups, policy, entry.rate))
         for _ in range(count):
             name, service = namer.name(*ends), next(classes)
             catalogue.add(
                 Connection(
-                    name, *ends, service, scheme, group, None, backups, policy, entry.one_way
+                    name,
+                    *ends,
+                    service,
+                    scheme,
+                    group,
+                    None,
+                    backups,
+                    policy,
+                    entry.one_way,
+                    entry.rate,
                 )
             )
 
@@ -53,6 +62,8 @@ def build_traffic(entry: spec.Traffic, catalogue: Catalogue) -> Traffic:
         _scheme(entry, makes_groups=False),
         entry.onto(Policy()),
         entry.one_way,
+        tuple(entry.rates or ()),
+        entry.warm_up,
     )
 
 

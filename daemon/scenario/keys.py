@@ -17,7 +17,17 @@ _STEP = re.compile(r'\.?\[(\d{1,9})\]|\."([^"]+)"|\.([^."\[\]]+)')
 _MAIN_KEYS = {
     "topology": "source", "routing": "algorithm", "repair": "kind", "distribution": "kind",
 }  # fmt: skip
-_LISTS = {"nodes", "links", "srlgs", "groups", "connections", "demands", "traffic", "events"}
+_LISTS = {
+    "modulations",
+    "nodes",
+    "links",
+    "srlgs",
+    "groups",
+    "connections",
+    "demands",
+    "traffic",
+    "events",
+}
 
 
 def parse_key(key: str) -> Where:
@@ -95,7 +105,7 @@ def _matches(holder: Any, where: Where, step: str | int) -> list[str | int]:
 
 
 def _id(entry: object) -> str:
-    name = entry.get("id") if isinstance(entry, dict) else entry
+    name = entry.get("id", entry.get("name")) if isinstance(entry, dict) else entry
     return "" if name is None or isinstance(name, list) else read_name(name)
 
 

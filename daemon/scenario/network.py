@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from gmplsd.daemon.scenario import spec
 from gmplsd.daemon.scenario.checking import ValueAtError, at, look_up
 from gmplsd.daemon.scenario.externals import check_external
+from gmplsd.daemon.scenario.grid import with_grid
 from gmplsd.daemon.scenario.values import Namer, read_id
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.failures import NEVER, Failures
@@ -66,6 +67,7 @@ class _Builder:
             failures=self.failures,
             demands=(*self.base.demands, *self._demands()),
         )
+        network = with_grid(network, topology)
         self._check_additions(network)
         for index, node in enumerate(topology.nodes):
             if node.external:

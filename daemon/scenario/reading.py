@@ -10,6 +10,7 @@ from gmplsd.daemon.scenario.actions import Action
 from gmplsd.daemon.scenario.checking import at, located
 from gmplsd.daemon.scenario.demands import add_demand, build_traffic
 from gmplsd.daemon.scenario.events import build_script, read_event
+from gmplsd.daemon.scenario.grid import with_modulations
 from gmplsd.daemon.scenario.limits import check_limits
 from gmplsd.daemon.scenario.model import Origin, Scenario
 from gmplsd.daemon.scenario.network import build_network
@@ -139,8 +140,7 @@ def _refuse_other_kinds(path: Path) -> None:
 def _build(document: Document, base: Path | None, *, limited: bool = True) -> Scenario:
     with located(document):
         root = Root.read(document.data)
-        with at("topology"):
-            network = _network(root.topology, root.failures, base, depth=0)
+        network = _network_of(root, base, depth=0)
         classes = {name: entry.onto(ServiceClass(name)) for name, entry in root.classes.items()}
         catalogue = Catalogue(network, Services(classes))
         services = _services(root, catalogue)
@@ -160,9 +160,13 @@ def _own_network(data: dict[str, Any], base: Path | None, depth: int) -> Network
     """The network of a scenario, or of a file that holds the keys of `topology` alone."""
     if "topology" not in data:
         return _network(spec.Topology.read(data), spec.Failures(), base, depth)
-    root = Root.read(data)
+    return _network_of(Root.read(data), base, depth)
+
+
+def _network_of(root: Root, base: Path | None, depth: int) -> Network:
     with at("topology"):
-        return _network(root.topology, root.failures, base, depth)
+        network = _network(root.topology, root.failures, base, depth)
+    return with_modulations(network, root.modulations)
 
 
 def _network(

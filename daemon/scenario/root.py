@@ -23,6 +23,7 @@ class Root(Section):
     seed: Annotated[int, integer(0, 2**64 - 1)] | None = None
     duration: Duration | None = None
     topology: Annotated[spec.Topology, shorthand("source", str | spec.Topology)]
+    modulations: spec.Modulations | None = None
     failures: spec.Failures = Field(default_factory=spec.Failures)
     timing: spec.Timing | None = None
     attempts: spec.Attempts | None = None

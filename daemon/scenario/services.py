@@ -70,13 +70,15 @@ class Catalogue:
         ends = self._ends(entry, routes[0], "backups", 0)
         backups = self._backups(entry, ends)
         check_ends(self.network, ends, protected=True)
-        return Group(entry.id, *ends, backups, entry.onto(Policy()))
+        return Group(entry.id, *ends, backups, entry.onto(Policy()), entry.rate)
 
     def connection(self, entry: spec.Connection) -> Connection:
         """Build a connection."""
         scheme = Protection(entry.protection or default_scheme(in_group=entry.group is not None))
+        rate = entry.rate
         if TRAITS[scheme].needs_group:
             host = self._host(entry, scheme)
+            rate = rate if TRAITS[scheme].extra else rate or host.rate
             ends = host.source, host.target
             policy = Policy() if TRAITS[scheme].extra else host.policy
         else:
@@ -90,7 +92,16 @@ class Catalogue:
         check_one_way(scheme, entry.one_way)
         check_ends(self.network, ends, protected=not is_bare(scheme))
         return Connection(
-            entry.id, *ends, service, scheme, entry.group, route, backups, policy, entry.one_way
+            entry.id,
+            *ends,
+            service,
+            scheme,
+            entry.group,
+            route,
+            backups,
+            policy,
+            entry.one_way,
+            rate,
         )
 
     def _host(self, entry: spec.Connection, scheme: Protection) -> Group | Connection:

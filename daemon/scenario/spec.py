@@ -17,7 +17,9 @@ from gmplsd.daemon.scenario.values import (
     LonLat,
     Mttf,
     Period,
+    Rate,
     Ratio,
+    Reach,
     Some,
     Text,
     choice,
@@ -80,6 +82,7 @@ class Node(Section):
     lon: Longitude | None = None
     lat: Latitude | None = None
     converter: Flag | None = None
+    regenerator: Flag | None = None
     mttf: Mttf | None = None
     mttr: Period | None = None
     timing: NodeTiming | None = None
@@ -142,6 +145,9 @@ class Topology(Section):
     source: Text | None = None
     name: Text | None = None
     wavelengths: Annotated[int, integer(1, 4096)] | None = None
+    reach: Reach | None = None
+    slots: Annotated[int, integer(1, 4096)] | None = None
+    guard_slots: Annotated[int, integer(0, 64)] | None = None
     default_km: Km | None = None
     km_per_unit: Annotated[float, number(1e-9, 1_000_000)] | None = None
     columns: dict[Text, Annotated[list[_Column], one_or_more(_Column)]] = {}
@@ -153,6 +159,17 @@ class Topology(Section):
     srlgs: list[Annotated[Srlg, shorthand("id", Id | Srlg)]] = []
     demands: list[Volume] = []
     warnings: list[str] | None = None
+
+
+class Modulation(Section):
+    """A modulation format of the flexible grid. Without a reach, it crosses any distance."""
+
+    name: Id
+    bits: Annotated[float, number(0.1, 64)]
+    reach: Reach | None = None
+
+
+Modulations = Annotated[Some[Modulation], Field(max_length=64), one_or_more(Modulation)]
 
 
 class Distribution(Section):
@@ -273,6 +290,7 @@ class Group(Policy):
     source: Id | None = Field(None, alias="from")
     target: Id | None = Field(None, alias="to")
     backups: _Backups = 1
+    rate: Rate | None = None
 
 
 class Connection(Group):
@@ -300,6 +318,7 @@ class Demand(Batch):
     count: Annotated[int, integer(1, MAX_CONNECTIONS)] = 1
     capacity: Annotated[float, number(1e-9, 10**18)] | None = None
     backups: _Count = 1
+    rate: Rate | None = None
 
 
 class Traffic(Batch):
@@ -307,3 +326,5 @@ class Traffic(Batch):
 
     erlangs: Annotated[float, number(1e-9, 1_000_000)]
     holding: Period
+    rates: Annotated[Some[Rate], Field(max_length=1000), one_or_more(Rate)] | None = None
+    warm_up: Duration = 0

@@ -21,7 +21,7 @@ from gmplsd.topology.geography import Point
 from gmplsd.topology.names import tidy
 from gmplsd.topology.plugins.registry import Registry
 from gmplsd.topology.timing import UNLIMITED
-from gmplsd.topology.units import parse_duration, parse_km, parse_number, parse_ratio
+from gmplsd.topology.units import parse_duration, parse_km, parse_number, parse_rate, parse_ratio
 
 MAX_ID_BYTES = 200
 MAX_AT_ONCE = 1_000_000
@@ -206,6 +206,8 @@ AtOnce = TypeAliasType(
 )
 Ratio = TypeAliasType("Ratio", Annotated[float, _range(parse_ratio, "number", 0, 1)])
 Km = TypeAliasType("Km", Annotated[float, _range(parse_km, "number", 0, 1_000_000)])
+Reach = TypeAliasType("Reach", Annotated[float, _range(parse_km, "number", 0.001, 1_000_000)])
+Rate = TypeAliasType("Rate", Annotated[float, _range(parse_rate, "number", 0.001, 1_000_000)])
 Longitude = Annotated[float, number(-180, 180)]
 Address = Annotated[
     network.Address,

@@ -1,12 +1,13 @@
 """A scenario as plain data again, which builds back to an equal scenario."""
 
-from dataclasses import fields
+from dataclasses import asdict, fields
 from typing import Any
 
 from gmplsd.daemon.scenario import actions
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.daemon.scenario.root import VERSION
 from gmplsd.topology.failures import NEVER, Attempts, Distribution, Failures, Risk
+from gmplsd.topology.modulation import Modulation
 from gmplsd.topology.network import External, Link, Network, Node, Srlg
 from gmplsd.topology.services import (
     DEFAULT_CLASS,
@@ -33,7 +34,7 @@ _KEYS = {"lasting": "for", "sender": "from"}
 
 def dump_scenario(scenario: Scenario) -> Data:
     """A self-contained document: the network and every connection are written out in full."""
-    services = scenario.services
+    services, grid = scenario.services, scenario.network.flexible
     spans = _changes(services.spans, SpanPlanning())
     document = {
         "version": VERSION,
@@ -41,6 +42,7 @@ def dump_scenario(scenario: Scenario) -> Data:
         "seed": scenario.seed,
         "duration": format_duration(scenario.duration),
         "topology": _network(scenario.network),
+        "modulations": [_modulation(each) for each in (grid.modulations if grid else ())],
         "failures": _changes(scenario.network.failures, Failures()),
         "timing": _changes(scenario.timing, Timing()),
         "attempts": _changes(scenario.attempts, Attempts()),
@@ -61,7 +63,7 @@ def dump_connection(connection: Connection) -> Data:
     """A connection, as an entry of `connections`."""
     data = _group(connection)
     if connection.group is not None:
-        data = {key: data[key] for key in ("id", "from", "to")}
+        data = {key: data[key] for key in ("id", "from", "to", "rate") if key in data}
     name = connection.service.name
     return data | _filled(
         {
@@ -111,7 +113,9 @@ def _network(network: Network) -> Data:
     ]
     topology = {
         "name": network.name,
-        "wavelengths": network.wavelengths,
+        "slots" if network.flexible else "wavelengths": network.wavelengths,
+        "guard_slots": network.flexible and network.flexible.guard_slots,
+        "reach": network.reach,
         "nodes": [node if len(node) > 1 else node["id"] for node in nodes],
         "links": links,
         "srlgs": [{"id": s.id, **_changes(s, Srlg(s.id))} for s in network.srlgs.values()],
@@ -120,10 +124,14 @@ def _network(network: Network) -> Data:
     return _filled(topology) | {"warnings": list(network.warnings)}
 
 
+def _modulation(modulation: Modulation) -> Data:
+    return _filled(asdict(modulation))
+
+
 def _group(group: Group | Connection) -> Data:
     data = {"id": group.id, "from": group.source, "to": group.target}
     backups = {} if group.backups == 1 else {"backups": _plain("backups", group.backups)}
-    return data | backups | _changes(group.policy, Policy())
+    return data | backups | _filled({"rate": group.rate}) | _changes(group.policy, Policy())
 
 
 def _traffic(traffic: Traffic) -> Data:
@@ -134,7 +142,8 @@ def _traffic(traffic: Traffic) -> Data:
         "holding": format_duration(traffic.holding),
         "protection": traffic.protection.value,
         **_changes(traffic.policy, Policy()),
-        **_filled({"one_way": traffic.one_way or None}),
+        **_filled({"one_way": traffic.one_way or None, "rates": list(traffic.rates)}),
+        **({"warm_up": format_duration(traffic.warm_up)} if traffic.warm_up else {}),
     }
 
 

@@ -21,7 +21,7 @@ from gmplsd.topology.fibres import OneWay
 from gmplsd.topology.services import Routing
 from gmplsd.topology.spectrum import Occupancy, Wavelengths
 
-VERSION = 5
+VERSION = 6
 MAX_FRAME_BYTES = 2**26
 
 Address = tuple[str, int]

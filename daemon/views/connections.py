@@ -101,7 +101,7 @@ def _state(
 
 
 def _foreign_state(emulation: Emulation, lightpath: ForeignLightpath) -> ConnectionState:
-    route, lit = [link for link, _ in lightpath.channels], lightpath.name in emulation.plant.lit
+    route, lit = [each[0] for each in lightpath.blocks], lightpath.name in emulation.plant.lit
     state: ConnectionState = {
         "id": lightpath.name,
         "class": "external",

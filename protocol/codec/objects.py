@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import ClassVar, NamedTuple, Self
 
 from gmplsd.protocol.codec.base import DecodeError, RsvpObject
+from gmplsd.protocol.codec.labels import pack_labels, unpack_labels
 
 
 def _pack_words(words: tuple[int, ...]) -> bytes:
@@ -191,9 +192,31 @@ class Flowspec(_Intserv, codes=(9, 2)):
     """FLOWSPEC: the capacity that is reserved (RFC 2210 §3.2)."""
 
 
+@dataclass(frozen=True)
+class _SlotWidth(RsvpObject):
+    """A width of m × 12.5 GHz (RFC 7792 §4.1)."""
+
+    LAYOUT = "!Hxx"
+    m: int
+
+
+class SsonSenderTspec(_SlotWidth, codes=(12, 8)):
+    """SSON SENDER_TSPEC: the spectrum that is asked for."""
+
+    @cached_property
+    def flowspec(self) -> "SsonFlowspec":
+        """The reservation of the same width."""
+        return SsonFlowspec(self.m)
+
+
+class SsonFlowspec(_SlotWidth, codes=(9, 8)):
+    """SSON FLOWSPEC: the spectrum that is reserved."""
+
+
 _TEN_GIGABITS = (0x7F000005, 0x4E9502F9, 0, 0x4E9502F9, 0, 0)  # RFC 3471 §3.1.2
 LAMBDA_TSPEC = SenderTspec((7, 0x01000006, *_TEN_GIGABITS))
 LAMBDA_SWITCHING, WSON_SWITCHING = 150, 151  # RFC 3471 §3.1.1, RFC 7688 §3
+FLEXIBLE_SWITCHING = 152  # RFC 8363 §4.1
 LAMBDA_ENCODING = 8
 
 
@@ -209,38 +232,22 @@ class LabelRequest(RsvpObject, codes=(19, 4)):
 
 # Labels
 
-_DWDM_50_GHZ = 0x2400
-_DWDM_GRID = 1
-_SPACING = {1: 8, 2: 4, 3: 2, 4: 1}  # in steps of 12.5 GHz
-
-
-def dwdm_label(n: int) -> int:
-    """The label of 193.1 THz + n × 50 GHz (RFC 6205 §3.2)."""
-    return _DWDM_50_GHZ << 16 | n & 0xFFFF
-
-
-def dwdm_position(label: int) -> float | None:
-    """How many times 50 GHz a DWDM label is above 193.1 THz. Its identifier does not count."""
-    spacing = _SPACING.get(label >> 25 & 0xF)
-    if label >> 29 != _DWDM_GRID or spacing is None:
-        return None
-    n = (label & 0xFFFF ^ 0x8000) - 0x8000  # The low 16 bits, in two's complement.
-    return n * spacing / _SPACING[2]
-
 
 @dataclass(frozen=True)
 class _GeneralizedLabel(RsvpObject):
-    """A label, as long as its link's technology needs (RFC 3471 §3.2). Ours take one word."""
+    """A label, as long as its link's technology needs (RFC 3471 §3.2)."""
 
     label: int
     more: tuple[int, ...] = ()
 
     def pack(self) -> bytes:
-        return _pack_words((self.label, *self.more))
+        return pack_labels((self.label, *self.more))
 
     @classmethod
     def unpack(cls, body: bytes) -> Self:
-        return cls(struct.unpack_from("!I", body)[0], _unpack_words(body[4:]))
+        if not (labels := unpack_labels(body)):
+            raise DecodeError("a label cannot be empty")
+        return cls(labels[0], labels[1:])
 
 
 class Label(_GeneralizedLabel, codes=(16, 2)):
@@ -266,11 +273,11 @@ class LabelSet(RsvpObject, codes=(36, 1)):
     action: int = 0
 
     def pack(self) -> bytes:
-        return struct.pack("!BxH", self.action, 2) + _pack_words(self.labels)
+        return struct.pack("!BxH", self.action, 2) + pack_labels(self.labels)
 
     @classmethod
     def unpack(cls, body: bytes) -> Self:
-        return cls(_unpack_words(body[4:]), struct.unpack_from("!B3x", body)[0])
+        return cls(unpack_labels(body[4:]), struct.unpack_from("!B3x", body)[0])
 
 
 # Recovery
@@ -372,6 +379,8 @@ CONFIRMATION = Error(0, 0)  # RFC 2205 appendix B
 ADMISSION_FAILURE = Error(1, 4)  # RFC 4872 §19
 NO_PATH_STATE = Error(3, 0)
 UNKNOWN_CLASS, UNKNOWN_C_TYPE = 13, 14  # their value names the object
+BAD_FLOWSPEC = Error(21, 3)
+BAD_TSPEC = Error(21, 4)
 BAD_EXPLICIT_ROUTE = Error(24, 1)  # RFC 3209 §4.5
 BAD_STRICT_NODE = Error(24, 2)
 BAD_LOOSE_NODE = Error(24, 3)

@@ -7,6 +7,7 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple, Self
 
 from gmplsd.protocol.codec.base import DecodeError, RsvpObject
+from gmplsd.protocol.codec.labels import pack_labels, unpack_labels
 
 
 class AddressHop(NamedTuple):
@@ -39,7 +40,8 @@ class LabelHop(NamedTuple):
     upstream: bool = False
 
     def pack(self) -> bytes:
-        return struct.pack("!BBBBI", 3, 8, self.upstream << 7, 2, self.label)
+        label = pack_labels([self.label])
+        return bytes((3, 4 + len(label), self.upstream << 7, 2)) + label
 
 
 class OtherHop(NamedTuple):
@@ -62,8 +64,9 @@ def _unpack_hop(wire: bytes) -> Hop:
     if wire[0] & 0x7F == 4:
         router, interface = struct.unpack("!4xII", wire)
         return InterfaceHop(router, interface, loose=wire[0] > 0x7F)
-    if wire[:4] in (b"\x03\x08\x00\x02", b"\x03\x08\x80\x02"):
-        return LabelHop(int.from_bytes(wire[4:]), upstream=bool(wire[2]))
+    is_label = wire[0] == 3 and wire[2:4] in (b"\x00\x02", b"\x80\x02")
+    if is_label and len(labels := unpack_labels(wire[4:])) == 1:
+        return LabelHop(labels[0], upstream=bool(wire[2]))
     return OtherHop(wire)
 
 

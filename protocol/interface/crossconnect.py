@@ -1,18 +1,23 @@
 """What a node asks of its optical switch."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
-ChannelPort = tuple[str, int]
-"""A link and a wavelength."""
+from gmplsd.topology.spectrum import Block, Channel, channels_in
 
-Port = ChannelPort | str
-"""A channel, or the add/drop port of the connection with this id."""
+Port = Block | str
+"""A lightpath's block of a link, or the add/drop port of the connection with this id."""
+
+
+def channels_of(ports: Iterable[Port | None]) -> list[Channel]:
+    """Every channel of these ports."""
+    return channels_in([port for port in ports if isinstance(port, tuple)])
 
 
 class Tap(NamedTuple):
     """A backup channel beside one of a cross-connect's two ports. It is sent the same light."""
 
-    port: ChannelPort
+    port: Block
     upstream: bool
     selected: bool
 
@@ -22,7 +27,7 @@ class Receipt(NamedTuple):
 
     serial: int
     lsp: bytes
-    vacated: tuple[ChannelPort, ...]
+    vacated: tuple[Channel, ...]
     """The channels that the order takes a client off, or stops listening to."""
 
 

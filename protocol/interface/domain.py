@@ -6,12 +6,13 @@ from functools import cached_property, lru_cache
 from typing import TypeVar
 
 from gmplsd.protocol.codec import DecodeError
-from gmplsd.protocol.codec.objects import dwdm_label, dwdm_position
+from gmplsd.protocol.codec.labels import dwdm_label, dwdm_position, flexible_label, frequency_slot
 from gmplsd.protocol.codec.ospf.bodies import te_key
 from gmplsd.protocol.codec.ospf.lsas import ROUTER, LsaKey
 from gmplsd.topology.addresses import router_addresses
 from gmplsd.topology.equipment import Equipment
 from gmplsd.topology.failures import Attempts
+from gmplsd.topology.layout import Lightpath
 from gmplsd.topology.network import Link, Network
 from gmplsd.topology.routing import Router
 from gmplsd.topology.routing.separation import Separation, sharing_rule
@@ -22,25 +23,32 @@ FIRST_EPOCH = 1
 """The epoch, and the Hello instance, with which every emulated controller first starts."""
 
 _FIRST_CHANNEL = -35  # 191.35 THz, at the low end of the C band
+LOW_EDGE = -284
+"""Where slot 0 begins, as that channel does: at 191.325 THz, in steps of 6.25 GHz from 193.1."""
 
 _Named = TypeVar("_Named")
 
 
-def label_of(wavelength: int) -> int:
-    """The DWDM label of a wavelength, counted from 0."""
-    return dwdm_label(_FIRST_CHANNEL + wavelength)
+def label_of(wavelength: int, slots: int | None = None) -> int:
+    """The DWDM label of a wavelength, counted from 0; or the flexi-grid one of `slots` from it."""
+    if slots is None:
+        return dwdm_label(_FIRST_CHANNEL + wavelength)
+    return flexible_label(LOW_EDGE + 2 * wavelength + slots, slots)
 
 
-def position_of(label: int) -> float | None:
-    """Where a DWDM label lies, in wavelengths from our first."""
-    position = dwdm_position(label)
-    return None if position is None else position - _FIRST_CHANNEL
+def position_of(label: int, slots: int | None = None) -> float | None:
+    """Where a label lies, in wavelengths from our first; or where it starts, if `slots` wide."""
+    if slots is None:
+        position = dwdm_position(label)
+        return None if position is None else position - _FIRST_CHANNEL
+    n, m = frequency_slot(label) or (0, None)
+    return (n - slots - LOW_EDGE) / 2 if m == slots else None
 
 
 @lru_cache(maxsize=4096)
-def wavelength_of(label: int) -> int | None:
-    """The wavelength of a label, if it is on our grid."""
-    position = position_of(label)
+def wavelength_of(label: int, slots: int | None = None) -> int | None:
+    """The wavelength of a label, or the first of its `slots`, if it is on our grid."""
+    position = position_of(label, slots)
     return None if position is None or position < 0 or position % 1 else int(position)
 
 
@@ -105,6 +113,10 @@ class Domain:
         """The node that any address stands for in a route: its router address, or a real one."""
         local = self.local_addresses.items()
         return {address: node for node, own in local for address in own.values()} | self.nodes
+
+    def slots_of(self, lightpath: Lightpath) -> int | None:
+        """The width that a lightpath's labels state. Those of a fixed grid state none."""
+        return lightpath.width if self.network.flexible else None
 
     def control_addresses(self, node: str) -> dict[str, int]:
         """By neighbour, the address that a node puts in its RSVP_HOP."""

@@ -39,6 +39,13 @@ class Established(Event):
     wavelengths: tuple[int, ...]
     tunnel: int
     lsp: int
+    slots: int | None = None
+    """Its width, on a flexible grid."""
+
+    @property
+    def detail(self) -> dict[str, Any]:
+        fields = super(Established, self).detail
+        return {name: value for name, value in fields.items() if value is not None}
 
 
 @dataclass(slots=True)

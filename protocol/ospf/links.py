@@ -1,13 +1,15 @@
 """A node's own links, as its TE LSAs describe them."""
 
+from dataclasses import replace
+
 from gmplsd.protocol.codec import objects as rsvp
-from gmplsd.protocol.codec.ospf.bodies import MAX_BITMAP, LabelBitmap, TeLink
-from gmplsd.protocol.interface.domain import label_of
+from gmplsd.protocol.codec.ospf.bodies import TeLink
 from gmplsd.protocol.interface.view import TeView
+from gmplsd.protocol.ospf.bitmaps import frequency_bitmaps, label_bitmaps
 from gmplsd.protocol.signalling.signaller import Signaller
 from gmplsd.topology.fibres import mark, marked
 from gmplsd.topology.network import Link
-from gmplsd.topology.spectrum import EMPTY, Wavelengths, ascending, grid
+from gmplsd.topology.spectrum import EMPTY, grid
 
 
 class OwnLinks:
@@ -42,27 +44,22 @@ class OwnLinks:
         unused = EMPTY if context.recovering else grid(size)
         unused &= ~self._table.used_on(link.id, context.node)
         pool, interface = context.view.spare.get(link.id), context.domain.interfaces[link.id]
-        return TeLink(
+        free = unused & ~context.view.planned_on(link.id, context.node)
+        described = TeLink(
             neighbour,
             local_id=interface,
             remote_id=interface,
             metric=max(round(link.km), 1),
             srlgs=tuple(context.domain.srlg_numbers[srlg] for srlg in link.srlgs),
             protection=rsvp.UNPROTECTED_LINK,
-            switching=rsvp.WSON_SWITCHING,
             encoding=rsvp.LAMBDA_ENCODING,
-            available=_bitmaps(unused & ~context.view.planned_on(link.id, context.node), size),
-            shared_backup=_bitmaps(unused & pool, size) if pool else (),
         )
-
-
-def _bitmaps(wavelengths: Wavelengths, size: int) -> tuple[LabelBitmap, ...]:
-    members = ascending(wavelengths)
-    return tuple(
-        LabelBitmap(
-            label_of(first),
-            min(MAX_BITMAP, size - first),
-            tuple(each - first for each in members if first <= each < first + MAX_BITMAP),
+        if self._network.flexible:
+            frequencies = frequency_bitmaps(free, size)
+            return replace(described, switching=rsvp.FLEXIBLE_SWITCHING, frequencies=frequencies)
+        return replace(
+            described,
+            switching=rsvp.WSON_SWITCHING,
+            available=label_bitmaps(free, size),
+            shared_backup=label_bitmaps(unused & pool, size) if pool else (),
         )
-        for first in range(0, size, MAX_BITMAP)
-    )

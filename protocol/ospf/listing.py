@@ -6,7 +6,7 @@ from typing import Any
 from gmplsd.protocol.codec import DecodeError
 from gmplsd.protocol.codec.ospf.bodies import RouterAddress, RouterLinks, TeLink, contents
 from gmplsd.protocol.codec.ospf.lsas import Lsa, LsaHeader, LsaKey
-from gmplsd.protocol.ospf.reading import wavelengths_in
+from gmplsd.protocol.ospf.bitmaps import wavelengths_in
 
 
 def dotted(address: int) -> str:
@@ -46,7 +46,7 @@ def describe_lsa(lsa: Lsa) -> dict[str, Any]:
                 "protection": said.protection,
                 "switching": said.switching,
                 "encoding": said.encoding,
-                "available": wavelengths_in(said.available),
+                "available": wavelengths_in(said.available + said.frequencies),
                 "shared_backup": wavelengths_in(said.shared_backup),
             }
     return describe_header(lsa.header) | body

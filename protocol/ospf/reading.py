@@ -1,13 +1,11 @@
 """The reading of a database into the view from which its node routes."""
 
-from collections.abc import Iterable
 from contextlib import suppress
 from functools import lru_cache
 
 from gmplsd.protocol.codec import DecodeError
 from gmplsd.protocol.codec.ospf.bodies import (
     Contents,
-    LabelBitmap,
     RouterLinks,
     TeLink,
     contents,
@@ -15,17 +13,11 @@ from gmplsd.protocol.codec.ospf.bodies import (
     te_key,
 )
 from gmplsd.protocol.codec.ospf.lsas import ROUTER, LsaKey
-from gmplsd.protocol.interface.domain import wavelength_of
 from gmplsd.protocol.interface.view import News
+from gmplsd.protocol.ospf.bitmaps import Bitmap, wavelengths_in
 from gmplsd.protocol.ospf.database import Database
 from gmplsd.protocol.signalling.context import Context
 from gmplsd.topology.spectrum import Wavelengths, grid, set_of
-
-
-def wavelengths_in(bitmaps: Iterable[LabelBitmap]) -> list[int]:
-    """The wavelengths of our grid that bitmaps name."""
-    starts = ((wavelength_of(bitmap.base), bitmap.members) for bitmap in bitmaps)
-    return [first + place for first, places in starts if first is not None for place in places]
 
 
 class Reader:
@@ -80,7 +72,9 @@ class Reader:
         said = self._contents(key) if key.router in self.reachable else None
         links.apply(News(0, node, link, failed=not isinstance(said, TeLink)))
         if isinstance(said, TeLink):
-            busy = _busy(said.available + said.shared_backup, domain.network.wavelengths)
+            busy = _busy(
+                said.available + said.shared_backup + said.frequencies, domain.network.wavelengths
+            )
             links.apply(News(0, node, link, busy, one_way=busy))
         return True
 
@@ -103,5 +97,5 @@ class Reader:
 
 
 @lru_cache(maxsize=1024)
-def _busy(free: tuple[LabelBitmap, ...], size: int) -> Wavelengths:
+def _busy(free: tuple[Bitmap, ...], size: int) -> Wavelengths:
     return grid(size) & ~set_of(wavelengths_in(free))

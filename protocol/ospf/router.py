@@ -170,8 +170,8 @@ class OspfRouter:
         return te_key(self._context.address, self._context.domain.interfaces[link])
 
     def _on_lsp_change(self, lsp: Lsp) -> None:
-        for channel in lsp.channels:
-            self._originator.review(self._key_of(channel.port[0]))
+        for side in lsp.sides:
+            self._originator.review(self._key_of(side.link.id))
         if lsp.key not in self._table:  # No LSA need ever have said that its channels were taken.
             self._context.after(0, self._on_news)  # By then its own head end may be waiting.
 

@@ -39,8 +39,8 @@ class Circuit:
         """Signal it. A shared backup is only reserved."""
         if not self._closed:
             context, template = self._signaller.context, self.template
-            self.lsp = lsp = template.build(context.domain, self)
-            route = explicit_route(context.domain, context.node, *self.lightpath, template.one_way)
+            self.lsp = lsp = template.build(context.domain, self, self.lightpath)
+            route = explicit_route(context.domain, context.node, self.lightpath, template.one_way)
             self._signaller.originate(lsp, route, reserve=lsp.shared)
             self.established = lsp.state is UP
 

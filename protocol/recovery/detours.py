@@ -173,9 +173,10 @@ class Detour(SignalledBackup, BackupPool):
 
     def _signal(self, client: Client, number: int) -> None:
         context = self.signaller.context
-        self._lsp, self.holder = self._template(client, number).build(context.domain, self), client
+        self._lsp = self._template(client, number).build(context.domain, self, self._lightpath)
+        self.holder = client
         self._detours.numbers.add(number)
-        route = explicit_route(context.domain, context.node, *self._lightpath)
+        route = explicit_route(context.domain, context.node, self._lightpath)
         self.signaller.originate(self._lsp, route)
         client.remember(client.note._replace(detour=self._signalled(), detour_lsp=number))
 

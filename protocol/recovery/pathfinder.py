@@ -50,7 +50,17 @@ class Pathfinder:
         ranked = context.domain.router.ranked(context.node, target, excluded)
         request = self._request(connection, "detour", retry)._replace(busy=busy)
         found = self._first(islice(ranked, self._routing.candidates), request)
-        return found or self._by_wavelength(target, excluded, request)
+        return found or self._last_resort(excluded, request)
+
+    def shortage(self, connection: Connection) -> str:
+        """Why `working` finds nothing."""
+        network, router = self._network, self._context.domain.router
+        closed = network.closed_links(connection.target)
+        joined = network.limits_reach and router.cheapest(connection.source, connection.target)
+        if joined and not router.open_routes.find(connection, {}, closed):
+            return "no route is within reach"
+        room = "enough adjacent slots" if network.flexible else "a free wavelength"
+        return f"no route has {room}"
 
     def has_spare(self, route: Route) -> bool:
         """Whether a span detour seems whole, with a wavelength left in each link's pool."""
@@ -75,9 +85,7 @@ class Pathfinder:
     def _routes_for(self, request: Request) -> Iterable[Route]:
         target = request.target
         if target not in self._shortest:
-            router, closed = self._context.domain.router, self._network.closed_links(target)
-            count = self._routing.candidates
-            self._shortest[target] = router.k_shortest(request.source, target, count, closed)
+            self._shortest[target] = self._context.domain.router.for_traffic(request.source, target)
         return filter(self._failed_links().isdisjoint, self._shortest[target])
 
     def _request(self, connection: Connection, role: Role, retry: bool) -> Request:
@@ -89,20 +97,24 @@ class Pathfinder:
         """The first route that has a wavelength."""
         for route in routes:
             lightpath = self._assigner.light(route, request.busy, request)
-            if lightpath and fits_a_path(lightpath):
+            if lightpath and fits_a_path(self._network, lightpath):
                 return lightpath
         return None
 
-    def _by_wavelength(self, target: str, excluded: set[str], request: Request) -> Lightpath | None:
-        """The last resort: any route on which one wavelength is free throughout."""
-        router, source, busy = self._context.domain.router, self._context.node, request.busy
+    def _last_resort(self, excluded: set[str], request: Request) -> Lightpath | None:
+        """Any route that can be lit. Unless length matters, the lowest wavelength decides which."""
+        router, busy = self._context.domain.router, request.busy
+        source, target = request.source, request.target
+        if self._network.flexible or self._network.limits_reach:
+            route = router.open_routes.find(request.connection, busy, excluded)
+            return self._first([route] if route else [], request)
         if router.cheapest(source, target, avoid=excluded) is None:
             return None
         for wavelength in range(self._network.wavelengths):
             wanted = only(wavelength)
             taken = {link for link, wavelengths in busy.items() if wavelengths & wanted}
             route = router.cheapest(source, target, avoid=excluded | taken)
-            if route and fits_a_path(Lightpath(route, ())):
+            if route and fits_a_path(self._network, Lightpath(route, ())):
                 if self._assigner.algorithm.built_in:
                     return Lightpath(route, (wavelength,) * len(route))
                 return self._first([route], request)  # A user's assignment is always asked.

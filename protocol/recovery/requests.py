@@ -51,8 +51,8 @@ class ConnectionRequest:
         placement = Placement(connection, lightpath)
         self._order = Provision(placement, self._request.number, lsp=self._tries)
         template = scheme_of(connection).working_template(self._inventory, self._order)
-        self._lsp = template.build(context.domain, self)
-        route = explicit_route(context.domain, context.node, *lightpath, connection.one_way)
+        self._lsp = template.build(context.domain, self, lightpath)
+        route = explicit_route(context.domain, context.node, lightpath, connection.one_way)
         self._signaller.originate(self._lsp, route)
         if context.unreliable:
             self.await_answer()
@@ -75,11 +75,13 @@ class ConnectionRequest:
             return "the ingress is restarting"
         if self._silent:
             return "a Path got no answer"
-        return "rivals came first" if self._tries == MAX_TRIES else "no route has a free wavelength"
+        if self._tries == MAX_TRIES:
+            return "rivals came first"
+        return self._inventory.pathfinder.shortage(self._request.connection)
 
     def answered(self) -> None:
         order = self._order
-        route, wavelengths = order.placement.working
+        route, wavelengths, _ = order.placement.working
         self._signaller.context.emit(
             events.Established(
                 self._lsp.name,
@@ -87,6 +89,7 @@ class ConnectionRequest:
                 wavelengths=wavelengths,
                 tunnel=order.number,
                 lsp=order.lsp,
+                slots=self._lsp.slots,
             )
         )
         self._on_established(order, self._lsp)

@@ -12,8 +12,19 @@ from gmplsd.protocol.signalling.refusal import RefusedError
 from gmplsd.protocol.signalling.routes import Expansion, explicit_route
 from gmplsd.protocol.signalling.switch import Switch
 from gmplsd.protocol.signalling.table import LspTable
+from gmplsd.topology.layout import Lightpath
 from gmplsd.topology.network import Link
-from gmplsd.topology.spectrum import EMPTY, Wavelengths, count, highest, lowest, only, set_of
+from gmplsd.topology.spectrum import (
+    EMPTY,
+    Wavelengths,
+    block,
+    count,
+    first_slots,
+    highest,
+    lowest,
+    only,
+    set_of,
+)
 
 
 class Admission:
@@ -35,15 +46,15 @@ class Admission:
         lsp = new_lsp(self._context.domain, path)
         route, hop = path.get(ExplicitRoute), path.hop
         link = self._inbound_link(source, hop, route)
-        choices = self._inbound_wavelengths(source, link, path)
+        choices = self._inbound_wavelengths(lsp, source, link, path)
         external = source in self._network.externals
         if route and not external and count(choices) == 1 and self._is_spelt_out(lsp, link, route):
             wavelength = lowest(choices)
         else:
             wavelength, route = self._expand(lsp, link, route, choices)
-        upstream = Side(link, source, wavelength, hop)
+        upstream = Side(link, source, block(link.id, wavelength, lsp.width), hop)
         if external:
-            upstream.label = labels.as_written(path, wavelength)
+            upstream.label = labels.as_written(path, wavelength, lsp.slots)
         self.follow(lsp, route, upstream)
         return lsp
 
@@ -55,7 +66,7 @@ class Admission:
             link = self._links[hop.interface]
             peer, wavelength = link.other(context.node), self._outbound(lsp, upstream, link, label)
             ours = rsvp_hop(context.address_for[peer], 0, context.address, hop.interface)
-            downstream = Side(link, peer, wavelength, ours)
+            downstream = Side(link, peer, block(link.id, wavelength, lsp.width), ours)
             lsp.record = recorded(lsp.record, context.address, hop.interface)
         lsp.place(upstream, downstream)
         self._table.check_room(lsp)
@@ -74,13 +85,13 @@ class Admission:
                 return link
         raise RefusedError(rsvp.NO_ROUTE)
 
-    def _inbound_wavelengths(self, source: str, link: Link, path: Message) -> Wavelengths:
+    def _inbound_wavelengths(self, lsp: Lsp, source: str, link: Link, path: Message) -> Wavelengths:
         size = self._network.wavelengths
-        choices = labels.offered(path, size)
+        choices = labels.offered(path, size, lsp.slots)
         if upstream := path.get(rsvp.UpstreamLabel):
-            choices &= only(labels.wavelength_on_grid(upstream.label, size))
+            choices &= only(labels.wavelength_on_grid(upstream.label, size, lsp.slots))
         else:
-            choices &= ~self._table.used_on(link.id, source)
+            choices &= first_slots(~self._table.used_on(link.id, source), lsp.width)
         if not choices:
             raise RefusedError(rsvp.EMPTY_LABEL_SET, self._context.domain.interfaces[link.id])
         return choices
@@ -110,15 +121,15 @@ class Admission:
             choices = only(kept)
         expansion = Expansion(context.domain, lsp, context.node, inbound, failed)
         hops = route.hops if route else ()
-        links, wavelengths = expansion.lightpath(hops, choices, busy if kept is None else {})
-        rest = explicit_route(context.domain, context.node, links[1:], wavelengths[1:], lsp.one_way)
-        return wavelengths[0], rest
+        links, wavelengths, width = expansion.lightpath(hops, choices, busy if kept is None else {})
+        rest = Lightpath(links[1:], wavelengths[1:], width)
+        return wavelengths[0], explicit_route(context.domain, context.node, rest, lsp.one_way)
 
     def _outbound(self, lsp: Lsp, upstream: Side | None, link: Link, label: int | None) -> int:
         """The wavelength on which an LSP leaves."""
         inbound = upstream.port[1] if upstream else None
         if label is not None:
-            wavelength = labels.wavelength_on_grid(label, self._network.wavelengths)
+            wavelength = labels.wavelength_on_grid(label, self._network.wavelengths, lsp.slots)
             if inbound not in (None, wavelength) and not (self._converts or lsp.by_span):
                 raise RefusedError(rsvp.UNACCEPTABLE_LABEL)
             return wavelength

@@ -61,9 +61,8 @@ class Arbiter:
             rivals = [one for one in self._queued if set(one.channels) & set(lsp.channels)]
             for rival in sorted(rivals, key=_queue_order):
                 self.contend(rival)
-        for channel in lsp.channels:
-            if len(channel.lsps) > 1 or channel.holder is None:
-                self._update_availability(channel)
+        for side in lsp.sides:
+            self._update_availability(side.channels)
 
     def contend(self, lsp: Lsp) -> None:
         """Grant a queued LSP its channels, refuse it, or let it wait."""
@@ -122,23 +121,25 @@ class Arbiter:
         lsp.waiting = True
         self._set_unavailable(lsp)
 
-    def _update_availability(self, channel: Channel) -> None:
-        freed = []
-        for lsp in channel.lsps:
-            if lsp.state is not STANDBY:
-                continue
-            if lsp.unavailable_since is not None:
-                if lsp not in self._awaiting_turn and not self._is_blocked(lsp):
-                    freed.append(lsp)
-            elif (
-                # Warn one that could preempt others on its way here, only to be refused.
-                channel.holder
-                and lsp.protection.priority < self._worst_priority
-                and lsp.downstream
-                and lsp.downstream.channel is channel
-                and self._is_blocked(lsp)
-            ):
-                self._set_unavailable(lsp)
+    def _update_availability(self, channels: list[Channel]) -> None:
+        """Of one link's channels together, so that all who wait for any of them take turns."""
+        freed: dict[Lsp, None] = {}
+        for channel in channels:
+            for lsp in channel.lsps:
+                if lsp.state is not STANDBY:
+                    continue
+                if lsp.unavailable_since is not None:
+                    if lsp not in self._awaiting_turn and not self._is_blocked(lsp):
+                        freed[lsp] = None
+                elif (
+                    # Warn one that could preempt others on its way here, only to be refused.
+                    channel.holder
+                    and lsp.protection.priority < self._worst_priority
+                    and lsp.downstream
+                    and channel in lsp.downstream.channels
+                    and self._is_blocked(lsp)
+                ):
+                    self._set_unavailable(lsp)
         if freed:
             self._notify_in_turn(sorted(freed, key=_queue_order))
 

@@ -15,6 +15,7 @@ UNPROTECTED = rsvp.ProtectionObject()
 
 # Light is light, whatever frames it: Ethernet, SDH, a digital wrapper, Fibre Channel or G.709.
 _ENCODINGS = frozenset({rsvp.LAMBDA_ENCODING, 2, 5, 7, 11, 12, 13})
+_FIXED_WIDTH = 4  # 50 GHz
 
 
 def new_lsp(domain: Domain, path: Message) -> Lsp:
@@ -27,7 +28,7 @@ def new_lsp(domain: Domain, path: Message) -> Lsp:
         lsp.primary_route = path.get(PrimaryPathRoute)
     else:
         lsp = _foreign_lsp(path, carried)
-    lsp.request = _label_request(path)
+    lsp.request, lsp.slots = _label_request(domain, path), _slots(domain, carried)
     lsp.one_way = path.get(rsvp.UpstreamLabel) is None
     lsp.admin = path.get(rsvp.AdminStatus)
     lsp.notify_request = request = path.get(rsvp.NotifyRequest)
@@ -54,7 +55,7 @@ def carried_by(path: Message) -> Carried:
     return Carried(
         path.get(rsvp.SessionAttribute) or path.get(rsvp.AffinityAttribute),
         others,
-        path.get(rsvp.SenderTspec) or rsvp.LAMBDA_TSPEC,
+        path.get(rsvp.SenderTspec) or path.get(rsvp.SsonSenderTspec) or rsvp.LAMBDA_TSPEC,
         adspec,
         path.get(rsvp.ProtectionObject) or path.get(rsvp.LinkProtection),
     )
@@ -85,13 +86,24 @@ def _foreign_lsp(path: Message, carried: Carried) -> Lsp:
     return lsp
 
 
-def _label_request(path: Message) -> rsvp.LabelRequest:
+def _label_request(domain: Domain, path: Message) -> rsvp.LabelRequest:
     """RFC 3473 §2.1.1"""
     request = path.get(rsvp.LabelRequest)
     if request is None:
         raise RefusedError(rsvp.LABEL_ALLOCATION_FAILURE)
-    if request.switching not in (rsvp.LAMBDA_SWITCHING, rsvp.WSON_SWITCHING):
+    is_flexible = request.switching == rsvp.FLEXIBLE_SWITCHING and domain.network.flexible
+    if not (request.switching in (rsvp.LAMBDA_SWITCHING, rsvp.WSON_SWITCHING) or is_flexible):
         raise RefusedError(rsvp.BAD_SWITCHING_TYPE)
     if request.encoding not in _ENCODINGS:
         raise RefusedError(rsvp.UNSUPPORTED_ENCODING)
     return request
+
+
+def _slots(domain: Domain, carried: Carried) -> int | None:
+    """The width of an LSP on a flexible grid (RFC 7792 §4.1). A fixed grid has one (§4.1.1)."""
+    asked = carried.tspec.m if isinstance(carried.tspec, rsvp.SsonSenderTspec) else None
+    if domain.network.flexible is None and asked in (None, _FIXED_WIDTH):
+        return None
+    if domain.network.flexible is None or not asked or asked > domain.network.wavelengths:
+        raise RefusedError(rsvp.BAD_TSPEC)
+    return asked

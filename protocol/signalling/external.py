@@ -123,6 +123,6 @@ class ExternalNeighbours:
         return [
             (lsp, side)
             for lsp in self._signaller.table.values()
-            for side in (lsp.upstream, lsp.downstream)
-            if side and side.peer in self._externals
+            for side in lsp.sides
+            if side.peer in self._externals
         ]

@@ -20,10 +20,11 @@ from gmplsd.protocol.codec.objects import (
     SenderTspec,
     Session,
     SessionAttribute,
+    SsonSenderTspec,
 )
 from gmplsd.protocol.codec.routes import ExplicitRoute, PrimaryPathRoute, RecordRoute
-from gmplsd.protocol.interface.crossconnect import ChannelPort
 from gmplsd.topology.network import Link
+from gmplsd.topology.spectrum import Block
 
 
 class State(IntEnum):
@@ -94,11 +95,11 @@ class Owner(Protocol):
 
 
 class Channel:
-    """One wavelength of one link. Only shared-mesh backups reserve it together."""
+    """One wavelength, or slot, of one link. Only shared-mesh backups reserve it together."""
 
     __slots__ = ("draining", "holder", "lsps", "port")
 
-    def __init__(self, port: ChannelPort) -> None:
+    def __init__(self, port: tuple[str, int]) -> None:
         self.port = port
         self.lsps: list[Lsp] = []
         self.holder: Lsp | None = None
@@ -109,14 +110,14 @@ class Channel:
 class Side:
     """An LSP's link on one side of a node. `hop` holds the generation of the Path on that link."""
 
-    __slots__ = ("channel", "hop", "label", "link", "number", "peer", "port")
-    channel: Channel
+    __slots__ = ("channels", "hop", "label", "link", "number", "peer", "port")
+    channels: list[Channel]
 
-    def __init__(self, link: Link, peer: str, wavelength: int, hop: AnyHop) -> None:
+    def __init__(self, link: Link, peer: str, port: Block, hop: AnyHop) -> None:
         self.hop = hop
         self.link = link
         self.peer = peer
-        self.port: ChannelPort = link.id, wavelength
+        self.port = port
         self.number = 0
         """The Message_Identifier of the latest Path, by which an Srefresh names it."""
         self.label: int | None = None
@@ -128,7 +129,7 @@ class Carried(NamedTuple):
 
     attribute: SessionAttribute | None
     others: tuple[RsvpObject, ...] = ()
-    tspec: SenderTspec = LAMBDA_TSPEC
+    tspec: SenderTspec | SsonSenderTspec = LAMBDA_TSPEC
     adspec: RsvpObject | None = None
     protection: ProtectionObject | LinkProtection | None = None
     """It goes on only for a foreign LSP. Ours say at each hop how they stand there."""
@@ -152,6 +153,8 @@ class Lsp:
     admin: AdminStatus | None = None
     primary_route: PrimaryPathRoute | None = None
     one_way: bool = False
+    slots: int | None = None
+    """Its width, on a flexible grid."""
     foreign: bool = False
     """Whether another implementation heads it."""
     rerouted: bool = field(init=False)
@@ -168,7 +171,9 @@ class Lsp:
     # Its place at this node
     upstream: Side | None = None
     downstream: Side | None = None
-    channels: tuple[Channel, ...] = ()
+    sides: tuple[Side, ...] = ()
+    """Those two, or the one that it has."""
+    channels: list[Channel] = field(default_factory=list)
     is_tap: bool = field(init=False)
     """Whether it is a backup that ends here, and so is bridged onto another's cross-connect."""
     cross_connect_key: bytes = field(init=False)
@@ -216,6 +221,11 @@ class Lsp:
         self.backup = flags.protecting or self.rerouted
 
     @property
+    def width(self) -> int:
+        """How many adjacent channels it takes on each link."""
+        return self.slots or 1
+
+    @property
     def shared(self) -> bool:
         """Whether it is a shared-mesh backup."""
         return self.primary_route is not None
@@ -238,7 +248,8 @@ class Lsp:
     def place(self, upstream: Side | None, downstream: Side | None) -> None:
         """Give it its sides."""
         self.upstream, self.downstream = upstream, downstream
-        transit = upstream is not None and downstream is not None
+        self.sides = tuple(filter(None, (upstream, downstream)))
+        transit = len(self.sides) == 2
         self.is_tap = self.backup and not transit
         untapped = transit and (self.backup or not self.by_span)
         self.cross_connect_key = self.key if untapped else self.name.encode()

@@ -1,7 +1,7 @@
 """The objects of each message about an LSP, in the order of RFC 3473 §10.1 and RFC 4872 §17."""
 
 from collections.abc import Iterable
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import NamedTuple
 
 from gmplsd.protocol.codec import Message, RsvpObject
@@ -43,9 +43,9 @@ class _Labels(NamedTuple):
     downstream: Label
 
 
-@cache
-def _labels(wavelength: int) -> _Labels:
-    label = label_of(wavelength)
+@lru_cache(maxsize=16384)
+def _labels(wavelength: int, slots: int | None) -> _Labels:
+    label = label_of(wavelength, slots)
     return _Labels(LabelSet((label,)), UpstreamLabel(label), Label(label))
 
 
@@ -81,7 +81,7 @@ class Messages:
         self, lsp: Lsp, side: Side, protection: ProtectionObject, *, recovery: bool = False
     ) -> Objects:
         """A Path. With `recovery`, it is for a neighbour that has restarted (RFC 3473 §9.5.3)."""
-        labels, carried = _labels(side.port[1]), lsp.carried
+        labels, carried = _labels(side.port[1], lsp.slots), lsp.carried
         # An activation has no PPRO (RFC 4872 §15.3), unless the next node may have to share anew.
         shares = protection.secondary or self._context.unreliable or lsp.sent is None
         objects = (
@@ -110,7 +110,9 @@ class Messages:
         objects: Objects = [lsp.session, self._echo(side.hop, side.peer), self._time_values]
         if lsp.admin and lsp.admin.bits & AdminStatus.REFLECT:  # RFC 3473 §7.2
             objects.append(AdminStatus(lsp.admin.bits ^ AdminStatus.REFLECT))
-        label = _labels(side.port[1]).downstream if side.label is None else Label(side.label)
+        label = (
+            _labels(side.port[1], lsp.slots).downstream if side.label is None else Label(side.label)
+        )
         objects += (
             *lsp.returned,
             _FIXED_FILTER,

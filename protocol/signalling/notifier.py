@@ -60,7 +60,7 @@ class Notifier:
         """Report on LSPs in this order. Report failed links again, and go on holding off others."""
         context = self._context
         for lsp in lsps:
-            for monitored in (self._monitored[channel.port[0]] for channel in lsp.channels):
+            for monitored in (self._monitored[side.link.id] for side in lsp.sides):
                 if lsp in monitored:
                     monitored[lsp] = monitored.pop(lsp)  # Moves it to the end.
         for link in sorted(self.failed):
@@ -90,9 +90,7 @@ class Notifier:
         if lsp.head is None:
             return
         context = self._context
-        for side in (lsp.upstream, lsp.downstream):
-            if side is None:
-                continue
+        for side in lsp.sides:
             link, head = side.link.id, self._head(lsp)
             if lsp.by_span and not lsp.backup:
                 head = (side.peer, side.link.km) if side is lsp.upstream else (context.node, 0.0)
@@ -112,7 +110,7 @@ class Notifier:
         """Stop reporting, and take back what we said: the head end may never learn of the loss."""
         if lsp.head is None:
             return
-        for link, _ in (channel.port for channel in lsp.channels):
+        for link in (side.link.id for side in lsp.sides):
             head = self._monitored[link].pop(lsp)
             if link in self.failed and self._context.unreliable:
                 self._send(head, LSP_RECOVERED, link, [lsp])

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
-from gmplsd.protocol.interface.crossconnect import ChannelPort, Receipt
+from gmplsd.protocol.interface.crossconnect import Receipt
+from gmplsd.topology.spectrum import Channel
 
-Subject = bytes | ChannelPort
+Subject = bytes | Channel
 """An LSP's key, for any order about it; or a channel, for one that takes a client off it."""
 
 
@@ -28,7 +29,7 @@ class PendingOrders(dict[int, list[_Waiter]]):
         self._concerning: dict[Subject, set[int]] = {}
         self._last = 0
 
-    def add(self, lsp: bytes, vacated: tuple[ChannelPort, ...]) -> Receipt:
+    def add(self, lsp: bytes, vacated: tuple[Channel, ...]) -> Receipt:
         """Expect a report on a new order."""
         receipt = Receipt(self._last + 1, lsp, vacated)
         self.expect(receipt)

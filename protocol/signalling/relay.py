@@ -153,8 +153,9 @@ class Relay:
                 channel.holder = None
         if lsp.state in ACTIVE and (side := lsp.downstream):
             unsure = self._context.out_of_order or not lsp.answered
-            if unsure and lsp.key not in side.channel.draining:
-                side.channel.draining.append(lsp.key)
+            for channel in side.channels if unsure else ():
+                if lsp.key not in channel.draining:
+                    channel.draining.append(lsp.key)
         lsp.step(step)
 
     def _answer_when_set(self, lsp: Lsp) -> None:
@@ -181,13 +182,15 @@ class Relay:
             self._answer_when_set(lsp)
 
     def _drained(self, lsp: Lsp, side: Side) -> Callback | None:
-        if lsp.key in side.channel.draining:
-            return partial(self._end_drain, side.channel, lsp.key)
+        for channel in side.channels:
+            if lsp.key in channel.draining:
+                return partial(self._end_drain, side.channels, lsp.key)
         return None
 
-    def _end_drain(self, channel: Channel, key: bytes) -> None:
+    def _end_drain(self, channels: list[Channel], key: bytes) -> None:
         """The neighbour has let an LSP go."""
-        if key in channel.draining:
-            channel.draining.remove(key)
-            for lsp in channel.lsps:
-                self.connect(lsp)
+        for channel in channels:
+            if key in channel.draining:
+                channel.draining.remove(key)
+                for lsp in channel.lsps:
+                    self.connect(lsp)

@@ -13,29 +13,37 @@ from gmplsd.protocol.signalling.refusal import RefusedError
 from gmplsd.topology.fibres import along
 from gmplsd.topology.layout import Lightpath
 from gmplsd.topology.network import Link, Route
+from gmplsd.topology.reach import reaches
 from gmplsd.topology.routing import Assigner
-from gmplsd.topology.spectrum import Occupancy, Wavelengths, ascending, grid, lowest, only
+from gmplsd.topology.spectrum import (
+    Occupancy,
+    Wavelengths,
+    ascending,
+    block,
+    first_slots,
+    grid,
+    lowest,
+    only,
+    wavelengths_of,
+)
 
 _WAVELENGTHS_TRIED = 8  # each costs a search for a route
 
 
 @lru_cache(maxsize=16384)
 def explicit_route(
-    domain: Domain,
-    source: str,
-    route: Route,
-    wavelengths: tuple[int, ...] = (),
-    one_way: bool = False,
+    domain: Domain, source: str, lightpath: Lightpath, one_way: bool = False
 ) -> ExplicitRoute:
     """An ERO of outbound links, with labels wherever the wavelength changes.
 
     With no wavelengths, each node picks its own.
     """
+    route, wavelengths, _ = lightpath
     hops: list[Hop] = []
     for index, link in enumerate(route):
         hops.append(InterfaceHop(domain.addresses[source], domain.interfaces[link]))
         if index < len(wavelengths) and (not index or wavelengths[index] != wavelengths[index - 1]):
-            label = label_of(wavelengths[index])
+            label = label_of(wavelengths[index], domain.slots_of(lightpath))
             hops += [LabelHop(label)] if one_way else [LabelHop(label), LabelHop(label, True)]
         source = domain.network.links[link].other(source)
     return ExplicitRoute((*hops, AddressHop(domain.addresses[source])))
@@ -51,7 +59,7 @@ class Expansion:
         self, domain: Domain, lsp: Lsp, node: str, inbound: Link, failed: Collection[str]
     ) -> None:
         self._domain, self._network = domain, domain.network
-        self._one_way = lsp.one_way
+        self._lsp = lsp
         self._node, self._inbound = node, inbound
         self._egress = domain.owners.get(lsp.session.egress)
         self._closed = {*failed, *domain.network.closed_links(self._egress)}
@@ -60,7 +68,8 @@ class Expansion:
         """The way from the inbound link on, with one of `choices` on that link."""
         best, fits = self._try(hops, choices, busy, ())
         for wavelength in () if fits else ascending(choices)[:_WAVELENGTHS_TRIED]:
-            taken = [link for link in busy if busy[link] & only(wavelength)]
+            wanted = wavelengths_of(block(self._inbound.id, wavelength, self._lsp.width))
+            taken = [link for link in busy if busy[link] & wanted]
             with suppress(RefusedError):
                 other, fits = self._try(hops, only(wavelength), busy, taken)
                 if fits:
@@ -71,9 +80,12 @@ class Expansion:
         self, hops: Sequence[Hop], choices: Wavelengths, busy: Occupancy, avoid: Collection[str]
     ) -> tuple[Lightpath, bool]:
         """A lightpath, and whether it seems to be free."""
+        lsp, size = self._lsp, self._network.wavelengths
         walk = _Walk(self._domain, self._node, self._inbound, {*self._closed, *avoid})
-        walk.follow(hops, self._one_way)
+        walk.follow(hops, lsp.one_way, lsp.slots)
         route = walk.finish(self._egress)
+        if not reaches(self._network, route):  # Its modulation is not ours to know.
+            raise RefusedError(rsvp.NO_ROUTE)
         busy = along(busy, self._network, self._inbound.other(self._node), route)
         assigner, wavelengths, fits = Assigner(self._network), list[int](), True
         for segment in assigner.segments(route):
@@ -81,11 +93,11 @@ class Expansion:
                 choices &= only(walk.labels[link])
             if not choices:
                 raise RefusedError(rsvp.UNACCEPTABLE_LABEL)
-            free = choices & assigner.free(segment, busy)
+            free = choices & assigner.free(segment, busy, lsp.width)
             fits &= bool(free)
             wavelengths += [lowest(free or choices)] * len(segment)
-            choices = grid(self._network.wavelengths)
-        return Lightpath(route, tuple(wavelengths)), fits
+            choices = first_slots(grid(size), lsp.width)
+        return Lightpath(route, tuple(wavelengths), lsp.width), fits
 
 
 class _Walk:
@@ -99,7 +111,7 @@ class _Walk:
         self._route = [inbound.id]
         self._visited = [inbound.other(node), node]
 
-    def follow(self, hops: Sequence[Hop], one_way: bool) -> None:
+    def follow(self, hops: Sequence[Hop], one_way: bool, slots: int | None) -> None:
         """Go where each subobject says."""
         within: set[str] = set()
         labelled: set[bool] | None = None  # the directions that the last link has labels for
@@ -118,7 +130,7 @@ class _Walk:
                 and not (hop.upstream in labelled or (hop.upstream and one_way))
             ):
                 labelled.add(hop.upstream)
-                self._label(hop.label)
+                self._label(hop.label, slots)
             else:
                 raise RefusedError(rsvp.BAD_EXPLICIT_ROUTE)
 
@@ -183,8 +195,8 @@ class _Walk:
         self._route.append(link.id)
         self._visited.append(ahead)
 
-    def _label(self, label: int) -> None:
+    def _label(self, label: int, slots: int | None) -> None:
         """Both directions of a lightpath have the same wavelength."""
-        wavelength = wavelength_on_grid(label, self._network.wavelengths)
+        wavelength = wavelength_on_grid(label, self._network.wavelengths, slots)
         if self.labels.setdefault(self._route[-1], wavelength) != wavelength:
             raise RefusedError(rsvp.UNACCEPTABLE_LABEL)

@@ -238,8 +238,11 @@ class Signaller:
         side, label = lsp.downstream, resv.get(rsvp.Label)
         if side is None or not self._is_current(side, source, resv):
             return
-        if label is None or label.more or wavelength_of(label.label) != side.port[1]:
-            self._on_wrong_label(lsp, source, resv)
+        if label is None or label.more or wavelength_of(label.label, lsp.slots) != side.port[1]:
+            self._refuse_resv(lsp, source, resv, rsvp.UNACCEPTABLE_LABEL)  # RFC 3209 §4.1.1.2
+            return
+        if lsp.slots and resv.get(rsvp.SsonFlowspec) != lsp.carried.tspec.flowspec:
+            self._refuse_resv(lsp, source, resv, rsvp.BAD_FLOWSPEC)  # RFC 7792 §4.1
             return
         record = resv.get(RecordRoute)
         if record is not None and record is not lsp.records[0] and lsp.upstream:
@@ -271,9 +274,9 @@ class Signaller:
         elif source in self._externals:
             self.tear_down(lsp)
 
-    def _on_wrong_label(self, lsp: Lsp, source: str, resv: Message) -> None:
-        """The label is not the one that we offered (RFC 3209 §4.1.1.2)."""
-        refusal = RefusedError(rsvp.UNACCEPTABLE_LABEL)
+    def _refuse_resv(self, lsp: Lsp, source: str, resv: Message, error: rsvp.Error) -> None:
+        """It reserves something other than what we asked for."""
+        refusal = RefusedError(error)
         self.refuse(source, resv, refusal)
         if lsp.answered:
             self.tear_down(lsp)
@@ -319,7 +322,7 @@ def _identity(path: Message, hop: rsvp.AnyHop, external: bool) -> tuple[object, 
     way = hop.interface, path.get(ExplicitRoute)
     if external:  # Its LABEL_SET may change as labels are taken, ours among them.
         asked = path.get(rsvp.LabelRequest), protection and protection.secondary
-        return way, label, asked, carried_by(path).attribute
+        return way, label, asked, path.get(rsvp.SsonSenderTspec), carried_by(path).attribute
     # A group's backup is named for its extra traffic, which may go, so its name does not count.
     any_name = (
         protection and protection.protecting and protection.recovery == rsvp.Recovery.ONE_FOR_N

@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from gmplsd.protocol.interface.crossconnect import ChannelPort, CrossConnect, Port, Receipt, Tap
+from gmplsd.protocol.interface.crossconnect import CrossConnect, Port, Receipt, Tap, channels_of
 from gmplsd.protocol.interface.effects import Expedite, SetCrossConnect
 from gmplsd.protocol.signalling.context import Context
 from gmplsd.protocol.signalling.lsp import Lsp
 from gmplsd.topology.services import WORST_PRIORITY
+from gmplsd.topology.spectrum import Block, Channel
 
 
 @dataclass(slots=True)
@@ -16,7 +17,7 @@ class _Entry:
 
     name: str
     through: tuple[Port | None, Port | None] | None = None
-    taps: dict[ChannelPort, Tap] = field(default_factory=dict)
+    taps: dict[Block, Tap] = field(default_factory=dict)
     ends_here: bool = False
     one_way: bool = False
     priority: int = WORST_PRIORITY
@@ -42,7 +43,7 @@ class Switch:
     """A node's record of its cross-connects. Each change becomes an effect."""
 
     def __init__(self, context: Context) -> None:
-        self.stale: dict[ChannelPort, list[bytes]] = {}
+        self.stale: dict[Channel, list[bytes]] = {}
         """After a restart: each channel that no LSP has claimed yet, with its cross-connects.
 
         It has two where one-way lightpaths pass each other.
@@ -64,8 +65,7 @@ class Switch:
         else:
             key = lsp.cross_connect_key
             self._entries[key].through = None
-            vacated = tuple([channel.port for channel in lsp.channels])
-            self._apply(key, self._entries[key], lsp.key, vacated)
+            self._apply(key, self._entries[key], lsp.key, _ports(lsp))
 
     def bridge(self, backup: Lsp, client: str | None, *, selected: bool = True) -> None:
         """Bridge a connection onto a backup that ends here, in place of the one before."""
@@ -107,14 +107,17 @@ class Switch:
         return self._entries[backup.bridged_client.encode()].taps[side.port].selected
 
     def _apply(
-        self, key: bytes, entry: _Entry, lsp: bytes, vacated: tuple[ChannelPort, ...] = ()
+        self, key: bytes, entry: _Entry, lsp: bytes, left: Iterable[Port | None] = ()
     ) -> None:
-        """Order a change for an LSP, and ask to hear of it if anything may have to wait."""
+        """Order a change for an LSP, and ask to hear of it if anything may have to wait.
+
+        It takes a client off the ports that are `left`, or stops listening to them.
+        """
         context, cross_connect = self._context, entry.cross_connect()
         if cross_connect is None:
             del self._entries[key]
-        if context.domain.equipment.in_step:
-            vacated = ()  # Whatever any node orders later is also set later.
+        # In step, whatever any node orders later is also set later.
+        vacated = () if context.domain.equipment.in_step else tuple(channels_of(left))
         awaited = vacated or context.timing.wait_for_switch
         receipt = context.pending.add(lsp, vacated) if awaited else None
         context.effects.append(SetCrossConnect(key, cross_connect, entry.priority, receipt))
@@ -127,17 +130,17 @@ class Switch:
         """Learn what the switch has kept, and what it is still working on."""
         for receipt in unfinished:
             self._context.pending.expect(receipt)
-        for key, (name, upstream, downstream, taps, one_way) in cross_connects.items():
+        for key, kept in cross_connects.items():
+            name, upstream, downstream, taps, one_way = kept
             through = (upstream, downstream) if upstream and downstream else None
             ends_here = name in (upstream, downstream)
             by_port = {tap.port: tap for tap in taps}
             self._entries[key] = _Entry(name, through, by_port, ends_here, one_way)
-            for port in (upstream, downstream, *(tap.port for tap in taps)):
-                if isinstance(port, tuple):
-                    self.stale.setdefault(port, []).append(key)
+            for channel in channels_of(kept.ports()):
+                self.stale.setdefault(channel, []).append(key)
 
     def kept_wavelength(self, lsp: Lsp, link: str) -> int | None:
-        """The wavelength that an LSP had on a link before the restart."""
+        """The wavelength, or first slot, that an LSP had on a link before the restart."""
         own = {lsp.key, lsp.name.encode()} if lsp.foreign else {lsp.key}
         kept = (port for port, keys in self.stale.items() if not own.isdisjoint(keys))
         return next((wavelength for on, wavelength in kept if on == link), None)
@@ -146,7 +149,7 @@ class Switch:
         """Give an LSP the cross-connect that it had before the restart, if it had one."""
         if not self.stale:
             return False
-        ports = [side.port for side in (lsp.upstream, lsp.downstream) if side]
+        ports = channels_of(_ports(lsp))
         key = next((key for key in self.stale.get(ports[0], ()) if self._was_its(lsp, key)), None)
         if key is None:
             return False
@@ -171,12 +174,13 @@ class Switch:
 
     def purge(self) -> None:
         """Remove what no LSP has adopted."""
-        for port, key in ((port, key) for port, keys in self.stale.items() for key in keys):
-            entry = self._entries.get(key)
-            if entry and (port in entry.taps or port in (entry.through or ())):
-                vacated = [port]
-                if entry.taps.pop(port, None) is None:
-                    vacated = [each for each in entry.through or () if isinstance(each, tuple)]
-                    entry.through = None
-                self._apply(key, entry, key, tuple(vacated))
+        for channel, key in ((at, key) for at, keys in self.stale.items() for key in keys):
+            if (entry := self._entries.get(key)) is None:
+                continue
+            if tap := next((port for port in entry.taps if port[:2] == channel), None):
+                del entry.taps[tap]
+                self._apply(key, entry, key, [tap])
+            elif channel in channels_of(left := entry.through or ()):
+                entry.through = None
+                self._apply(key, entry, key, left)
         self.stale.clear()

@@ -5,7 +5,6 @@ from functools import lru_cache
 
 from gmplsd.protocol.codec import objects as rsvp
 from gmplsd.protocol.codec.routes import PrimaryPathRoute
-from gmplsd.protocol.interface.crossconnect import ChannelPort
 from gmplsd.protocol.interface.domain import Domain
 from gmplsd.protocol.interface.effects import Advertise
 from gmplsd.protocol.interface.view import KnownOccupancy
@@ -14,7 +13,14 @@ from gmplsd.protocol.signalling.lsp import Channel, Lsp, Side
 from gmplsd.protocol.signalling.refusal import RefusedError
 from gmplsd.topology.failures import Risk
 from gmplsd.topology.fibres import OneWay, mark, marked, on_fibre
-from gmplsd.topology.spectrum import EMPTY, Wavelengths, only
+from gmplsd.topology.spectrum import (
+    EMPTY,
+    Wavelengths,
+    ascending,
+    channels_in,
+    only,
+    wavelengths_of,
+)
 
 
 class LspTable(dict[bytes, Lsp]):
@@ -32,7 +38,7 @@ class LspTable(dict[bytes, Lsp]):
         self.on_change: Callable[[Lsp], None] | None = None
         """Called for each LSP that has come or gone."""
         self._advertised = dict.fromkeys(links, EMPTY)
-        self._channels: dict[ChannelPort, Channel] = {}
+        self._channels: dict[tuple[str, int], Channel] = {}
         self._context = context
         self._externals = context.domain.network.externals
 
@@ -42,8 +48,8 @@ class LspTable(dict[bytes, Lsp]):
 
     def check_room(self, lsp: Lsp) -> None:
         """Refuse an LSP unless its client port is free, and its channels are free or shareable."""
-        for side in (lsp.upstream, lsp.downstream):
-            if side and self._is_taken(lsp, side):
+        for side in lsp.sides:
+            if self._is_taken(lsp, side):
                 if lsp.shared:
                     raise RefusedError(rsvp.ADMISSION_FAILURE)  # RFC 4872 §15.4
                 if lsp.one_way:
@@ -59,15 +65,16 @@ class LspTable(dict[bytes, Lsp]):
         self[lsp.key] = lsp
         if not lsp.is_tap:
             self.working[lsp.cross_connect_key] = lsp
-        for side in (lsp.upstream, lsp.downstream):
-            if side:
-                port = side.port
+        for side in lsp.sides:
+            side.channels = []
+            for port in channels_in([side.port]):
                 if port not in self._channels:
                     self._channels[port] = Channel(port)
-                side.channel = channel = self._channels[port]
+                channel = self._channels[port]
                 channel.lsps.append(lsp)
-                lsp.channels += (channel,)
-                self.used[port[0]] |= only(port[1])
+                side.channels.append(channel)
+            lsp.channels += side.channels
+            self.used[side.link.id] |= wavelengths_of(side.port)
         self._note_change(lsp, held=True)
 
     def remove(self, lsp: Lsp) -> None:
@@ -97,19 +104,17 @@ class LspTable(dict[bytes, Lsp]):
             self._advertise(link)
 
     def _is_taken(self, lsp: Lsp, side: Side) -> bool:
-        link, wavelength = side.link.id, only(side.port[1])
+        link, wanted = side.link.id, wavelengths_of(side.port)
         if lsp.one_way:
             sender, view = self._sender(lsp, side), self._context.view
             planned = view.planned_on(link, sender) if lsp.foreign else EMPTY
-            return bool((self.used_on(link, sender) | planned) & wavelength)
+            return bool((self.used_on(link, sender) | planned) & wanted)
         # Their ingresses may not know of every promise, and they may stay for good.
-        if (lsp.foreign or lsp.rerouted) and self._context.view.planned.get(
-            link, EMPTY
-        ) & wavelength:
+        if (lsp.foreign or lsp.rerouted) and self._context.view.planned.get(link, EMPTY) & wanted:
             return True
-        if not self.used[link] & wavelength:
+        if not (taken := self.used[link] & wanted):
             return False
-        others = self._channels[side.port].lsps
+        others = {one: None for each in ascending(taken) for one in self._channels[link, each].lsps}
         return not all(self._disjoint(lsp.primary_route, one.primary_route) for one in others)
 
     def _sender(self, lsp: Lsp, side: Side) -> str:
@@ -119,28 +124,34 @@ class LspTable(dict[bytes, Lsp]):
         if lsp.one_way:
             self._mark_fibres(lsp, held=held)
         if side := lsp.downstream:
-            others = side.channel.lsps
-            leaves = held or (bool(others) and any(self._leaves_by(e, side.port) for e in others))
-            self._set_advertised(side.port, leaves)
+            leaving = wavelengths_of(side.port) if held else self._still_leaving(side)
+            self._set_advertised(side, leaving)
         if lsp.foreign and (side := lsp.upstream) and side.peer in self._externals:
-            self._set_advertised(side.port, bool(side.channel.lsps))  # It floods nothing to us.
+            self._set_advertised(side, self.used[side.link.id])  # It floods nothing to us.
         if self.on_change:
             self.on_change(lsp)
 
     def _mark_fibres(self, lsp: Lsp, *, held: bool) -> None:
-        for side in filter(None, (lsp.upstream, lsp.downstream)):
-            fibre, wavelength = (side.link.id, self._sender(lsp, side)), only(side.port[1])
+        for side in lsp.sides:
+            fibre, own = (side.link.id, self._sender(lsp, side)), wavelengths_of(side.port)
             before = marked(self._one_way, *fibre)
-            mark(self._one_way, *fibre, before | wavelength if held else before & ~wavelength)
+            mark(self._one_way, *fibre, before | own if held else before & ~own)
 
     @staticmethod
-    def _leaves_by(lsp: Lsp, port: ChannelPort) -> bool:
-        return lsp.downstream is not None and lsp.downstream.port == port
+    def _still_leaving(side: Side) -> Wavelengths:
+        """The wavelengths on which other LSPs that share a side's channels leave by its link."""
+        leaving = EMPTY
+        for channel in side.channels:
+            for other in channel.lsps:
+                if other.downstream and other.downstream.link is side.link:
+                    leaving |= wavelengths_of(other.downstream.port)
+        return leaving
 
-    def _set_advertised(self, port: ChannelPort, busy: bool) -> None:
-        link, wavelength = port[0], only(port[1])
+    def _set_advertised(self, side: Side, busy: Wavelengths) -> None:
+        """Say which of a side's wavelengths are busy now."""
+        link, own = side.link.id, wavelengths_of(side.port)
         before = self._advertised[link]
-        self._advertised[link] = after = before | wavelength if busy else before & ~wavelength
+        self._advertised[link] = after = before & ~own | busy & own
         if after != before:
             self._advertise(link)
 

@@ -9,7 +9,8 @@ KEYS = {
     "$schema", "version", "name", "seed", "duration", "topology", "failures", "timing", "attempts",
     "signalling", "preemption", "routing", "spans", "classes", "groups", "connections", "demands",
     "traffic", "events", "source", "wavelengths", "default_km", "km_per_unit", "columns",
-    "encoding", "sheet", "snap_km", "nodes", "links", "srlgs", "warnings",
+    "encoding", "sheet", "snap_km", "nodes", "links", "srlgs", "warnings", "slots", "guard_slots",
+    "reach", "modulations",
 }  # fmt: skip
 """The keys of a scenario, and of a file that holds its `topology` alone."""
 LINK_KEYS = {"id", "a", "b", "km", "srlgs", "mttf", "mttr", "reliability", "waypoints"}

@@ -45,4 +45,4 @@ def _detours(router: Router, link: Link, routes: int | None) -> list[Route]:
             f"span {link.id} has more than {MOST_ROUTES:,} detours, too many to plan with; "
             "make fewer routes eligible, such as 10"
         )
-    return [route for route in found if fits_a_path(Lightpath(route, ()))]
+    return [route for route in found if fits_a_path(router.network, Lightpath(route, ()))]

@@ -51,6 +51,7 @@ class Registry(Mapping[str, _Function]):
     def __init__(self, kind: str) -> None:
         self.kind = kind
         self._algorithms: dict[str, Algorithm[_Function]] = {}
+        self._replaceable: dict[str, Algorithm[_Function]] = {}
 
     def __call__(self, name: str) -> Callable[[_Function], _Function]:
         if not isinstance(name, str) or not _NAME.fullmatch(name):
@@ -68,6 +69,18 @@ class Registry(Mapping[str, _Function]):
 
         return register
 
+    def replaceable(self, name: str) -> Callable[[_Function], _Function]:
+        """A decorator for a built-in algorithm that gives way to a user's of the same name.
+
+        Users' code may have had the name before gmplsd did.
+        """
+
+        def register(function: _Function) -> _Function:
+            self._replaceable[_key(name)] = Algorithm(self.kind, name, function, _BUILT_IN)
+            return function
+
+        return register
+
     def find(self, name: str) -> Algorithm[_Function]:
         """The algorithm of this name, in any letter case. Raises InputError."""
         key = _key(name)
@@ -76,12 +89,13 @@ class Registry(Mapping[str, _Function]):
                 return lent
         if key not in self._algorithms:
             _load_entry_points()
-        if key not in self._algorithms:
+        found = self._algorithms.get(key) or self._replaceable.get(key)
+        if found is None:
             raise InputError(
                 f"{unknown(self.kind, name, self)} (one of {', '.join(self)}; "
                 "add your own with `gmplsd --plugin FILE.py`)"
             )
-        return self._algorithms[key]
+        return found
 
     def __getitem__(self, name: str) -> _Function:
         try:
@@ -90,14 +104,15 @@ class Registry(Mapping[str, _Function]):
             raise KeyError(str(error)) from error
 
     def __iter__(self) -> Iterator[str]:
-        return (algorithm.name for algorithm in self._algorithms.values())
+        return (algorithm.name for algorithm in (self._algorithms | self._replaceable).values())
 
     def __len__(self) -> int:
-        return len(self._algorithms)
+        return len(self._algorithms | self._replaceable)
 
     def built_in_names(self) -> list[str]:
         """The names that every installation has."""
-        return [each.name for each in self._algorithms.values() if each.built_in]
+        known = *self._algorithms.values(), *self._replaceable.values()
+        return [each.name for each in known if each.built_in]
 
 
 @contextmanager

@@ -18,6 +18,7 @@ class Bookings:
     def __init__(self, network: Network, routing: Routing, layout: Layout) -> None:
         self.layout = Layout(promised=layout.promised, warnings=list(layout.warnings))
         self.reservations = Reservations(network, routing)
+        self._network = network
         self._headed: Counter[str] = Counter()
         for group in layout.groups.values():
             self.accept_group(group)
@@ -48,8 +49,8 @@ class Bookings:
     def accept(self, placement: Placement) -> Placement:
         """Enter a connection, or raise NoRoute."""
         shared = placement.connection.traits.backups == "shared"
-        require_short([placement.working])
-        require_short(placement.backups, placement.working.route if shared else ())
+        self.require_short([placement.working])
+        self.require_short(placement.backups, placement.working.route if shared else ())
         self.reservations.reserve(placement)
         self._headed[placement.connection.source] += _numbers(placement.connection)
         self.layout.placements[placement.connection.id] = placement
@@ -90,12 +91,12 @@ class Bookings:
         if self._headed[node] + count > MAX_HEADED:
             raise NoRoute(f"{node} heads {MAX_HEADED:,} connections and groups, the limit")
 
-
-def require_short(paths: Iterable[Lightpath], protected: Route = ()) -> None:
-    """Raise NoRoute for a lightpath that is too long to signal."""
-    for path in paths:
-        if not fits_a_path(path, protected):
-            raise NoRoute(f"a route of {len(path.route):,} links is too long for one Path message")
+    def require_short(self, paths: Iterable[Lightpath], protected: Route = ()) -> None:
+        """Raise NoRoute for a lightpath that is too long to signal."""
+        for path in paths:
+            if not fits_a_path(self._network, path, protected):
+                links = f"{len(path.route):,} links"
+                raise NoRoute(f"a route of {links} is too long for one Path message")
 
 
 def _numbers(connection: Connection) -> int:

@@ -2,15 +2,16 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
-from random import Random
+from itertools import chain
 
 from gmplsd.topology.layout import Lightpath
 from gmplsd.topology.network import Route
 from gmplsd.topology.provisioning.finder import Backups, Finder, Lightpaths
-from gmplsd.topology.provisioning.search import OpenRouteSearch
-from gmplsd.topology.routing import GroupRoutes, NoRoute, Router
+from gmplsd.topology.reach import reaches
+from gmplsd.topology.routing import GroupRoutes, NoRoute
 from gmplsd.topology.routing.request import Request
-from gmplsd.topology.routing.results import NoWavelength
+from gmplsd.topology.routing.results import NoLightpath
+from gmplsd.topology.routing.wavelengths import why_unlit
 from gmplsd.topology.services import Connection
 from gmplsd.topology.spectrum import Occupancy, count, with_channels
 
@@ -19,10 +20,6 @@ TRIES = 8  # routings of one request before it is refused for want of wavelength
 
 class LeastCostFinder(Finder):
     """A finder that knows its algorithm's cost, and so finds any disjoint routes that exist."""
-
-    def __init__(self, router: Router, stream: Random) -> None:
-        super().__init__(router, stream)
-        self._by_weight = OpenRouteSearch(self.network, router.weights)
 
     def single(
         self, connection: Connection, busy: Occupancy, avoid: Collection[str] = ()
@@ -59,6 +56,7 @@ class LeastCostFinder(Finder):
                     crowded.append(_fullest(route, busy))
                     with suppress(NoRoute):
                         yield router.group(*ends, [route], backups)
+        yield from self._within_reach(*ends, [connection.route], backups)
 
     def _together(
         self,
@@ -67,7 +65,7 @@ class LeastCostFinder(Finder):
         busy: Occupancy,
         for_backups: Request | None,
     ) -> Lightpaths:
-        """Where the best routes lack wavelengths, route again without their most crowded link.
+        """Light the best routes or, where they cannot be lit, others.
 
         Without a request `for_backups`, they are lit already.
         """
@@ -79,21 +77,43 @@ class LeastCostFinder(Finder):
         if for_backups:
             requests += [for_backups] * len(routes.backups)
             given += [not isinstance(backups, int)] * len(routes.backups)
-        crowded: list[str] = []
-        first_failure = None
-        for _ in range(TRIES):
+        failures: list[NoLightpath] = []
+        others = self._around(failures, *ends, working, backups, busy)
+        for each in chain([routes], others, self._within_reach(*ends, working, backups)):
             try:
-                paths = self._light_all(routes, requests, given, busy)
+                paths = self._light_all(each, requests, given, busy)
                 return paths[: len(working)], paths[len(working) :]
-            except NoWavelength as failure:
-                first_failure = first_failure or failure
-                crowded.append(_fullest(failure.route, busy))
-            try:
-                routes = self.router.group(*ends, working, backups, crowded)
-            except NoRoute:
-                break
-        assert first_failure is not None
-        raise first_failure
+            except NoLightpath as failure:
+                failures.append(failure)
+        raise failures[0]
+
+    def _around(
+        self,
+        failures: Sequence[NoLightpath],
+        source: str,
+        target: str,
+        working: Sequence[Route | None],
+        backups: Backups,
+        busy: Occupancy,
+    ) -> Iterator[GroupRoutes]:
+        """Routings that keep off the fullest, or else the longest, link of each failure so far."""
+        avoid: list[str] = []
+        with suppress(NoRoute):
+            for _ in range(TRIES - 1):
+                route = failures[-1].route
+                longest = max(route, key=lambda link: self.network.links[link].km)
+                avoid.append(_fullest(route, busy) if reaches(self.network, route) else longest)
+                yield self.router.group(source, target, working, backups, avoid)
+
+    def _within_reach(
+        self, source: str, target: str, working: Sequence[Route | None], backups: Backups
+    ) -> Iterator[GroupRoutes]:
+        """Routings around each short working route: the best pair may have one that is too long."""
+        if self.network.limits_reach and working[0] is None:
+            avoid = () if isinstance(backups, int) else self.conflicts(backups)
+            for route in self.router.within_reach(source, target, avoid):
+                with suppress(NoRoute):
+                    yield self.router.group(source, target, [route, *working[1:]], backups)
 
     def _light_all(
         self,
@@ -116,7 +136,9 @@ class LeastCostFinder(Finder):
             paths[index], chosen[index], busy = path, path.route, with_channels(busy, path.channels)
         lit = [paths[index] for index in sorted(paths)]
         if len(chosen) == 2 and given == [False, False] and chosen[0] != routes.working[0]:
-            lit.sort(key=lambda path: self._by_weight.length(path.route))  # the better one works
+            lit.sort(
+                key=lambda path: self.router.open_routes.length(path.route)
+            )  # The better works.
         return lit
 
     def _light(
@@ -126,10 +148,10 @@ class LeastCostFinder(Finder):
         if path := self.assigner.light(route, busy, request):
             return path
         for avoid in barred:
-            other = self._by_weight.find(request.source, request.target, busy, avoid, {})
+            other = self.router.open_routes.find(request.connection, busy, avoid)
             if other and (path := self.assigner.light(other, busy, request)):
                 return path
-        raise NoWavelength(route, given=not barred)
+        raise why_unlit(route, request, given=not barred)
 
 
 def _fullest(route: Route, busy: Occupancy) -> str:

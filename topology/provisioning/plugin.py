@@ -51,7 +51,7 @@ class PluginFinder(Finder):
         request = self.request(connection, "working", busy)
         given = [route for _, route in backups if route]
         failure, found = None, False
-        for working, _ in islice(search.each(request, connection.route, given), WORKING_TRIES):
+        for working, *_ in islice(search.each(request, connection.route, given), WORKING_TRIES):
             shareable = self._reservations.shareable(working)
             closed = {link: taken & ~shareable[link] for link, taken in busy.items()}
             try:
@@ -70,9 +70,11 @@ class PluginFinder(Finder):
 
     def _if_open(self, route: Route, busy: Occupancy, request: Request) -> Lightpath | None:
         """A route on any wavelengths that fit. `Sharing` chooses the real ones."""
+        if (width := self.assigner.width(route, request)) is None:
+            return None
         wavelengths: list[int] = []
         for segment in self.assigner.segments(route):
-            if not (free := self.assigner.free(segment, busy)):
+            if not (free := self.assigner.free(segment, busy, width)):
                 return None
             wavelengths += [lowest(free)] * len(segment)
-        return Lightpath(route, tuple(wavelengths))
+        return Lightpath(route, tuple(wavelengths), width)

@@ -9,7 +9,7 @@ from gmplsd.topology.layout import Lightpath, Placement
 from gmplsd.topology.network import Network, Route
 from gmplsd.topology.routing.separation import sharing_rule
 from gmplsd.topology.services import Routing
-from gmplsd.topology.spectrum import EMPTY, Channel, Wavelengths, occupy, only, vacate
+from gmplsd.topology.spectrum import EMPTY, Channel, Wavelengths, occupy, vacate, wavelengths_of
 
 
 class Reservations:
@@ -51,8 +51,8 @@ class Reservations:
             self.sharers.setdefault(channel, []).append(placement.connection.id)
         for risk in self._risks(placement.working.route) if shared else ():
             occupy(self._called[risk], shared)
-        for link, sender, wavelength in self._one_way_channels(placement):
-            mark(self.one_way, link, sender, marked(self.one_way, link, sender) | wavelength)
+        for link, sender, taken in self._one_way_channels(placement):
+            mark(self.one_way, link, sender, marked(self.one_way, link, sender) | taken)
 
     def release(self, placement: Placement) -> None:
         """Undo `reserve`. A shared channel is free once its last sharer has gone."""
@@ -67,19 +67,18 @@ class Reservations:
                 del self.sharers[channel]
                 vacate(self.reserved, [channel])
                 vacate(self._shared, [channel])
-        for link, sender, wavelength in self._one_way_channels(placement):
-            mark(self.one_way, link, sender, marked(self.one_way, link, sender) & ~wavelength)
+        for link, sender, taken in self._one_way_channels(placement):
+            mark(self.one_way, link, sender, marked(self.one_way, link, sender) & ~taken)
             self.reserved[link] |= marked(
                 self.one_way, link, self._network.links[link].other(sender)
             )
 
     def _one_way_channels(self, placement: Placement) -> Iterator[tuple[str, str, Wavelengths]]:
         if placement.connection.one_way:
-            route, wavelengths = placement.working
-            fibres = fibres_on(self._network, placement.connection.source, route)
-            yield from (
-                (*fibre, only(each)) for fibre, each in zip(fibres, wavelengths, strict=True)
-            )
+            path = placement.working
+            fibres = fibres_on(self._network, placement.connection.source, path.route)
+            for fibre, taken in zip(fibres, path.blocks, strict=True):
+                yield *fibre, wavelengths_of(taken)
 
 
 def _owned(placement: Placement) -> list[Channel]:

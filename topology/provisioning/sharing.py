@@ -1,17 +1,18 @@
 """Shared mesh: backups routed and assigned so that they need few channels of their own."""
 
 from collections.abc import Iterator
+from functools import partial
 from statistics import fmean
 
 from gmplsd.topology.layout import Lightpath, Placement
 from gmplsd.topology.network import Route
 from gmplsd.topology.provisioning.finder import Finder
-from gmplsd.topology.provisioning.search import OpenRouteSearch
 from gmplsd.topology.routing import GroupRoutes
+from gmplsd.topology.routing.open_routes import OpenRouteSearch
 from gmplsd.topology.routing.request import Request
-from gmplsd.topology.routing.results import NoWavelength
+from gmplsd.topology.routing.wavelengths import why_unlit
 from gmplsd.topology.services import Connection
-from gmplsd.topology.spectrum import EMPTY, Occupancy, vacate, with_channels
+from gmplsd.topology.spectrum import Occupancy, by_place, commonest, vacate, with_channels
 
 # Lengths here are in mean links. A backup goes CHANNEL_PRICE out of its way to save one channel,
 # but is never longer than STRETCH times the best backup, plus one.
@@ -42,7 +43,7 @@ class Sharing:
         request = finder.request(connection, "working", busy)
         working = finder.assigner.light(routes.working[0], busy, request)
         if working is None:
-            raise NoWavelength(routes.working[0], given=connection.route is not None)
+            raise why_unlit(routes.working[0], request, given=connection.route is not None)
         request = finder.request(connection, "backup", busy)
         backups: list[Lightpath] = []
         movable = isinstance(connection.backups, int) and finder.router.algorithm.built_in
@@ -53,7 +54,7 @@ class Sharing:
                 ways = self._ways(connection, working.route, best, others, busy, shareable, stretch)
             lit = (self._light(way, busy, shareable, request) for way in ways)
             if (backup := next(filter(None, lit), None)) is None:
-                raise NoWavelength(best, given=not movable)
+                raise why_unlit(best, request, given=not movable)
             backups.append(backup)
             busy = with_channels(busy, backup.channels)
             vacate(shareable := dict(shareable), backup.channels)
@@ -73,28 +74,25 @@ class Sharing:
         barred = self._finder.conflicts([working])
         # It may overlap the connection's other backups only where the best route does.
         apart = barred | (self._finder.conflicts(others) - set(best))
-        ends, find = (connection.source, connection.target), self._search.find
+        find = partial(self._search.find, connection, busy)
         longest = STRETCH * self._search.length(best) + 1
-        if stretch and (way := find(*ends, busy, apart, shareable, CHANNEL_PRICE, longest)):
+        if stretch and (way := find(apart, shareable, CHANNEL_PRICE, longest)):
             yield way
         yield best
-        yield from filter(None, (find(*ends, busy, avoid, shareable) for avoid in (apart, barred)))
+        yield from filter(None, (find(avoid, shareable) for avoid in (apart, barred)))
 
     def _light(
         self, route: Route, busy: Occupancy, shareable: Occupancy, request: Request
     ) -> Lightpath | None:
         """Light a route on the wavelengths that need the fewest new channels."""
         assigner = self._finder.assigner
+        if (width := assigner.width(route, request)) is None:
+            return None
         closed = {link: busy[link] & ~shareable[link] for link in route}
         wavelengths: tuple[int, ...] = ()
         for segment in assigner.segments(route):
-            # at_least[n] holds the open wavelengths that are shared on n or more links.
-            at_least = [assigner.free(segment, closed)] + [EMPTY] * len(segment)
-            for link in segment:
-                for count in range(len(segment), 0, -1):
-                    at_least[count] |= at_least[count - 1] & shareable[link]
-            best = next(filter(None, reversed(at_least)), EMPTY)
-            if not best:
+            shared = (each for link in segment for each in by_place(shareable[link], width))
+            if not (best := commonest(assigner.free(segment, closed, width), shared)):
                 return None
-            wavelengths += (assigner.pick(best, busy, request, segment),) * len(segment)
-        return Lightpath(route, wavelengths)
+            wavelengths += (assigner.pick(best, busy, request, segment, width),) * len(segment)
+        return Lightpath(route, wavelengths, width)

@@ -3,13 +3,16 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
+from gmplsd.topology.fibres import fibres_on
 from gmplsd.topology.layout import Placement
 from gmplsd.topology.network import Network, Route
 from gmplsd.topology.planning.eligible import span_problem
 from gmplsd.topology.planning.plan import Progress, SpanPlan, SpanProblem, spare_needed
 from gmplsd.topology.planning.solve import most_that_fit, plan_spans, shortest_detours
+from gmplsd.topology.reach import longest_reach
 from gmplsd.topology.services import WORST_PRIORITY, Services
 from gmplsd.topology.spectrum import Occupancy, Wavelengths, ascending, count, grid
 from gmplsd.topology.timing import SECOND
@@ -34,7 +37,7 @@ def restore(
     routes = [placement.working.route for placement in placements]
     room = {link: network.wavelengths - count(taken) for link, taken in reserved.items()}
     problem = span_problem(network, routes, settings.routes, "srlg" in services.routing.disjoint)
-    problem = replace(problem, room=room)
+    problem = replace(problem, room=room, eligible=_within_reach(problem, placements))
     start = shortest_detours(problem)
     if spare_needed(problem, start) - Counter(room):
         worth = [WORST_PRIORITY + 1 - one.connection.service.priority for one in placements]
@@ -43,6 +46,23 @@ def restore(
         placements = [one for one, kept in zip(placements, keep, strict=True) if kept]
     plan = plan_spans(problem, settings, start, progress)
     return Restoration(plan, list(_deal(plan, placements)))
+
+
+def reach_holds(network: Network, placement: Placement) -> bool:
+    """Whether a lightpath stays within reach, whichever of its detours are in use together."""
+    route, stretch = placement.working.route, 0.0
+    nodes = network.nodes_on(placement.connection.source, route)
+    for span, start in zip(route if network.limits_reach else (), nodes, strict=False):
+        ends = []
+        for way in (span,), placement.detours.get(span, (span,)):
+            km = stretch
+            for link, node in zip(way, network.nodes_on(start, way), strict=False):
+                km = network.links[link].km + (0 if node in network.regenerators else km)
+                if km > longest_reach(network):
+                    return False
+            ends.append(km)
+        stretch = max(ends)
+    return True
 
 
 def spare_pool(units: int, reserved: Wavelengths, wavelengths: int) -> tuple[int, ...]:
@@ -65,6 +85,18 @@ def plan_warnings(plan: SpanPlan) -> Iterator[str]:
         )
 
 
+def _within_reach(problem: SpanProblem, placements: Sequence[Placement]) -> dict[str, list[Route]]:
+    """Each span's detours that keep all its lightpaths within reach, or else its shortest."""
+    network = problem.network
+    eligible = {span: list(detours) for span, detours in problem.eligible.items()}
+    for placement in placements if network.limits_reach else ():
+        for span in placement.working.route:
+            trials = (_with_detours(network, placement, {span: way}) for way in eligible[span])
+            fitting = [reach_holds(network, trial) for trial in trials]
+            eligible[span] = list(compress(eligible[span], fitting)) or eligible[span][:1]
+    return eligible
+
+
 def _without(problem: SpanProblem, routes: Sequence[Route]) -> SpanProblem:
     freed = Counter(span for route in routes for span in route)
     working = Counter(problem.working) - freed
@@ -81,10 +113,15 @@ def _deal(plan: SpanPlan, placements: Sequence[Placement]) -> Iterator[Placement
     network = plan.problem.network
     decks = {span: Counter(flow).elements() for span, flow in plan.flows.items()}
     for placement in sorted(placements, key=lambda one: one.connection.service.priority):
-        route, detours = placement.working.route, {}
-        upstream = network.nodes_on(placement.connection.source, route)
-        for span, node in zip(route, upstream, strict=False):
-            if span in decks:
-                detour = next(decks[span])
-                detours[span] = detour if node == network.links[span].a else detour[::-1]
-        yield replace(placement, detours=detours)
+        detours = {span: next(decks[span]) for span in placement.working.route if span in decks}
+        yield _with_detours(network, placement, detours)
+
+
+def _with_detours(network: Network, placement: Placement, detours: dict[str, Route]) -> Placement:
+    """A placement with these detours, each turned to run the way that its lightpath does."""
+    upstream = dict(fibres_on(network, placement.connection.source, placement.working.route))
+    turned = {
+        span: detour if upstream[span] == network.links[span].a else detour[::-1]
+        for span, detour in detours.items()
+    }
+    return replace(placement, detours=turned)

@@ -6,7 +6,6 @@ from itertools import combinations
 from typing import Any
 
 from gmplsd.topology.failures import Risk
-from gmplsd.topology.layout import Lightpath
 from gmplsd.topology.network import Route
 from gmplsd.topology.routing.results import Found, NoRoute
 from gmplsd.topology.routing.router import Router
@@ -87,11 +86,11 @@ class Answerer:
         return answer
 
     def _light(self, assigner: Assigner, route: Route) -> list[int] | None:
-        wavelengths = assigner.assign(route, self._busy)
-        if wavelengths is None:
+        path = assigner.light(route, self._busy)
+        if path is None:
             return None
-        occupy(self._busy, Lightpath(route, wavelengths).channels)
-        return list(wavelengths)
+        occupy(self._busy, path.channels)
+        return list(path.wavelengths)
 
 
 def _names(risks: Sequence[Risk]) -> list[str]:

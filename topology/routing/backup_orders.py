@@ -20,6 +20,8 @@ class Backup:
     hops: int
     reliability: float
     """The share of time that its route is whole."""
+    slots: int = 1
+    """How many adjacent ones it takes. On a fixed grid, one wavelength."""
 
 
 BackupOrder = Callable[[list[Backup], Request], Iterable[Backup]]
@@ -45,8 +47,8 @@ def in_order(
     if len(paths) < 2:
         return tuple(paths)
     backups = [
-        Backup(route, wavelengths, request.network.km(route), len(route), reliability(route))
-        for route, wavelengths in paths
+        Backup(route, wavelengths, request.network.km(route), len(route), reliability(route), width)
+        for route, wavelengths, width in paths
     ]
     try:
         answer: object = algorithm.function(list(backups), request)
@@ -58,4 +60,4 @@ def in_order(
     if len(given) != len(backups) or set(map(id, given)) != set(map(id, backups)):
         cause = f"gave {reprlib.repr(answer)}, and not each of its {len(backups)} backups once"
         raise algorithm.wrong(request, cause)
-    return tuple(Lightpath(backup.route, backup.wavelengths) for backup in given)
+    return tuple(Lightpath(backup.route, backup.wavelengths, backup.slots) for backup in given)

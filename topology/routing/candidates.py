@@ -65,7 +65,13 @@ def _graph(request: Request, barred: Set[str]) -> MultiGraph:
     network = request.network
     graph, everything = nx.MultiGraph(wavelengths=network.wavelengths), grid(network.wavelengths)
     for node in network.nodes.values():
-        graph.add_node(node.id, converter=node.converter, lon=node.lon, lat=node.lat)
+        graph.add_node(
+            node.id,
+            converter=node.converter,
+            regenerator=node.regenerator,
+            lon=node.lon,
+            lat=node.lat,
+        )
     for link in network.links.values():
         if link.id not in barred:
             free = ascending(everything & ~request.busy.get(link.id, EMPTY))

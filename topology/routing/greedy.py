@@ -11,8 +11,9 @@ from gmplsd.topology.plugins.registry import Algorithm
 from gmplsd.topology.routing.algorithms import RoutingAlgorithm
 from gmplsd.topology.routing.candidates import candidates
 from gmplsd.topology.routing.request import Request
-from gmplsd.topology.routing.results import NoRoute, NoWavelength
+from gmplsd.topology.routing.results import NoRoute
 from gmplsd.topology.routing.separation import Separation
+from gmplsd.topology.routing.wavelengths import wanted_of_a_route, why_unlit
 from gmplsd.topology.spectrum import Occupancy, with_channels
 
 WORKING_TRIES = 32
@@ -92,12 +93,12 @@ class GreedySearch:
     def refusal(self, request: Request, given: Route | None, opposite: Sequence[Route]) -> NoRoute:
         """Why a request was not met."""
         if given:
-            return NoWavelength(given, given=True)
+            return why_unlit(given, request, given=True)
         what = "backup route" if request.role == "backup" else "route"
         disjoint = f"{self.separation.name} " if opposite else ""
         return NoRoute(
             f"the routing algorithm {self.algorithm.name!r} gave no {disjoint}{what} between "
-            f"{request.source} and {request.target} with a free wavelength"
+            f"{request.source} and {request.target} {wanted_of_a_route(request.network)}"
         )
 
     def _risks(self, routes: Iterable[Route]) -> set[Risk]:

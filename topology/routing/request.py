@@ -1,10 +1,13 @@
 """What an algorithm is told of the lightpath that it is asked for."""
 
+from collections.abc import Iterable
 from random import Random
 from typing import Literal, NamedTuple
 
 from gmplsd.topology.failures import Risk
+from gmplsd.topology.modulation import DEFAULT_RATE
 from gmplsd.topology.network import Network, Route
+from gmplsd.topology.reach import mode_on
 from gmplsd.topology.schemes import Protection
 from gmplsd.topology.services import Connection, Routing, ServiceClass
 from gmplsd.topology.spectrum import Occupancy, only
@@ -30,6 +33,8 @@ class Request(NamedTuple):
     """The scenario's `routing.candidates`."""
     links: Route = ()
     """For an assignment, the links that the wavelength is for."""
+    slots: int = 1
+    """For an assignment, how many adjacent ones it takes. On a fixed grid, one wavelength."""
 
     @property
     def source(self) -> str:
@@ -50,6 +55,16 @@ class Request(NamedTuple):
     def protection(self) -> Protection:
         """Its scheme, which equals the word in the scenario."""
         return self.connection.protection
+
+    @property
+    def rate(self) -> float:
+        """In Gb/s."""
+        return self.connection.rate or DEFAULT_RATE
+
+    def slots_on(self, route: Iterable[str]) -> int | None:
+        """How many adjacent slots it would take on a route; None if that is out of reach."""
+        mode = mode_on(self.network, tuple(route), self.rate)
+        return mode.width if mode else None
 
     def links_using(self, wavelength: int) -> int:
         """On how many links of the network a wavelength is taken."""

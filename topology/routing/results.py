@@ -33,12 +33,31 @@ class NoRoute(Exception):  # noqa: N818 - an answer about the network, not a fau
         return self.reason
 
 
-class NoWavelength(NoRoute):
-    """A route with no wavelength free along it, or along any that could replace it."""
+class NoLightpath(NoRoute):
+    """A route that cannot be lit and, unless it was `given`, that no other could replace."""
 
-    def __init__(self, route: Route, given: bool) -> None:
+    route: Route
+
+
+class NoWavelength(NoLightpath):
+    """A route with no wavelength free along it, or on a flexible grid, too few adjacent `slots`."""
+
+    def __init__(self, route: Route, given: bool, slots: int | None = None) -> None:
+        lacking = {None: "wavelength is", 1: "slot is"}.get(slots, f"{slots} adjacent slots are")
         others = "" if given else ", or on any route that could replace it"
-        super().__init__(f"no wavelength is free all along [{', '.join(route)}]{others}")
+        super().__init__(f"no {lacking} free all along [{', '.join(route)}]{others}")
+        self.route = route
+
+
+class OutOfReach(NoLightpath):
+    """A route with a transparent `stretch` that is longer than anything can `reach`."""
+
+    def __init__(self, route: Route, given: bool, stretch: float, reach: float) -> None:
+        others = "" if given else ", and no route within reach is free to replace it"
+        super().__init__(
+            f"[{', '.join(route)}] is out of reach, with {round(stretch, 3):,g} km unregenerated "
+            f"where {round(reach, 3):,g} is the most{others}"
+        )
         self.route = route
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from random import Random
 
@@ -11,6 +11,7 @@ from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.failures import Risk
 from gmplsd.topology.layout import Lightpath
 from gmplsd.topology.network import Network, Route
+from gmplsd.topology.reach import reaches
 from gmplsd.topology.routing import yuan
 from gmplsd.topology.routing.algorithms import ROUTING, LeastCost, by_km
 from gmplsd.topology.routing.candidates import candidates, link_risks
@@ -21,6 +22,7 @@ from gmplsd.topology.routing.graph import Graph, Weights
 from gmplsd.topology.routing.greedy import GreedySearch
 from gmplsd.topology.routing.groups import route_group
 from gmplsd.topology.routing.metric import Additive, Reliability
+from gmplsd.topology.routing.open_routes import OpenRouteSearch
 from gmplsd.topology.routing.overlap import OverlapSearch, both_down
 from gmplsd.topology.routing.ranking import ranked
 from gmplsd.topology.routing.request import Request
@@ -33,6 +35,8 @@ RULES = ("link", "node", "srlg", "node+srlg")
 
 # A search for several routes runs hundreds of searches for one, so each gets a part of the limit.
 _INNER_SEARCHES = 100
+MOST_OUT_OF_REACH = 64
+"""The routes that are looked through, in order of cost, for some that are within reach."""
 
 
 class Router:
@@ -118,6 +122,27 @@ class Router:
         """The `k` best routes, or as many as there are. None asks for all."""
         return list(islice(self.ranked(source, target, avoid), k))
 
+    def for_traffic(self, source: str, target: str) -> list[Route]:
+        """The routes that an ingress tries in turn: the best of those within reach."""
+        network, count = self.network, self.routing.candidates
+        closed = network.closed_links(target)
+        ranking = islice(self.ranked(source, target, closed), count + MOST_OUT_OF_REACH)
+        routes = list(islice(filter(partial(reaches, network), ranking), count))
+        if routes or not network.limits_reach:
+            return routes
+        found = self.open_routes.find(Connection("", source, target), {}, closed)
+        return [found] if found else []
+
+    def within_reach(self, source: str, target: str, avoid: Collection[str]) -> Iterator[Route]:
+        """Those of the shortest routes by km that are within reach."""
+        network = self.network
+        by_length = ranked(network, Additive(self._graph, by_km(network)), source, target, avoid)
+        for (route,), _ in islice(by_length, MOST_OUT_OF_REACH):
+            if reaches(network, route):
+                yield route
+            elif not network.regenerators:
+                return
+
     def least_overlapping(self, source: str, target: str, avoid: Collection[str] = ()) -> Found:
         """The two routes least likely to be down together, disjoint or not. Raises NoRoute."""
         self._check(source, target)
@@ -163,6 +188,11 @@ class Router:
         """The share of time that two routes are broken at once."""
         one, other = self.network.risks_on(first), self.network.risks_on(second)
         return both_down(*map(self._costs.of_risks, (one & other, one - other, other - one)))
+
+    @cached_property
+    def open_routes(self) -> OpenRouteSearch:
+        """The search, by the algorithm's weights, for routes that can be lit."""
+        return OpenRouteSearch(self.network, self.weights)
 
     @cached_property
     def _disjoint(self) -> DisjointSearch:

@@ -8,12 +8,6 @@ from gmplsd.topology.network import Network, Route
 from gmplsd.topology.services import Routing
 
 
-def junction(network: Network, before: str, after: str) -> str:
-    """The node between two successive links of a loopless route."""
-    first, second = network.links[before], network.links[after]
-    return first.a if first.a in (second.a, second.b) else first.b
-
-
 class Separation:
     """One rule of disjointness on one network. It never counts a route's two end nodes."""
 
@@ -35,7 +29,7 @@ class Separation:
             srlgs = (srlg for link in route for srlg in self.network.links[link].srlgs)
             risks += (Risk("srlg", srlg) for srlg in dict.fromkeys(srlgs))
         if self.nodes:
-            transit = (junction(self.network, *links) for links in pairwise(route))
+            transit = (self.network.junction(*links) for links in pairwise(route))
             risks += (Risk("node", node) for node in transit if node in self.nodes)
         return risks + [Risk("link", link) for link in route]
 

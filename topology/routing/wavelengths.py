@@ -9,11 +9,22 @@ from typing import SupportsIndex
 from gmplsd.topology.fibres import along
 from gmplsd.topology.layout import Lightpath
 from gmplsd.topology.network import Network, Route
+from gmplsd.topology.reach import longest_reach, longest_stretch, mode_on
 from gmplsd.topology.routing.assignments import ASSIGNMENT
+from gmplsd.topology.routing.open_routes import OpenRouteSearch
 from gmplsd.topology.routing.request import Request
-from gmplsd.topology.routing.separation import junction
+from gmplsd.topology.routing.results import NoLightpath, NoWavelength, OutOfReach
 from gmplsd.topology.services import Connection
-from gmplsd.topology.spectrum import EMPTY, Occupancy, Wavelengths, ascending, grid, highest, only
+from gmplsd.topology.spectrum import (
+    EMPTY,
+    Occupancy,
+    Wavelengths,
+    ascending,
+    first_slots,
+    grid,
+    highest,
+    only,
+)
 
 
 class Assigner:
@@ -31,21 +42,36 @@ class Assigner:
     def assign(
         self, route: Route, busy: Occupancy, request: Request | None = None
     ) -> tuple[int, ...] | None:
-        """A wavelength for each link, changing only at converters; None if the route is blocked."""
-        wavelengths: tuple[int, ...] = ()
-        if request and request.connection.one_way:
+        """The wavelengths of `light`."""
+        path = self.light(route, busy, request)
+        return path.wavelengths if path else None
+
+    def light(
+        self, route: Route, busy: Occupancy, request: Request | None = None
+    ) -> Lightpath | None:
+        """A lightpath that changes wavelength only at converters.
+
+        None if the route is blocked or out of reach.
+        """
+        request = request or self._anonymous
+        if (width := self.width(route, request)) is None:
+            return None
+        if request.connection.one_way:
             busy = along(busy, self._network, request.source, route)
+        wavelengths: tuple[int, ...] = ()
         for segment in self.segments(route):
-            free = self.free(segment, busy)
+            free = self.free(segment, busy, width)
             if not free:
                 return None
-            wavelengths += (self.pick(free, busy, request, segment),) * len(segment)
-        return wavelengths
+            wavelengths += (self.pick(free, busy, request, segment, width),) * len(segment)
+        return Lightpath(route, wavelengths, width)
 
-    def light(self, route: Route, busy: Occupancy, request: Request) -> Lightpath | None:
-        """As `assign`, with the route."""
-        wavelengths = self.assign(route, busy, request)
-        return None if wavelengths is None else Lightpath(route, wavelengths)
+    def width(self, route: Route, request: Request) -> int | None:
+        """How many adjacent wavelengths a request takes on a route; None if out of reach."""
+        if not (self._network.flexible or self._network.limits_reach):
+            return 1
+        mode = mode_on(self._network, route, request.connection.rate)
+        return mode.width if mode else None
 
     def segments(self, route: Route) -> list[Route]:
         """A route cut at its converters, into the parts that must each keep one wavelength."""
@@ -53,23 +79,28 @@ class Assigner:
             return [route]
         segments, start = [], 0
         for index in range(1, len(route)):
-            if junction(self._network, route[index - 1], route[index]) in self._converters:
+            if self._network.junction(route[index - 1], route[index]) in self._converters:
                 segments.append(route[start:index])
                 start = index
         return [*segments, route[start:]]
 
-    def free(self, links: Iterable[str], busy: Occupancy) -> Wavelengths:
-        """The wavelengths that are free on all of these links."""
+    def free(self, links: Iterable[str], busy: Occupancy, width: int = 1) -> Wavelengths:
+        """The wavelengths from which `width` in a row are free on all of these links."""
         taken = EMPTY
         for link in links:
             taken |= busy.get(link, EMPTY)
-        return self._all & ~taken
+        return first_slots(self._all & ~taken, width)
 
     def pick(
-        self, free: Wavelengths, busy: Occupancy, request: Request | None = None, links: Route = ()
+        self,
+        free: Wavelengths,
+        busy: Occupancy,
+        request: Request | None = None,
+        links: Route = (),
+        width: int = 1,
     ) -> int:
         """One wavelength of a set that is not empty, for these links."""
-        request = (request or self._anonymous)._replace(busy=busy, links=links)
+        request = (request or self._anonymous)._replace(busy=busy, links=links, slots=width)
         try:
             answer = self.algorithm.function(ascending(free), request)
         except (Exception, SystemExit) as error:
@@ -90,38 +121,37 @@ def _index(answer: object) -> int:
     return -1
 
 
-_Hops = tuple[tuple[str, Wavelengths], ...]
-"""Each link so far, with the wavelengths that cross it."""
+def why_unlit(route: Route, request: Request, *, given: bool) -> NoLightpath:
+    """The refusal of a route that could not be lit."""
+    network = request.network
+    if (width := request.slots_on(route)) is None:
+        return OutOfReach(route, given, longest_stretch(network, route), longest_reach(network))
+    return NoWavelength(route, given, width if network.flexible else None)
 
 
-def free_lightpath(
-    network: Network, source: str, target: str, busy: Occupancy, avoid: Container[str] = ()
-) -> Lightpath | None:
-    """Some lightpath on free wavelengths, by a breadth-first search of all of them at once."""
-    everything = grid(network.wavelengths)
-    reached = {source: everything}
-    # A node, the wavelengths that may leave it, and the way there
-    queue: list[tuple[str, Wavelengths, _Hops]] = [(source, everything, ())]
-    for node, leaving, hops in queue:
-        if node == target:
-            return _last_fit(hops)
-        visited = network.nodes_on(source, [link for link, _ in hops])
-        for link in network.links_at[node]:
-            far = link.other(node)
-            crossing = leaving & ~busy.get(link.id, EMPTY) & ~reached.get(far, EMPTY)
-            if not crossing or link.id in avoid:
-                continue
-            if far not in visited:
-                onward = everything if network.nodes[far].converter else crossing
-                reached[far] = reached.get(far, EMPTY) | onward
-                queue.append((far, onward, (*hops, (link.id, crossing))))
-    return None
+def wanted_of_a_route(network: Network) -> str:
+    """What a route needs to be lit, as the end of a sentence."""
+    room = "with enough adjacent slots free" if network.flexible else "with a free wavelength"
+    return f"within reach and {room}" if network.limits_reach else room
 
 
-def _last_fit(hops: _Hops) -> Lightpath:
-    """From the far end back, keep a wavelength for as long as it is free."""
-    wavelengths: list[int] = []
-    for _, crossing in reversed(hops):
-        keep = wavelengths and crossing & only(wavelengths[-1])
-        wavelengths.append(wavelengths[-1] if keep else highest(crossing))
-    return Lightpath(tuple(link for link, _ in hops), tuple(reversed(wavelengths)))
+class FreeLightpaths:
+    """A search for some lightpath on free spectrum, whatever algorithms a scenario names."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._search = OpenRouteSearch(network, dict.fromkeys(network.links, 1.0))
+        self._assigner = Assigner(network)
+
+    def find(
+        self, connection: Connection, busy: Occupancy, avoid: Container[str]
+    ) -> Lightpath | None:
+        """One with the fewest links. It is on the highest wavelengths, which are taken last."""
+        route = self._search.find(connection, busy, avoid)
+        mode = route and mode_on(self._network, route, connection.rate)
+        if not (route and mode):
+            return None
+        wavelengths: list[int] = []
+        for segment in self._assigner.segments(route):
+            wavelengths += [highest(self._assigner.free(segment, busy, mode.width))] * len(segment)
+        return Lightpath(route, tuple(wavelengths), mode.width)

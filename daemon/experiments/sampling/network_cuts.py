@@ -9,8 +9,9 @@ import numpy as np
 from gmplsd.daemon.experiments.sampling.chain import FaultChain, RiskSet
 from gmplsd.topology.layout import Placement
 from gmplsd.topology.network import Network, Route
-from gmplsd.topology.routing.wavelengths import free_lightpath
-from gmplsd.topology.spectrum import Occupancy, count, union
+from gmplsd.topology.reach import modes
+from gmplsd.topology.routing.wavelengths import FreeLightpaths
+from gmplsd.topology.spectrum import Occupancy, grid, runs, union
 
 _SEARCHES = 10_000
 _SEARCHES_EACH = 20  # more, for each connection
@@ -28,7 +29,7 @@ def separating_cuts(
     cuts: list[list[RiskSet]] = [[] for _ in placements]
     found = np.zeros((len(placements), 2))  # the cuts' share of time, and how often they come
     heap: list[tuple[float, int, tuple[int, ...]]] = [(-1.0, n, ()) for n in range(len(placements))]
-    seen = set()
+    seen, free_lightpaths = set(), FreeLightpaths(network)
     searches = _SEARCHES + _SEARCHES_EACH * len(placements)
     while heap and searches:
         minus_chance, place, risks = heappop(heap)
@@ -38,7 +39,7 @@ def separating_cuts(
             continue
         searches -= 1
         broken = {link for risk in risks for link in network.links_of[chain.risks[risk]]}
-        route = _route_left(network, reserved, placements[place], broken)
+        route = _route_left(free_lightpaths, reserved, placements[place], broken)
         if route is None:
             cuts[place].append(down)
             found[place] += size
@@ -50,20 +51,21 @@ def separating_cuts(
 
 
 def _route_left(
-    network: Network, reserved: Occupancy, placement: Placement, broken: set[str]
+    free_lightpaths: FreeLightpaths, reserved: Occupancy, placement: Placement, broken: set[str]
 ) -> Route | None:
     for planned in (placement.working, *placement.backups):
         if broken.isdisjoint(planned.route):
             return planned.route
-    connection = placement.connection
-    found = free_lightpath(network, connection.source, connection.target, reserved, broken)
+    found = free_lightpaths.find(placement.connection, reserved, broken)
     return found.route if found else None
 
 
 def spectrum_may_run_short(
     network: Network, reserved: Occupancy, placements: Sequence[Placement], chain: FaultChain
 ) -> bool:
-    """Whether two faults can displace more connections than there are unplanned wavelengths."""
+    """Whether two faults can displace more connections than unplanned spectrum surely holds."""
     displaced = Counter(risk for each in placements for risk in chain.on(each.working.route))
-    clear = network.wavelengths - count(union(reserved.values()))
+    widest = max(mode.width for each in placements for mode in modes(network, each.connection.rate))
+    unplanned = grid(network.wavelengths) & ~union(reserved.values())
+    clear = sum(width // widest for _, width in runs(unplanned))
     return min(len(placements), sum(number for _, number in displaced.most_common(2))) > clear

@@ -85,7 +85,7 @@ def _find_rivals(claims: list[Claim]) -> None:
     for claim in claims:
         tried = claim.whole if claim.connection.group else claim.whole[:1]
         for backup in (*claim.broken, *tried):
-            for channel in backup.known_channels:
+            for channel in backup.channels:
                 wanting[channel][claim] = None
     rivals: defaultdict[Claim, dict[Claim, None]] = defaultdict(dict)
     for contenders in wanting.values():

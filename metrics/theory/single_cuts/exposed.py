@@ -50,7 +50,7 @@ class Exposed:
         return list({id(b): b for link in links for b in self._standbys.get(link, ())}.values())
 
     def backed_by(self, links: Iterable[str]) -> list[list[Stretch]]:
-        """For each spare channel of these links, the stretches that may be moved onto it."""
+        """For each spare channel of these links, the stretches whose blocks may start on it."""
         return [its for link in links for its in self._backed.get(link, {}).values()]
 
     def _add(self, place: int, placement: Placement) -> None:
@@ -58,10 +58,10 @@ class Exposed:
         for stretch in scheme_of(placement).timing.stretches(self.network, placement):
             for link in stretch.route:
                 self._stretches[link].append((place, stretch))
-            for route, wavelengths in stretch.backups:
+            for backup in stretch.backups:
                 # A span's detour has no wavelengths yet, so it counts as if it shared none.
-                for hop, link in enumerate(route):
-                    spare = wavelengths[hop] if wavelengths else (place, stretch.route)
+                own = [(link, (place, stretch.route)) for link in backup.route]
+                for link, spare in [each[:2] for each in backup.blocks] or own:
                     self._backed[link][spare].append(stretch)
         if connection.traits.dedicated:
             self._add_dedicated(connection.source, placement.backups)

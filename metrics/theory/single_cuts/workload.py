@@ -74,7 +74,7 @@ class Workload:
                 lit |= self._displace(loser, notice)
                 displaced_by[loser] = claim
                 waiting.appendleft(loser)
-            holders |= dict.fromkeys(backup.known_channels, claim)
+            holders |= dict.fromkeys(backup.channels, claim)
             extra = backup in self._exposed.carrying_extra
             clears = (extra and not losers) or lit, extra or bool(losers)
             self._recover(claim, notice, self._attempts.time, backup, *clears)
@@ -158,13 +158,14 @@ class Workload:
         network, reached = self._exposed.network, dict[str, Step]()
         for step in steps:
             reached.setdefault(step.station.node, step)
-        for channel in backup.known_channels:
-            for head, route, priority in self._exposed.sharers.get(channel, ()):
-                before = route[: route.index(channel[0])]
-                own = (head, route) == (claim.stretch.head, backup.route)
-                if before and claim.rank <= priority < self._last_rank and not own:
-                    node = network.nodes_on(head, before)[-1]
-                    self.steps.message(reached[node], head, network.km(before), priority)
+        sharers = self._exposed.sharers
+        on_links = {(at[0], id(one)): one for at in backup.channels for one in sharers.get(at, ())}
+        for (link, _), (head, route, priority) in on_links.items():
+            before = route[: route.index(link)]
+            own = (head, route) == (claim.stretch.head, backup.route)
+            if before and claim.rank <= priority < self._last_rank and not own:
+                node = network.nodes_on(head, before)[-1]
+                self.steps.message(reached[node], head, network.km(before), priority)
 
     def _time_onto(self, claim: Claim, backup: Lightpath) -> int:
         if len(_candidates(claim)) == 1:
@@ -188,7 +189,7 @@ def _choose(claim: Claim, holders: dict[Channel, Claim]) -> tuple[Lightpath | No
     best: tuple[Lightpath | None, list[Claim]] = None, []
     best_rank = claim.rank
     for backup in claim.whole:
-        held = list(dict.fromkeys(holders[at] for at in backup.known_channels if at in holders))
+        held = list(dict.fromkeys(holders[at] for at in backup.channels if at in holders))
         if not held:
             return backup, []
         if (rank := min(holder.rank for holder in held)) > best_rank:

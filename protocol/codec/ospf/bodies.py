@@ -1,4 +1,4 @@
-"""The bodies of router-LSAs (RFC 2328 A.4.2) and of TE LSAs (RFC 3630, RFC 4203, RFC 7688)."""
+"""The bodies of router-LSAs (RFC 2328 A.4.2) and of TE LSAs (RFC 3630, 4203, 7688 and 8363)."""
 
 import struct
 from collections.abc import Iterator
@@ -7,11 +7,12 @@ from functools import lru_cache
 from typing import Any, NamedTuple, Self
 
 from gmplsd.protocol.codec.base import DecodeError
-from gmplsd.protocol.codec.objects import LAMBDA_ENCODING, WSON_SWITCHING
+from gmplsd.protocol.codec.labels import FLEXIBLE_SPACING, signed
+from gmplsd.protocol.codec.objects import FLEXIBLE_SWITCHING, LAMBDA_ENCODING, WSON_SWITCHING
 from gmplsd.protocol.codec.ospf.lsas import AREA_OPAQUE, ROUTER, LsaKey
 
 MAX_BITMAP = 2048
-"""Labels in one bitmap. Its count has 12 bits."""
+"""Wavelengths or slots in one bitmap. Its count has 12 bits, and a slot takes two."""
 
 _POINT_TO_POINT = 1
 _TRAFFIC_ENGINEERING = 1  # the opaque type
@@ -20,8 +21,8 @@ _ROUTER_ADDRESS, _LINK = 1, 2
 _LINK_TYPE, _LINK_ID, _METRIC, _MAXIMUM, _RESERVABLE, _UNRESERVED = 1, 2, 5, 6, 7, 8
 _IDENTIFIERS, _PROTECTION, _CAPABILITY, _SRLGS = 11, 14, 15, 16
 # Within a switching capability
-_AVAILABLE, _SHARED_BACKUP = 1, 2
-_BITMAP, _EVERY_PRIORITY, _PRIORITIES = 4, 0xFF, 8
+_AVAILABLE, _SHARED_BACKUP, _FREQUENCIES = 1, 2, 11
+_BITMAP, _EVERY_PRIORITY, _BEST_PRIORITY, _PRIORITIES = 4, 0xFF, 0x80, 8
 
 _WAVELENGTH_RATE = 1.25e9  # bytes a second, as in our TSPEC
 _ROUTER_LINK = struct.Struct("!IIBBH")
@@ -79,9 +80,7 @@ class LabelBitmap(NamedTuple):
     members: tuple[int, ...]
 
     def pack(self) -> bytes:
-        bits = bytearray(-(-self.size // 32) * 4)
-        for place in self.members:
-            bits[place // 8] |= 0x80 >> place % 8
+        bits = _pack_bits(self.size, self.members)
         head = _EVERY_PRIORITY, _BITMAP << 12 | self.size, 8 + len(bits), self.base
         return struct.pack("!B3xHHI", *head) + bits
 
@@ -90,10 +89,36 @@ class LabelBitmap(NamedTuple):
         """None for a label set in another form."""
         word, base = struct.unpack_from("!4xH2xI", value)
         action, size = divmod(word, 1 << 12)
-        if action != _BITMAP:
+        return cls(base, size, _unpack_bits(size, value[12:])) if action == _BITMAP else None
+
+
+class FrequencyBitmap(NamedTuple):
+    """Some of `size` central frequencies from the n of `start`, by their places (RFC 8363 §4.1.1).
+
+    They are 6.25 GHz apart, and each member is the centre of 12.5 GHz that is free.
+    """
+
+    widest: int
+    """The greatest m that is supported."""
+    start: int
+    size: int
+    members: tuple[int, ...]
+
+    def pack(self) -> bytes:
+        word = FLEXIBLE_SPACING << 28 | (self.start & 0xFFFF) << 12 | self.size
+        head = struct.pack("!B3xH2xI", _BEST_PRIORITY, self.widest, word)
+        return head + _pack_bits(self.size, self.members)
+
+    @classmethod
+    def unpack(cls, value: bytes) -> "FrequencyBitmap | None":
+        """None for another spacing."""
+        priorities, widest = struct.unpack_from("!B3xH", value)
+        at = 4 + -(-priorities.bit_count() // 2) * 4
+        (word,) = struct.unpack_from("!I", value, at)
+        if word >> 28 != FLEXIBLE_SPACING:
             return None
-        (bits,) = struct.unpack_from(f"{-(-size // 8)}s", value, 12)
-        return cls(base, size, tuple(n for n in range(size) if bits[n // 8] & 0x80 >> n % 8))
+        size = word & 0xFFF
+        return cls(widest, signed(word >> 12), size, _unpack_bits(size, value[at + 4 :]))
 
 
 @dataclass(frozen=True, slots=True)
@@ -110,14 +135,19 @@ class TeLink:
     encoding: int | None = None
     available: tuple[LabelBitmap, ...] = ()
     shared_backup: tuple[LabelBitmap, ...] = ()
+    frequencies: tuple[FrequencyBitmap, ...] = ()
 
     def pack(self) -> bytes:
-        """As our own nodes advertise it, with every field."""
+        """As our own nodes advertise it. A flexible grid's bandwidths are zero (RFC 8363 §4.1)."""
         total = sum(bitmap.size for bitmap in self.available) * _WAVELENGTH_RATE
         free = sum(len(bitmap.members) for bitmap in self.available) * _WAVELENGTH_RATE
         largest = _by_priority(min(free, _WAVELENGTH_RATE))
         capability = struct.pack("!BB2x", self.switching, self.encoding) + largest
-        for kind, bitmaps in ((_AVAILABLE, self.available), (_SHARED_BACKUP, self.shared_backup)):
+        for kind, bitmaps in (
+            (_AVAILABLE, self.available),
+            (_SHARED_BACKUP, self.shared_backup),
+            (_FREQUENCIES, self.frequencies),
+        ):
             capability += b"".join(_tlv(kind, bitmap.pack()) for bitmap in bitmaps)
         values = {
             _LINK_TYPE: bytes([_POINT_TO_POINT]),
@@ -179,7 +209,22 @@ def _capability(value: bytes) -> dict[str, Any]:
     for name, wanted in (("available", _AVAILABLE), ("shared_backup", _SHARED_BACKUP)):
         bitmaps = (LabelBitmap.unpack(inner) for kind, inner in sets if kind == wanted)
         fields[name] = tuple(filter(None, bitmaps))
+    if (switching, encoding) == (FLEXIBLE_SWITCHING, LAMBDA_ENCODING):
+        found = (inner for kind, inner in _tlvs(value[36:]) if kind == _FREQUENCIES)
+        fields["frequencies"] = tuple(filter(None, map(FrequencyBitmap.unpack, found)))
     return fields
+
+
+def _pack_bits(size: int, members: tuple[int, ...]) -> bytearray:
+    bits = bytearray(-(-size // 32) * 4)
+    for place in members:
+        bits[place // 8] |= 0x80 >> place % 8
+    return bits
+
+
+def _unpack_bits(size: int, data: bytes) -> tuple[int, ...]:
+    (bits,) = struct.unpack_from(f"{-(-size // 8)}s", data)
+    return tuple(place for place in range(size) if bits[place // 8] & 0x80 >> place % 8)
 
 
 def _by_priority(bandwidth: float) -> bytes:

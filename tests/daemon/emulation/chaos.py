@@ -67,11 +67,50 @@ def ospf_document(seed):
     return document
 
 
+def flexible_document(seed):
+    """Any of those on a flexible grid, with mixed rates, and modulations that depend on length."""
+    rng = Random(f"{seed}/flexible")
+    kinds = [random_document] * 4 + [equipped_document] * 3 + [one_way_document, ospf_document]
+    document = rng.choice(kinds)(seed)
+    topology, rates = document["topology"], [10, 25, 50, 75, 100]
+    del topology["wavelengths"]
+    topology |= {"slots": rng.choice([8, 12, 16, 24, 32]), "guard_slots": rng.choice([0, 1])}
+    document["modulations"] = [
+        {"name": "near", "bits": 4, "reach": 250},
+        {"name": "far", "bits": 3, "reach": 900},
+        {"name": "last", "bits": 2, "reach": rng.choice([None, None, 2000])},
+    ]
+    for node in topology["nodes"]:
+        node["regenerator"] = rng.random() < 0.15
+    added = [event["connect"] for event in document["events"] if "connect" in event]
+    for connection in document["connections"] + added:
+        connection["rate"] = rng.choice(rates)
+        if connection.get("protection") == "span":
+            connection["protection"] = "shared"
+    for flow in document.get("traffic", ()):
+        flow["rates"] = rates
+    assignment = rng.choice(["first-fit", "first-fit", "last-fit", "best-fit", "random"])
+    document["routing"] = document.get("routing", {}) | {"assignment": assignment}
+    return document
+
+
+def reach_document(seed):
+    """A fixed grid on which some routes are too long, or need regenerators."""
+    rng = Random(f"{seed}/reach")
+    document = rng.choice([random_document, equipped_document, one_way_document])(seed)
+    document["topology"]["reach"] = rng.choice([450, 1500, 2000])
+    for node in document["topology"]["nodes"]:
+        node["regenerator"] = rng.random() < 0.3
+    return document
+
+
 DOCUMENTS = {
     "plain": random_document,
     "equipped": equipped_document,
     "one-way": one_way_document,
     "ospf": ospf_document,
+    "flexible": flexible_document,
+    "reach": reach_document,
 }
 
 

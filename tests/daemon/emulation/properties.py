@@ -2,9 +2,11 @@
 
 `python -m tests.daemon.emulation.properties FIRST LAST` tries a range of random cases, on
 equipment that queues. With `plain` as a third word, every node is alike and nothing queues. With
-`ospf`, nodes run OSPF-TE; with `one-way`, there are one-way lightpaths.
+`ospf`, nodes run OSPF-TE; with `one-way`, there are one-way lightpaths. `flexible` draws
+flexible grids with mixed widths, and `reach` fixed ones with regenerators.
 """
 
+import math
 import sys
 import traceback
 
@@ -19,6 +21,29 @@ from tests.daemon.emulation.chaos import DOCUMENTS
 MOST_STEPS = 300_000
 
 
+def slots_in(port):
+    """The channels of a block, or else the add/drop port itself."""
+    if isinstance(port, str):
+        return [port]
+    link, first, width = (*port, 1)[:3]
+    return [(link, first + offset) for offset in range(width)]
+
+
+def width_needed(network, source, route, rate):
+    """The slots that a rate takes on a route, worked out afresh; None if nothing reaches."""
+    stretch = longest = 0
+    for link, end in zip(route, network.nodes_on(source, route)[1:], strict=True):
+        stretch += network.links[link].km
+        longest = max(longest, stretch)
+        stretch *= not network.nodes[end].regenerator
+    if not network.flexible:
+        return 1 if longest <= (network.reach or math.inf) else None
+    bits = [one.bits for one in network.flexible.modulations if longest <= (one.reach or math.inf)]
+    if not bits:
+        return None
+    return math.ceil((rate or 100) / (12.5 * max(bits))) + network.flexible.guard_slots
+
+
 class Case:
     def __init__(self, emulation):
         self.emulation = emulation
@@ -30,6 +55,16 @@ class Case:
     def observe(self, now, node, event):
         if event.kind == "bad_message":
             self.bad_messages.append(event)
+        elif event.kind in ("up", "moved") and event.subject in self.plant.lit:
+            self.require_readable(self.placements[event.subject].connection)
+
+    def require_readable(self, connection):
+        """Its light is within reach, and wide enough for its rate."""
+        blocks = self.plant.channels_of(connection)
+        route = [each[0] for each in blocks]
+        needed = width_needed(self.network, connection.source, route, connection.rate)
+        assert needed, f"{connection.id} is lit out of reach"
+        assert all(len(slots_in(each)) >= needed for each in blocks), f"{connection.id} is narrow"
 
     def check(self):
         emulation = self.emulation
@@ -118,7 +153,8 @@ class Case:
         return {
             channel: self.placements[name].connection
             for name in self.plant.lit
-            for channel in self.plant.channels_of(self.placements[name].connection)
+            for block in self.plant.channels_of(self.placements[name].connection)
+            for channel in slots_in(block)
         }
 
     def could_take(self, connection, backup):
@@ -139,19 +175,23 @@ class Case:
         """Every channel that is on some switch."""
         ledgers = self.emulation.management.ledgers.values()
         joints = [joint for ledger in ledgers for joint in ledger.cross_connects.values()]
-        return {port: joint.name for joint in joints for port in joint.feeds()}
+        return {at: one.name for one in joints for port in one.feeds() for at in slots_in(port)}
 
     def could_reroute(self, connection):
         planned, connected = self.emulation.provisioner.reserved, self.connected()
-        for wavelength in range(self.network.wavelengths):
-            graph = nx.Graph()
-            graph.add_nodes_from(self.network.nodes)
-            for link in self.network.links.values():
-                taken = planned.get(link.id, 0) >> wavelength & 1
-                taken = taken or (link.id, wavelength) in connected
-                if self.plant.link_up(link.id) and not taken:
-                    graph.add_edge(link.a, link.b)
-            if nx.has_path(graph, connection.source, connection.target):
+        graph = nx.MultiGraph()
+        graph.add_nodes_from(self.network.nodes)
+        for link in self.network.links.values():
+            if self.plant.link_up(link.id):
+                graph.add_edge(link.a, link.b, link.id)
+        for edges in nx.all_simple_edge_paths(graph, connection.source, connection.target):
+            route = [link for _, _, link in edges]
+            width = width_needed(self.network, connection.source, route, connection.rate)
+            free = "".join(
+                "." if any(planned[at] >> n & 1 or (at, n) in connected for at in route) else "f"
+                for n in range(self.network.wavelengths)
+            )
+            if width and "f" * width in free:
                 return True
         return False
 

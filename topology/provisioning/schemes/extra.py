@@ -6,6 +6,7 @@ from dataclasses import replace
 from gmplsd.topology.layout import Lightpath, Placement
 from gmplsd.topology.planning.plan import Progress
 from gmplsd.topology.provisioning.schemes.placer import Placer
+from gmplsd.topology.reach import carries
 from gmplsd.topology.routing import NoRoute
 from gmplsd.topology.services import Connection, Group
 from gmplsd.topology.spectrum import Occupancy
@@ -18,18 +19,23 @@ class ExtraTraffic(Placer):
     only_at_start = "extra traffic can be set up only at the start, with the backup it rides"
 
     def find(self, connection: Connection, busy: Occupancy) -> Placement:
-        """On its host's first empty backup, facing the way that the host does."""
+        """On its host's first idle backup that is wide enough, facing as the host does."""
         name, source, target = connection.group or "", connection.source, connection.target
         host, backups = self._host(name)
         if {host.source, host.target} != {source, target}:
             raise NoRoute(f"{name} has no backup between {source} and {target}")
         ridden = self.layout.carrying_extra()
-        for backup in backups:
-            if backup not in ridden:
-                return Placement(
-                    replace(connection, source=host.source, target=host.target), backup
-                )
-        raise NoRoute(f"every backup of {name} already carries extra traffic")
+        idle = [backup for backup in backups if backup not in ridden]
+        if not idle:
+            raise NoRoute(f"every backup of {name} already carries extra traffic")
+        connection, rate = (
+            replace(connection, source=host.source, target=host.target),
+            connection.rate,
+        )
+        for backup in idle:
+            if rate is None or carries(self.context.network, backup, rate):
+                return Placement(connection, backup)
+        raise NoRoute(f"every idle backup of {name} is too narrow for its rate")
 
     def finish(self, asked: Sequence[Connection], progress: Progress | None) -> None:
         for connection in asked:

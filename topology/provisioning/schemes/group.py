@@ -1,13 +1,15 @@
 """M:N groups: backups that connections between the same two ends share (RFC 4872 §7.3)."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from gmplsd.topology.layout import GroupPlacement, Placement
+from gmplsd.topology.modulation import DEFAULT_RATE, rate_name
 from gmplsd.topology.network import Route
 from gmplsd.topology.progress import counting
-from gmplsd.topology.provisioning.bookings import require_short
 from gmplsd.topology.provisioning.finder import Lightpaths
 from gmplsd.topology.provisioning.schemes.placer import Placer
+from gmplsd.topology.reach import carries
 from gmplsd.topology.routing import NoRoute
 from gmplsd.topology.routing.plugins import plugins_of
 from gmplsd.topology.schemes import Protection
@@ -28,6 +30,12 @@ class Groups(Placer):
         group, finder = self.layout.groups.get(connection.group or ""), self.context.finder
         if group is None:
             raise NoRoute(f"its group {connection.group} was not set up")
+        rate = connection.rate or DEFAULT_RATE
+        if not all(carries(finder.network, backup, rate) for backup in group.backups):
+            raise NoRoute(
+                f"the backups of {connection.group} are too narrow for {rate_name(rate)} Gb/s; "
+                "give the group that `rate`"
+            )
         working = finder.member(connection, [backup.route for backup in group.backups], busy)
         return Placement(connection, working, finder.in_order(connection, group.backups, busy))
 
@@ -58,11 +66,11 @@ class Groups(Placer):
         members: list[Connection] = []
         paths: Lightpaths = [], []
         stream, own = self.context.stream, not plugins_of(self.context.services.routing)
-        # By the route asked for. Until the next success, a built-in search that drew nothing at
-        # random would fail again in the same way.
-        reasons: dict[Route | None, str] = {}
+        # By the route and rate asked for. Until the next success, a built-in search that drew
+        # nothing at random would fail again in the same way.
+        reasons: dict[tuple[Route | None, float | None], str] = {}
         for member in asked:
-            if (reason := reasons.get(member.route)) is None:
+            if (reason := reasons.get((member.route, member.rate))) is None:
                 before = stream.getstate()
                 try:
                     paths = self._route(group, [*members, member])
@@ -72,7 +80,7 @@ class Groups(Placer):
                 except NoRoute as refusal:
                     reason = refusal.reason
                     if own and stream.getstate() == before:
-                        reasons[member.route] = reason
+                        reasons[member.route, member.rate] = reason
             self.bookings.refuse(member, reason)
         return members, paths
 
@@ -82,7 +90,9 @@ class Groups(Placer):
         best = min(classes, key=lambda service: service.priority, default=ServiceClass())
         ends = group.source, group.target
         owner = Connection(group.id, *ends, best, Protection.GROUP, group.id, None, group.backups)
+        rates = [member.rate or DEFAULT_RATE for member in members]
+        owner = replace(owner, rate=max([*rates, group.rate or 0]) or None)
         # A group with no members yet must leave a way open for the first.
         paths = self.context.finder.joint(members or [owner], owner, self.bookings.reserved)
-        require_short(path for side in paths for path in side)
+        self.bookings.require_short(path for side in paths for path in side)
         return paths

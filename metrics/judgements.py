@@ -2,6 +2,6 @@
 
 from typing import Literal
 
-Verdict = Literal["agrees", "disagrees", "too-few-events", "no-model"]
+Verdict = Literal["agrees", "disagrees", "too-few-events", "no-model", "approximate"]
 Standing = Literal["missed", "undecided", "kept"]
 Basis = Literal["measured", "predicted", "both"]

@@ -8,20 +8,27 @@ from typing import NamedTuple
 from gmplsd.topology.failures import Risk
 
 SETUP_BY_PLUGIN = "No model for set-up blocking: a plug-in picks the routes, and may miss one."
-"""The one note of a forecast that is about no connection."""
+SETUP_TOO_LARGE = "No model for set-up blocking: its equations are too many, or do not settle."
+TRAFFIC_NOTES = SETUP_BY_PLUGIN, SETUP_TOO_LARGE
+"""The notes of a forecast that are about no connection."""
 
 
 class Prediction(NamedTuple):
     """A named model's value, and the range that it proves the true value to lie in.
 
     An exact model has `low == value == high`. One that gives only a bound has no `value`, and
-    None on its open side.
+    None on its open side. An approximation proves nothing, and has only its `value`.
     """
 
     value: float | None
     low: float | None
     high: float | None
     model: str
+
+    @property
+    def approximate(self) -> bool:
+        """Whether it is an approximation."""
+        return self.value is not None and self.low is self.high is None
 
     @property
     def bounds(self) -> tuple[float, float]:
@@ -88,3 +95,5 @@ class Forecast:
     """Each class over all of `cuts`."""
     late_after_cut: dict[str, int] = field(default_factory=dict)
     """The classes that some random cut should make late, each with how many it surely does."""
+    rates: dict[str, dict[str, Prediction]] = field(default_factory=dict)
+    """For each class with traffic of several rates, the set-up blocking of each."""

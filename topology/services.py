@@ -139,6 +139,11 @@ class Traffic:
     rates: tuple[float, ...] = ()  # in Gb/s; each arrival draws one, all equally likely
     warm_up: int = 0  # the requests that arrive sooner are served, but not counted
 
+    @property
+    def traits(self) -> Traits:
+        """The traits of its scheme."""
+        return TRAITS[self.protection]
+
 
 @dataclass(frozen=True, slots=True)
 class Services:
@@ -156,6 +161,11 @@ class Services:
     def expected_connections(self) -> float:
         """How many are asked for at a time, dynamic traffic included."""
         return len(self.connections) + sum(flow.erlangs for flow in self.traffic)
+
+    @property
+    def warm_up(self) -> int:
+        """The time after which every dynamic request is counted."""
+        return max((flow.warm_up for flow in self.traffic), default=0)
 
     def mixed_rates(self) -> dict[str, list[float]]:
         """The classes whose dynamic traffic has several rates, each with those in order."""

@@ -3,7 +3,7 @@
 from gmplsd.daemon.analysis.cuts import conditions_of
 from gmplsd.daemon.scenario.actions import Action, Connect, Cut, Disconnect, Flap, Operate, Repair
 from gmplsd.daemon.scenario.model import Scenario
-from gmplsd.metrics.prediction import SETUP_BY_PLUGIN, Forecast
+from gmplsd.metrics.prediction import TRAFFIC_NOTES, Forecast
 from gmplsd.metrics.theory import predict
 from gmplsd.topology.layout import Layout, Placement
 from gmplsd.topology.progress import phase
@@ -32,10 +32,11 @@ def forecast(scenario: Scenario, layout: Layout) -> Forecast:
         if isinstance(action, Connect):
             found.classes.pop(action.connection.service.name, None)
     if actions:
+        found.rates.clear()
         for service in (each for flow in scenario.services.traffic for each in flow.classes):
             found.classes.pop(service.name, None)
     if disturbed and not network.failures.random:
-        kept = [note for note in found.notes if note == SETUP_BY_PLUGIN]
+        kept = [note for note in found.notes if note in TRAFFIC_NOTES]
         found.notes = ["Random failures are off, so no connection's figures are predicted.", *kept]
     return found
 

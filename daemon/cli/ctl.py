@@ -200,11 +200,12 @@ def connect(
     group: Annotated[str | None, option("ID", "Join this M:N group.")] = None,
     route: Annotated[list[str] | None, option("LINK", "Repeat it for each link.")] = None,
     one_way: Annotated[bool, typer.Option("--one-way", help="In one direction only.")] = False,
+    rate: Annotated[str | None, option("GBPS", "Its rate on a flexible grid, such as 400.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Set up a connection."""
     entry = _stated(id=name, from_=source, to=target, class_=service, protection=protection)
-    entry |= _stated(group=group, route=route or None, one_way=one_way or None)
+    entry |= _stated(group=group, route=route or None, one_way=one_way or None, rate=rate)
     answer = _client(context).post("connections", entry)
     _tell(answer, as_json, lambda one: printing.connections({"connections": [one]}))
 

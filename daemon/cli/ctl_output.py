@@ -91,7 +91,7 @@ def agents(answer: _Json) -> None:
 
 
 def lsps(answer: _Json) -> None:
-    """An LSP table. A channel is a link and a wavelength."""
+    """An LSP table. A channel is a link, and a wavelength or a range of slots."""
     keys = ("name", "ingress", "egress", "tunnel", "lsp", "role", "state")
     rows = (
         (*(one[key] for key in keys), _channel(one, "in"), _channel(one, "out"))
@@ -160,6 +160,8 @@ def _link_state(link: _Json) -> str:
 
 def _channel(lsp: _Json, side: str) -> str:
     link, wavelength = lsp[f"{side}_link"], lsp[f"{side}_wavelength"]
+    if link is not None and "slots" in lsp:
+        return f"{link} {wavelength}–{wavelength + lsp['slots'] - 1}"
     return "" if link is None else link if wavelength is None else f"{link} λ{wavelength}"
 
 

@@ -19,8 +19,8 @@ def command(
         list[str] | None,
         typer.Argument(
             metavar="[EXPERIMENT]...",
-            help="availability, disruptions, provisioning, backups, blocking, spans or heuristics. "
-            "The default is all of them.",
+            help="availability, disruptions, provisioning, backups, blocking, spans, heuristics "
+            "or deeprmsa. The default is all of them.",
         ),
     ] = None,
     out: Annotated[
@@ -35,7 +35,7 @@ def command(
     ] = 1,
     as_json: AsJson = False,
 ) -> None:
-    """Redo the five papers' experiments, with emulated points on the analytic curves."""
+    """Redo the papers' experiments, with emulated points on the analytic curves."""
     from gmplsd.daemon.experiments.papers.bench import Bench
     from gmplsd.daemon.experiments.papers.catalogue import EXPERIMENTS
     from gmplsd.daemon.experiments.papers.plots import plot

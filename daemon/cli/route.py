@@ -53,7 +53,7 @@ def command(
     assign: Annotated[
         str | None,
         typer.Option(
-            metavar="POLICY", help="Assign wavelengths in turn: first-fit, random or most-used."
+            metavar="POLICY", help="Assign wavelengths in turn: first-fit, last-fit, random…"
         ),
     ] = None,
     seed: Annotated[int | None, typer.Option(metavar="N", help="For --assign random.")] = None,

@@ -51,6 +51,8 @@ class Admission:
         self._ledgers = orders.ledgers
         self._metering = metering
         self._offers: Offers = {}
+        self.uncounted: set[str] = set()
+        """Those of them that came during a warm-up. The meter hears nothing of them."""
 
     def knows(self, name: str) -> bool:
         """Whether a connection or a group has this id."""
@@ -94,10 +96,12 @@ class Admission:
 
     # Dynamic requests
 
-    def offer(self, connection: Connection, holding: int) -> None:
+    def offer(self, connection: Connection, holding: int, *, counted: bool = True) -> None:
         """Take a dynamic request, which leaves `holding` after it is set up."""
         name, ingress = connection.id, connection.source
         self._offers[name] = connection, holding
+        if not counted:
+            self.uncounted.add(name)
         if self._ledgers[ingress].full or not self._agents.is_running(ingress):
             self._answer(name, accepted=False)
         elif connection.traits.planned:
@@ -107,7 +111,7 @@ class Admission:
                 self._flooding.replanned(placed.links, released=False)
             self._answer(name, accepted=isinstance(placed, Placement))
         else:
-            self._metering.enrol(connection, transient=True)
+            self._enrol(connection, transient=True)
             self._orders.request(connection)
 
     def on_established(self, ingress: str, event: Established) -> None:
@@ -136,7 +140,9 @@ class Admission:
 
     def _answer(self, name: str, *, accepted: bool) -> None:
         connection, holding = self._offers.pop(name)
-        self._metering.offered(connection, accepted=accepted)
+        if name not in self.uncounted:
+            self._metering.offered(connection, accepted=accepted)
+        self.uncounted.discard(name)
         if accepted:
             self._clock.at(self._clock.now + holding, self._retire, name)
         else:
@@ -173,9 +179,13 @@ class Admission:
         return busy, flooded.one_way
 
     def _admit(self, placement: Placement, *, transient: bool) -> None:
-        self._metering.enrol(placement.connection, transient=transient)
+        self._enrol(placement.connection, transient=transient)
         self._enter(placement)
         self._orders.provision(placement, transient=transient)
+
+    def _enrol(self, connection: Connection, *, transient: bool) -> None:
+        if connection.id not in self.uncounted:
+            self._metering.enrol(connection, transient=transient)
 
     def _enter(self, placement: Placement) -> None:
         self.placements[placement.connection.id] = placement

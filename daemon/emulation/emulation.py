@@ -17,6 +17,7 @@ from gmplsd.daemon.emulation.excuses import Excuses
 from gmplsd.daemon.emulation.failures import failure_processes
 from gmplsd.daemon.emulation.faults import Faults
 from gmplsd.daemon.emulation.flooding import OspfFlooding
+from gmplsd.daemon.emulation.gauge import SpectrumGauge
 from gmplsd.daemon.emulation.ideal import IdealFlooding
 from gmplsd.daemon.emulation.management import Management
 from gmplsd.daemon.emulation.metering import Metering
@@ -109,7 +110,7 @@ class Emulation:
 
         placements: dict[str, Placement] = {}
         orders = Orders(network, self.layout, agents)
-        excuses = Excuses(self.plant, self.provisioner, placements, orders.ledgers)
+        self.excuses = excuses = Excuses(self.plant, self.provisioner, placements, orders.ledgers)
         self.metering = Metering(scenario, clock, log, self.plant, self.meter, excuses)
         self.admission = Admission(
             placements, self.provisioner, clock, log, agents, self.flooding, orders, self.metering
@@ -136,8 +137,9 @@ class Emulation:
         self.faults.on_control_change = self.flooding.on_control_change
         self.faults.on_first = self.queues.restart_records  # The set-up would dwarf all else.
         self.failures = failure_processes(network, scenario.seed, clock, self.faults)
+        self.gauge = SpectrumGauge(self.plant, self.provisioner)
         self.traffic = [
-            TrafficSource(traffic, index, scenario.seed, clock, self.admission)
+            TrafficSource(traffic, index, scenario.seed, clock, self.admission, self.gauge)
             for index, traffic in enumerate(scenario.services.traffic)
         ]
 
@@ -205,6 +207,12 @@ class Emulation:
         channels = tuple(self.plant.channels_of(placement.connection))
         return "working" if channels == placement.working.blocks else "backup"
 
+    def passing(self) -> dict[str, Placement]:
+        """The dynamic traffic that is in service."""
+        standing, retired = self.meter.class_of, self.meter.retired
+        serving = self.management.placements.items()
+        return {name: one for name, one in serving if name not in standing or name in retired}
+
     def perform(self, node: str, asked: list[effects.Effect]) -> None:
         """Carry out what a node asks."""
         performers = self.performers
@@ -243,6 +251,7 @@ class Emulation:
             traffic=[source.save(agenda) for source in self.traffic],
             switch_queues=self.switches.save(agenda),
             queue_records=self.queues.save(),
+            gauge=self.gauge.save(),
         )
 
     def relearn(self, running: Mapping[str, ControllerState | None]) -> Iterator[None]:
@@ -257,6 +266,7 @@ class Emulation:
         self.clock.reschedule(self.plant.reconnect, saved.switching)
         self.switches.restore(saved.switch_queues)
         self.queues.restore(saved.queue_records)
+        self.gauge.restore(saved.gauge)
         self.channel.restore(saved.channel)
         self.flooding.restore(saved.flooding)
         self.management.restore(saved.management)

@@ -26,6 +26,7 @@ class SavedManagement(Saved):
     ledgers: dict[str, SavedLedger]
     offers: Offers
     departures: Departures
+    uncounted: frozenset[str] = frozenset()
 
 
 class Management:
@@ -95,9 +96,11 @@ class Management:
     def save(self, agenda: Agenda) -> SavedManagement:
         """Its state."""
         placements, offers, departures = self.admission.save(agenda)
-        return SavedManagement(placements, self.orders.save(), offers, departures)
+        uncounted = frozenset(self.admission.uncounted)
+        return SavedManagement(placements, self.orders.save(), offers, departures, uncounted)
 
     def restore(self, saved: SavedManagement) -> None:
         """Go on from a saved state, and the layout that was saved with it."""
         self.admission.restore(saved.placements, saved.offers, saved.departures)
+        self.admission.uncounted = set(saved.uncounted)
         self.orders.restore(saved.ledgers)

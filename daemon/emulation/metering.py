@@ -17,6 +17,7 @@ from gmplsd.metrics.measurement.meter import Meter
 from gmplsd.protocol.interface import events as node_events
 from gmplsd.protocol.interface.events import Event
 from gmplsd.topology.layout import Placement
+from gmplsd.topology.modulation import DEFAULT_RATE, rate_name
 from gmplsd.topology.saved import Saved
 from gmplsd.topology.services import Connection
 from gmplsd.topology.spectrum import Channel, channels_in, width_of
@@ -80,6 +81,7 @@ class Metering:
         self._excuses = excuses
         self._repeat = scenario.network.failures.repeat
         self._flexible = bool(scenario.network.flexible)
+        self._mixed_rates = scenario.services.mixed_rates()
         self._longest_hit = patience(scenario)
         self._prompt_recovery = SECOND + _delays(scenario)
         self._placements: dict[str, Placement] = {}
@@ -101,7 +103,9 @@ class Metering:
 
     def offered(self, connection: Connection, *, accepted: bool) -> None:
         """Count the answer to a dynamic request."""
-        self._meter.offered(self._clock.now, connection.service.name, accepted)
+        service = connection.service.name
+        rate = rate_name(connection.rate or DEFAULT_RATE) if service in self._mixed_rates else None
+        self._meter.offered(self._clock.now, service, accepted, rate)
 
     def enter(self, placement: Placement) -> None:
         """Watch the light of a connection that has been enrolled."""

@@ -18,7 +18,15 @@ from gmplsd.protocol.interface.crossconnect import CrossConnect, Port
 from gmplsd.topology.network import Network
 from gmplsd.topology.saved import Saved
 from gmplsd.topology.services import Connection
-from gmplsd.topology.spectrum import Block, Channel, Wavelengths, count, union, wavelengths_of
+from gmplsd.topology.spectrum import (
+    EMPTY,
+    Block,
+    Channel,
+    Wavelengths,
+    count,
+    union,
+    wavelengths_of,
+)
 
 Reconnected = Callable[[str, CrossConnect | None, CrossConnect | None], None]
 
@@ -179,11 +187,19 @@ class Plant:
     def wavelengths_lit(self, link: str) -> int:
         """How many wavelengths are sent into a link, in either direction."""
         ends = self._network.links[link]
-        return count(self.lit_on(Fibre(link, ends.a)) | self.lit_on(Fibre(link, ends.b)))
+        a, b = (self._switches[node].leaving[link] for node in (ends.a, ends.b))
+        return count(union(map(wavelengths_of, a.keys() | b.keys())))
 
-    def lit_on(self, fibre: Fibre) -> Wavelengths:
-        """The wavelengths that are sent into a fibre."""
-        return union(map(wavelengths_of, self._switches[fibre.sender].leaving[fibre.link]))
+    def connected(self) -> dict[Fibre, Wavelengths]:
+        """The wavelengths that are cross-connected onto each fibre, lit or not."""
+        found: dict[Fibre, Wavelengths] = {}
+        for node, switch in self._switches.items():
+            by_link = dict.fromkeys(switch.across, EMPTY)
+            for output in switch.source:
+                if not isinstance(output, str):
+                    by_link[output[0]] |= wavelengths_of(output)
+            found |= {Fibre(link, node): taken for link, taken in by_link.items()}
+        return found
 
     def trace(self, connection: str, node: str) -> list[Block]:
         """The blocks by which a lit connection's light reaches `node`, nearest first."""

@@ -7,6 +7,7 @@ from gmplsd.daemon.emulation.channel import SavedChannel
 from gmplsd.daemon.emulation.failures import SavedProcess
 from gmplsd.daemon.emulation.faults import SavedFaults
 from gmplsd.daemon.emulation.flooding import SavedFlooding
+from gmplsd.daemon.emulation.gauge import SavedGauge
 from gmplsd.daemon.emulation.management import SavedManagement
 from gmplsd.daemon.emulation.metering import SavedMetering
 from gmplsd.daemon.emulation.plant import SavedPlant
@@ -65,3 +66,4 @@ class SavedEmulation(Saved):
     traffic: list[SavedSource]
     switch_queues: dict[str, SavedOrders] = field(default_factory=dict)
     queue_records: list[tuple[str, QueueName, QueueRecord]] = field(default_factory=list)
+    gauge: SavedGauge = field(default_factory=SavedGauge)

@@ -5,6 +5,7 @@ from random import Random
 
 from gmplsd.daemon.emulation.admission import Admission
 from gmplsd.daemon.emulation.clock import Agenda, Clock
+from gmplsd.daemon.emulation.gauge import SpectrumGauge
 from gmplsd.topology.saved import Saved, restore_stream, save_stream
 from gmplsd.topology.services import Connection, Traffic
 
@@ -22,11 +23,18 @@ class TrafficSource:
     """Poisson arrivals with exponential holding times."""
 
     def __init__(
-        self, traffic: Traffic, index: int, seed: int, clock: Clock, admission: Admission
+        self,
+        traffic: Traffic,
+        index: int,
+        seed: int,
+        clock: Clock,
+        admission: Admission,
+        gauge: SpectrumGauge,
     ) -> None:
         self._traffic = traffic
         self._clock = clock
         self._admission = admission
+        self._gauge = gauge
         self._stream = Random(f"{seed}/traffic/{index}")
         self._index = index
         self._serial = 0
@@ -64,6 +72,13 @@ class TrafficSource:
             traffic.protection,
             policy=traffic.policy,
             one_way=traffic.one_way,
+            # One draw, however many rates, so that the other draws are the same for any list.
+            rate=traffic.rates[int(stream.random() * len(traffic.rates))]
+            if traffic.rates
+            else None,
         )
-        self._admission.offer(connection, round(traffic.holding * stream.expovariate(1)))
+        holding = round(traffic.holding * stream.expovariate(1))
+        if counted := self._clock.now >= traffic.warm_up:
+            self._gauge.on_arrival()
+        self._admission.offer(connection, holding, counted=counted)
         self.schedule_arrival()

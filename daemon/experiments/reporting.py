@@ -83,6 +83,8 @@ def record_of(emulation: "Emulation", measurements: Measurements, states: bool =
         {name: emulation.state_of(name) for name in names},
         dict(emulation.meter.class_of),
         queues=emulation.queues.records(),
+        spectrum=emulation.gauge.samples,
+        passing=emulation.passing() if states else {},
     )
 
 

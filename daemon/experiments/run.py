@@ -37,6 +37,7 @@ USUAL_REPLICATIONS = 64
 LEAST_MEMORIES = 1_000
 # and for its faults and arrivals to outweigh signalling the layout afresh.
 LEAST_EVENTS = 100
+LEAST_WARM_UPS = 20  # Each replication has its own.
 # A long run has more replications, since progress and Ctrl-C see only those that have ended.
 MOST_EVENTS = 2_000
 
@@ -154,7 +155,8 @@ class Run:
         if self._jobs is None:
             return None
         gap = _gap(scenario)
-        length = max(LEAST_MEMORIES * self._setting.scales.memory, LEAST_EVENTS * gap)
+        memory, warm_up = self._setting.scales.memory, scenario.services.warm_up
+        length = max(LEAST_MEMORIES * memory, LEAST_EVENTS * gap, LEAST_WARM_UPS * warm_up)
         wanted = max(USUAL_REPLICATIONS, scenario.duration / (MOST_EVENTS * gap))
         count = int(min(wanted, scenario.duration / length))
         if scenario.events:

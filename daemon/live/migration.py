@@ -209,9 +209,9 @@ class _Migration:
 
     def _resume_traffic(self) -> None:
         emulation = self.experiment.emulation
-        seed, clock, admission = emulation.scenario.seed, emulation.clock, emulation.admission
+        parts = emulation.scenario.seed, emulation.clock, emulation.admission, emulation.gauge
         for index in range(len(emulation.traffic), len(traffic := self._scenario.services.traffic)):
-            emulation.traffic.append(TrafficSource(traffic[index], index, seed, clock, admission))
+            emulation.traffic.append(TrafficSource(traffic[index], index, *parts))
             emulation.traffic[-1].schedule_arrival()
 
     # Both

@@ -1,6 +1,6 @@
 """The answers that only the server gives. The OpenAPI description is made from their types."""
 
-from typing import Any, Literal
+from typing import Any, Literal, NotRequired
 
 from typing_extensions import TypedDict
 
@@ -83,6 +83,7 @@ class Lsp(TypedDict):
     in_wavelength: int | None
     out_link: str | None
     out_wavelength: int | None
+    slots: NotRequired[int]
 
 
 class Lsps(TypedDict):

@@ -26,6 +26,7 @@ from gmplsd.daemon.views.connections import (
 )
 from gmplsd.daemon.views.faults import Fault, Faults, fault_view, faults_view
 from gmplsd.daemon.views.network import TopologyState, topology_view
+from gmplsd.daemon.views.spectrum import SpectrumState, spectrum_view
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.layout import Placement
 
@@ -40,6 +41,12 @@ async def read_topology(context: Context, request: web.Request) -> web.Response:
     """The nodes, links and SRLGs, with their state."""
     places = await context.places()
     return web.json_response(topology_view(context.emulation, places))
+
+
+@route("GET /spectrum", {200: SpectrumState})
+async def read_spectrum(context: Context, request: web.Request) -> web.Response:
+    """The blocks of spectrum that are taken on each link."""
+    return web.json_response(spectrum_view(context.emulation))
 
 
 # Connections

@@ -32,6 +32,7 @@ def read_metrics(emulation: Emulation, report: Report | Json, pace: Pace) -> Sna
         active_faults=len(emulation.faults.active),
         pace=pace,
         queue_lengths={key: len(queue.waiting) for key, queue in emulation.queues.items()},
+        spectrum=emulation.gauge.read(),
     )
 
 

@@ -1,5 +1,7 @@
 """The view of the nodes, links and SRLGs."""
 
+from typing import NotRequired
+
 from typing_extensions import TypedDict
 
 from gmplsd.daemon.emulation import Emulation
@@ -20,6 +22,7 @@ class NodeState(TypedDict):
     up: bool
     controller_up: bool
     external: str | None
+    regenerator: NotRequired[bool]
 
 
 class Waypoint(TypedDict):
@@ -54,13 +57,14 @@ class SrlgState(TypedDict):
 
 
 class TopologyState(TypedDict):
-    """The network as it stands."""
+    """The network as it stands. On a `flexible` grid, its wavelengths are slots."""
 
     name: str
     wavelengths: int
     nodes: list[NodeState]
     links: list[LinkState]
     srlgs: list[SrlgState]
+    flexible: NotRequired[bool]
 
 
 def topology_view(emulation: Emulation, places: Places) -> TopologyState:
@@ -102,6 +106,10 @@ def topology_view(emulation: Emulation, places: Places) -> TopologyState:
         for risk, members in network.links_of.items()
         if risk.kind == "srlg"
     ]
-    return TopologyState(
+    for node in nodes:
+        if node["id"] in network.regenerators:
+            node["regenerator"] = True
+    state = TopologyState(
         name=network.name, wavelengths=network.wavelengths, nodes=nodes, links=links, srlgs=srlgs
     )
+    return state | {"flexible": True} if network.flexible else state

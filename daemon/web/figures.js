@@ -9,10 +9,11 @@ const LABELS = {
   recovery_blocking: "recovery blocking",
   already_on_backup: "already on backup",
   setup_blocking: "set-up blocking",
+  bandwidth_blocking: "bandwidth blocking",
   recovery_seconds: "recovery time",
   attempt_seconds: "attempt time",
 };
-const SIGNS = { agrees: "✓", disagrees: "✕", "too-few-events": "…", "no-model": "–" };
+const SIGNS = { agrees: "✓", disagrees: "✕", "too-few-events": "…", "no-model": "–", approximate: "≈" };
 
 const PLOT = { half: 56, factor: 4 }; // half its width in pixels, and the ratio at its edge
 

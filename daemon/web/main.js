@@ -13,6 +13,7 @@ import { ladder } from "./ladder.js";
 import { showPromises } from "./promises.js";
 import { NetworkMap } from "./map.js";
 import { risksOf } from "./risks.js";
+import { showSpectrum, watchSpectrum } from "./spectrum.js";
 
 const POLL_MS = 400;
 const FIGURES_MS = 1500;
@@ -35,6 +36,7 @@ const showConnections = connectionList(pick);
 const showFacts = connectionFacts((command) => change("POST", "commands", { [command]: picked }));
 const showFaults = faultList(cut, (id) => change("DELETE", `faults/${id}`));
 const showLadder = ladder();
+const spectrumInView = watchSpectrum(refreshNow);
 
 // What the user asks
 
@@ -139,6 +141,7 @@ async function refresh(everything) {
   if (everything || mayDiffer(seen, now)) {
     await refreshNetwork();
     await refreshLadder();
+    if (spectrumInView()) showSpectrum(await get("spectrum"), risks.links, pickedConnection());
     seen = now;
   }
   if (everything || performance.now() - figuresAt > FIGURES_MS) await refreshFigures();

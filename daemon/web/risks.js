@@ -6,7 +6,7 @@ import { counted, number } from "./format.js";
  * Each kind's risks. One has a `key` for the API, the `links` that fail with it, a `label`, and
  * is `cut` if a repair would apply to it.
  */
-export function risksOf({ links, nodes, srlgs }) {
+export function risksOf({ links, nodes, srlgs, flexible }) {
   const linksAt = new Map(nodes.map((node) => [node.id, []]));
   for (const link of links) for (const end of [link.a, link.b]) linksAt.get(end).push(link.id);
   const risk = (kind, item, cut, links, facts) => ({
@@ -21,12 +21,13 @@ export function risksOf({ links, nodes, srlgs }) {
       `${link.a} to ${link.b}`,
       `${number(link.km)} km`,
       link.srlgs.length && `in SRLG ${link.srlgs.join(" and ")}`,
-      `${counted(link.lit_wavelengths, "wavelength")} lit`,
+      `${counted(link.lit_wavelengths, flexible ? "slot" : "wavelength")} lit`,
       linkState(link),
     ])),
     nodes: nodes.map((node) => risk("node", node, !node.up, linksAt.get(node.id), [
       counted(linksAt.get(node.id).length, "link"),
       node.converter && "converts wavelengths",
+      node.regenerator && "regenerates",
       node.external && `external controller at ${node.external}`,
       node.up ? "up" : "down",
       !node.controller_up && "controller down",

@@ -45,6 +45,7 @@ class SnapshotCollector(Collector):
         yield from count_families(snapshot.counters)
         yield from self._connections()
         yield from self._plant()
+        yield from self._spectrum()
         yield from self._control_plane()
         yield from self._queues()
         yield from self._clock()
@@ -69,6 +70,18 @@ class SnapshotCollector(Collector):
         yield counter("faults_total", "Faults injected.", "", [(report.faults,)])
         meaning = "Times that light reached the wrong receiver."
         yield counter("misconnections_total", meaning, "", [(report.misconnections,)])
+
+    def _spectrum(self) -> Iterator[Metric]:
+        links, mean = self._snapshot.spectrum.items(), self._report.spectrum
+        for field, meaning in (
+            ("use", "Share of spectrum that is planned or connected"),
+            ("fragmentation", "Share of free spectrum outside its widest block"),
+        ):
+            rows = ((link, getattr(its, field)) for link, its in links)
+            yield gauge(f"link_spectrum_{field}_ratio", f"{meaning}.", "link", rows)
+            sampled = [(getattr(mean, field),)] if mean and mean.samples else []
+            meaning += ", as dynamic requests have found it since the start."
+            yield gauge(f"mean_spectrum_{field}_ratio", meaning, "", sampled)
 
     def _control_plane(self) -> Iterator[Metric]:
         snapshot = self._snapshot

@@ -16,6 +16,10 @@ _FIGURES = {
     "recovery_blocking": ("recovery_blocking{}_ratio", "Share of recoveries that got no backup"),
     "already_on_backup": ("already_on_backup{}_ratio", "Share of failures met on the backup"),
     "setup_blocking": ("setup_blocking{}_ratio", "Share of dynamic requests that were refused"),
+    "bandwidth_blocking": (
+        "bandwidth_blocking{}_ratio",
+        "Share of dynamic Gb/s that was refused",
+    ),
     "recovery_seconds": ("mean_recovery{}_seconds", "Mean dark time of a hit"),
     "attempt_seconds": ("mean_attempt{}_seconds", "Mean time that a recovery spends in checks"),
 }
@@ -51,6 +55,17 @@ def figure_families(classes: Mapping[str, ClassEntry]) -> Iterator[Metric]:
         "The largest factor by which a figure and its prediction could differ and still agree.",
         "class figure",
         ((name, key, figure.resolution) for name, key, figure in figures),
+    )
+    yield gauge(
+        "rate_blocking_ratio",
+        "Share of the dynamic requests of one rate, in Gb/s, that were refused, since the start.",
+        "class rate source",
+        (
+            (name, rate, *value)
+            for name, entry in classes.items()
+            for rate, figure in (entry.blocking_by_rate or {}).items()
+            for value in (("measured", figure.measured), ("predicted", figure.predicted))
+        ),
     )
     yield from _promise_families(classes)
 

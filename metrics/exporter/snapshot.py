@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from gmplsd.metrics.measurement.counters import Counters
+from gmplsd.metrics.measurement.spectrum import SpectrumUse
 from gmplsd.metrics.report.result import Report
 from gmplsd.metrics.report.serialising import Json
 from gmplsd.topology.timing import QueueName
@@ -47,3 +48,5 @@ class Snapshot:
     queue_lengths: Mapping[tuple[str, QueueName], int] = field(default_factory=dict)
     """By node and queue, how many jobs wait now."""
     ospf_packets: Mapping[str, int] = field(default_factory=dict)
+    spectrum: Mapping[str, SpectrumUse] = field(default_factory=dict)
+    """Each link as it is now."""

@@ -4,7 +4,7 @@ import math
 from array import array
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ from gmplsd.metrics.measurement.counters import CLASS_COLUMNS, Counters
 from gmplsd.metrics.measurement.meter import MAX_BATCHES, Meter
 
 Floats = NDArray[np.float64]
+_Key = TypeVar("_Key")
 
 
 class Series(NamedTuple):
@@ -49,6 +50,8 @@ class Measurements:
     batches: int = 0
     outage_sizes: Mapping[str, OutageSize] | None = None
     """By class, in a run whose outages are weighted."""
+    rates: dict[tuple[str, str], Series] = field(default_factory=dict)
+    """By class and rate."""
 
     def outage_size(self, service: str, outage: float) -> OutageSize:
         """That of a connection in this class, which a repair may keep dark for `outage`."""
@@ -75,6 +78,11 @@ class Measurements:
             {name: series(meter.connections[name]) for name in wanted},
             meter.batch_width,
             meter.batches + 1,
+            rates={
+                (name, rate): series(account)
+                for name, by_rate in meter.rates.items()
+                for rate, account in by_rate.items()
+            },
         )
 
     def merge(self, other: "Measurements") -> None:
@@ -87,14 +95,30 @@ class Measurements:
         self.batches += other.batches
         self.outage_sizes = other.outage_sizes
         self.batch_width = min(self.batch_width, other.batch_width)
-        for ours, theirs in ((self.classes, other.classes), (self.connections, other.connections)):
-            for name, (counters, batches) in theirs.items():
-                merged = np.zeros((min(self.batches, MAX_BATCHES), batches.shape[1]))
-                np.add.at(merged, rows[: len(batches)], batches)
-                if name in ours:
-                    merged[: len(ours[name].batches)] += ours[name].batches
-                    counters = counters + ours[name].counters
-                ours[name] = Series(counters, merged)
+        self._deal(self.classes, other.classes, rows)
+        self._deal(self.connections, other.connections, rows)
+        self._deal(self.rates, other.rates, rows)
+
+    def by_volume(self, service: str) -> Series:
+        """A class's dynamic requests, each weighted by its rate. The greatest rate weighs 1."""
+        by_rate = {float(rate): its for (name, rate), its in self.rates.items() if name == service}
+        if not by_rate:
+            return Series.empty()
+        batches = np.zeros((max(len(each.batches) for each in by_rate.values()), CLASS_COLUMNS))
+        for rate, series in by_rate.items():
+            batches[: len(series.batches)] += series.batches * (rate / max(by_rate))
+        return Series(sum((each.counters for each in by_rate.values()), Counters()), batches)
+
+    def _deal(
+        self, ours: dict[_Key, Series], theirs: dict[_Key, Series], rows: NDArray[np.int64]
+    ) -> None:
+        for name, (counters, batches) in theirs.items():
+            merged = np.zeros((min(self.batches, MAX_BATCHES), batches.shape[1]))
+            np.add.at(merged, rows[: len(batches)], batches)
+            if name in ours:
+                merged[: len(ours[name].batches)] += ours[name].batches
+                counters = counters + ours[name].counters
+            ours[name] = Series(counters, merged)
 
 
 class WeightedBatches:

@@ -1,7 +1,7 @@
 """The meter: it is told what the light does, and counts hits, disruptions and down time."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from gmplsd.metrics.measurement.account import Account, pack_marks
 from gmplsd.metrics.measurement.counters import CLASS_COLUMNS, CONNECTION_COLUMNS, Counters
@@ -36,6 +36,7 @@ class SavedMeter(Saved):
     receivers: dict[str, tuple[str, int | None, bool, bool]]
     """Each one's class and recovery limit, whether its service has begun, and if it is dark."""
     unexcused: dict[str, int]
+    rates: dict[str, SavedAccounts] = field(default_factory=dict)
 
 
 class _Receiver:
@@ -72,6 +73,8 @@ class Meter:
         self.classes = {name: Account(CLASS_COLUMNS) for name in classes}
         self.connections: dict[str, Account] = {}
         """Every connection but dynamic traffic. The latest MAX_RETIRED stay once retired."""
+        self.rates: dict[str, dict[str, Account]] = {}
+        """By class and then by rate, the dynamic requests of a class that has several rates."""
         self.class_of: dict[str, str] = {}
         self.retired: dict[str, None] = {}
         self.batch_width = SECOND
@@ -174,12 +177,18 @@ class Meter:
         for counters in self._counters(now, connection_id):
             counters.crankbacks += 1
 
-    def offered(self, now: int, class_name: str, accepted: bool) -> None:
-        """The fate of a dynamic set-up request."""
+    def offered(self, now: int, class_name: str, accepted: bool, rate: str | None = None) -> None:
+        """The fate of a dynamic set-up request. With a `rate`, it is counted under that too."""
         self.advance(now)
-        counters = self._class(class_name).counters
-        counters.offered += 1
-        counters.refused += not accepted
+        accounts = [self._class(class_name)]
+        if rate is not None:
+            by_rate = self.rates.setdefault(class_name, {})
+            if rate not in by_rate:
+                by_rate[rate] = Account(CLASS_COLUMNS, self.batches)
+            accounts.append(by_rate[rate])
+        for account in accounts:
+            account.counters.offered += 1
+            account.counters.refused += not accepted
 
     # What others read
 
@@ -205,9 +214,11 @@ class Meter:
         return receiver is not None and receiver.serving and not receiver.dark
 
     def accounts(self) -> Iterator[Account]:
-        """The classes' accounts, then the connections'."""
+        """The classes' accounts, then the connections', then the rates'."""
         yield from self.classes.values()
         yield from self.connections.values()
+        for by_rate in self.rates.values():
+            yield from by_rate.values()
 
     # Saving and restoring
 
@@ -226,6 +237,7 @@ class Meter:
             list(self.retired),
             receivers,
             dict(self.unexcused),
+            {name: _save_accounts(now, by_rate) for name, by_rate in self.rates.items()},
         )
 
     def restore(self, now: int, saved: SavedMeter) -> None:
@@ -233,6 +245,10 @@ class Meter:
         self.batches, self.batch_width, self._batch_end = saved.batches
         self.classes = _restore_accounts(now, saved.classes, CLASS_COLUMNS)
         self.connections = _restore_accounts(now, saved.connections, CONNECTION_COLUMNS)
+        self.rates = {
+            name: _restore_accounts(now, by_rate, CLASS_COLUMNS)
+            for name, by_rate in saved.rates.items()
+        }
         self.class_of, self.retired = dict(saved.class_of), dict.fromkeys(saved.retired)
         self._receivers.clear()
         for name, (service, limit, serving, dark) in saved.receivers.items():

@@ -13,14 +13,21 @@ ROUNDING = 1e-9
 
 def comparison_alpha(forecast: Forecast) -> float:
     """The chance of a false alarm that each comparison may have (Bonferroni)."""
-    subjects = (*forecast.classes.values(), *forecast.connections.values())
-    return FALSE_ALARMS / max(1, sum(map(len, subjects)))
+    subjects = (
+        *forecast.classes.values(),
+        *forecast.connections.values(),
+        *forecast.rates.values(),
+    )
+    judged = sum(not each.approximate for subject in subjects for each in subject.values())
+    return FALSE_ALARMS / max(1, judged)
 
 
 def verdict(estimate: Estimate, prediction: Prediction | None, alpha: float) -> Verdict:
     """Compare the interval at confidence 1 − `alpha` with the range that the model proves."""
     if prediction is None:
         return "no-model"
+    if prediction.approximate:
+        return "approximate"
     interval = estimate.interval(alpha)
     if estimate.value is None or interval is None or estimate.few_trials:
         return "too-few-events"

@@ -1,7 +1,7 @@
 """The making of a report: what was measured is set beside what was predicted, and judged."""
 
 from collections import Counter, defaultdict
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import TypedDict
 
 from gmplsd.metrics.measurement.counters import RECOVERY_BUCKETS, Counters
@@ -21,12 +21,22 @@ from gmplsd.metrics.report.entries import (
     Sampling,
     State,
 )
+from gmplsd.metrics.report.formatting import duration
 from gmplsd.metrics.report.promises import Standings
 from gmplsd.metrics.report.queues import assumptions, node_entries
-from gmplsd.metrics.report.record import RunRecord, Setting, class_estimator, connection_estimator
+from gmplsd.metrics.report.record import (
+    RunRecord,
+    Setting,
+    class_estimator,
+    connection_estimator,
+    request_estimate,
+)
 from gmplsd.metrics.report.result import Report
+from gmplsd.metrics.report.spectrum import spectrum_entry, transmission
 from gmplsd.topology.layout import Layout
-from gmplsd.topology.provisioning.capacity import capacity
+from gmplsd.topology.modulation import rate_name
+from gmplsd.topology.provisioning.capacity import capacity, regenerators_used
+from gmplsd.topology.services import Services
 from gmplsd.topology.timing import SECOND
 
 _BUCKET_BOUNDS = (*(bound / SECOND for bound in RECOVERY_BUCKETS), None)
@@ -39,7 +49,9 @@ def assemble_report(
     """The report on a record. Without `connections`, it has no `capacity` or `cuts` either."""
     builder = _EntryBuilder(setting, record)
     names = dict.fromkeys([*setting.services.classes, *record.measurements.classes])
-    messages = record.messages.total()
+    messages, network, layout = record.messages.total(), setting.network, setting.layout
+    regenerators = regenerators_used(network, layout) if network and connections else 0
+    has_spectrum = connections or record.spectrum.count
     return Report(
         scenario=setting.name,
         seed=setting.seed,
@@ -51,7 +63,10 @@ def assemble_report(
         messages_by_type=dict(sorted(record.messages.items())),
         misconnections=record.misconnections,
         sampling=Sampling(**asdict(record.sampling)),
-        capacity=Capacity(*capacity(setting.layout)) if connections else None,
+        capacity=Capacity(*capacity(layout), regenerators) if connections else None,
+        spectrum=spectrum_entry(network, layout, record.spectrum)
+        if network and has_spectrum
+        else None,
         refusals=_refusals(setting.layout),
         classes={name: builder.service_class(name) for name in names},
         connections=builder.connections() if connections else {},
@@ -61,10 +76,12 @@ def assemble_report(
         notes=(
             *record.notes,
             *_never_lit(setting.layout, record),
+            *_warming_up(setting.services, record),
             *setting.forecast.notes,
             *assumptions(setting.services, setting.has_queues),
         ),
-        network=setting.network,
+        network=network,
+        layout=replace(layout, placements=layout.placements | record.passing),
     )
 
 
@@ -75,6 +92,7 @@ class _EntryBuilder:
         self._setting = setting
         self._record = record
         self._alpha = comparison_alpha(setting.forecast)
+        self._mixed_rates = setting.services.mixed_rates()
         self._standings = Standings(setting, record, self._alpha)
 
     def connections(self) -> dict[str, ConnectionEntry]:
@@ -100,10 +118,16 @@ class _EntryBuilder:
             estimates["attempt_seconds"] = estimator.mean_seconds("checking", "requests")
         if counters.offered or "setup_blocking" in predictions:
             estimates["setup_blocking"] = estimator.share("refused", "offered")
+        if name in self._mixed_rates:
+            by_volume = self._record.measurements.by_volume(name)
+            estimates["bandwidth_blocking"] = request_estimate(
+                self._record, self._setting.scales, by_volume
+            )
         schemes, refused = _admissions(self._setting.layout, name)
         buckets = zip(_BUCKET_BOUNDS, counters.histogram, strict=True)
         return ClassEntry(
             **{key: self._figure(each, predictions.get(key)) for key, each in estimates.items()},
+            blocking_by_rate=self._by_rate(name) or None,
             connections=schemes.total(),
             refused=refused,
             protection=dict(schemes.most_common()),
@@ -118,6 +142,15 @@ class _EntryBuilder:
             single_cuts=self._setting.forecast.single_cuts.get(name),
             promises=self._standings.of_class(name, estimates["unavailability"], counters),
         )
+
+    def _by_rate(self, name: str) -> dict[str, Figure]:
+        record, predictions = self._record, self._setting.forecast.rates.get(name, {})
+        figures = {}
+        for rate in map(rate_name, self._mixed_rates.get(name, ())):
+            requests = record.measurements.rates.get((name, rate)) or Series.empty()
+            estimate = request_estimate(record, self._setting.scales, requests)
+            figures[rate] = self._figure(estimate, predictions.get(rate))
+        return figures
 
     def _connection(self, name: str) -> ConnectionEntry:
         setting, record, forecast = self._setting, self._record, self._setting.forecast
@@ -143,6 +176,7 @@ class _EntryBuilder:
             wavelengths=placement.working.wavelengths if placement else (),
             backups=tuple([backup.route for backup in backups]),
             backup_wavelengths=tuple([backup.wavelengths for backup in backups]),
+            **transmission(setting.network, placement),
             **_counts(series.counters),
             unavailability=self._figure(unavailability, predictions.get("unavailability")),
             disruptions_per_year=self._figure(
@@ -177,6 +211,15 @@ def _never_lit(layout: Layout, record: RunRecord) -> list[str]:
         return []
     others = f" and {len(names) - 1} more" if names[1:] else ""
     return [f"No light has reached {names[0]}{others} yet. Figures count from the first light."]
+
+
+def _warming_up(services: Services, record: RunRecord) -> list[str]:
+    """A note on the requests that are left out."""
+    if not (services.warm_up and record.emulated):
+        return []
+    each = " of each piece" if record.sampling.pieces > 1 else ""
+    warm_up = duration(services.warm_up / SECOND)
+    return [f"Requests that came in the warm-up, the first {warm_up}{each}, are not counted."]
 
 
 def _refusals(layout: Layout) -> tuple[Refusal, ...]:

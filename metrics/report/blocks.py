@@ -16,6 +16,7 @@ _TONES: dict[str, Tone] = {
     "too-few-events": "doubtful",
     "undecided": "doubtful",
     "no-model": "faint",
+    "approximate": "faint",
 }
 
 

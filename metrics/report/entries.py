@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 
 from gmplsd.metrics.judgements import Basis, Standing, Verdict
 from gmplsd.metrics.measurement.percentiles import Percentiles
+from gmplsd.metrics.measurement.spectrum import SpectrumUse
 from gmplsd.metrics.prediction import Cause, ClassRecovery, CutPrediction
 from gmplsd.metrics.report.serialising import OMITTED_IF_NONE
 from gmplsd.topology.failures import RiskKind
@@ -27,6 +28,7 @@ LABELS = {
     "recovery_blocking": "recovery blocking",
     "already_on_backup": "already on backup",
     "setup_blocking": "set-up blocking",
+    "bandwidth_blocking": "bandwidth blocking",
     "recovery_seconds": "recovery time",
     "attempt_seconds": "attempt time",
 }
@@ -160,6 +162,9 @@ class ClassEntry(_Entry):
     already_on_backup: Figure | None = field(default=None, metadata=OMITTED_IF_NONE)
     attempt_seconds: Figure | None = field(default=None, metadata=OMITTED_IF_NONE)
     setup_blocking: Figure | None = field(default=None, metadata=OMITTED_IF_NONE)
+    bandwidth_blocking: Figure | None = field(default=None, metadata=OMITTED_IF_NONE)
+    blocking_by_rate: Mapping[str, Figure] | None = field(default=None, metadata=OMITTED_IF_NONE)
+    """Set-up blocking by Gb/s, where its traffic has several rates."""
     connections: int
     refused: int
     protection: Mapping[str, int]
@@ -197,6 +202,17 @@ class ConnectionEntry(_Entry):
     wavelengths: tuple[int, ...] = ()
     backups: tuple[tuple[str, ...], ...]
     backup_wavelengths: tuple[tuple[int, ...], ...] = ()
+    # On a flexible grid
+    rate: float | None = field(default=None, metadata=OMITTED_IF_NONE)
+    slots: int | None = field(default=None, metadata=OMITTED_IF_NONE)
+    modulation: str | None = field(default=None, metadata=OMITTED_IF_NONE)
+    backup_slots: tuple[int, ...] | None = field(default=None, metadata=OMITTED_IF_NONE)
+    backup_modulations: tuple[str, ...] | None = field(default=None, metadata=OMITTED_IF_NONE)
+    # In a network with regenerators
+    regenerators: tuple[str, ...] | None = field(default=None, metadata=OMITTED_IF_NONE)
+    backup_regenerators: tuple[tuple[str, ...], ...] | None = field(
+        default=None, metadata=OMITTED_IF_NONE
+    )
     down_seconds: float
     hits: int
     disruptions: int
@@ -232,6 +248,20 @@ class Capacity:
     spare: int
     busiest_link: str | None
     busiest_wavelengths: int
+    regenerators: int = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Spectrum:
+    """The grid, and the mean over its links: as `samples` of dynamic requests found them."""
+
+    flexible: bool
+    size: int
+    use: float
+    fragmentation: float
+    samples: int
+    """With none, the figures are those of the layout."""
+    links: Mapping[str, SpectrumUse]
 
 
 class QueueEntry(NamedTuple):
@@ -273,6 +303,7 @@ class ReportData:
     sampling: Sampling
     capacity: Capacity | None
     """None in a report that leaves out its connections."""
+    spectrum: Spectrum | None = None
     refusals: tuple[Refusal, ...] = ()
     classes: Mapping[str, ClassEntry]
     connections: Mapping[str, ConnectionEntry]
@@ -294,6 +325,11 @@ class ReportData:
             found += [
                 f"class {name}: {LABELS[key]} disagrees with its prediction"
                 for key, figure in entry.figures.items()
+                if figure.verdict == "disagrees"
+            ]
+            found += [
+                f"class {name}: the blocking of {rate} Gb/s disagrees with its prediction"
+                for rate, figure in (entry.blocking_by_rate or {}).items()
                 if figure.verdict == "disagrees"
             ]
             found += [

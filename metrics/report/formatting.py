@@ -80,6 +80,8 @@ def span(name: str, low: float | None, high: float | None) -> str:
 def predicted(name: str, figure: Compared) -> str:
     """A prediction's value or, where the model has none, its bounds."""
     low, high = figure.predicted_low, figure.predicted_high
+    if figure.predicted is not None and low is high is None:
+        return f"≈ {value(name, figure.predicted)}"
     if figure.predicted is not None or low is high is None:
         return value(name, figure.predicted)
     if high is None:

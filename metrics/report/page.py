@@ -8,19 +8,21 @@ from importlib.resources import files
 
 from matplotlib.figure import Figure as Canvas
 
-from gmplsd.metrics.report import formatting, plots, queues, wording
+from gmplsd.metrics.report import formatting, plots, queues, spectrum_plot, wording
 from gmplsd.metrics.report.blocks import Cell, Table
 from gmplsd.metrics.report.entries import LABELS, Figure, ReportData
 from gmplsd.metrics.report.images import render
+from gmplsd.topology.layout import Layout
 from gmplsd.topology.names import counted
 from gmplsd.topology.network import Network
+from gmplsd.topology.provisioning.allocations import allocations
 
 SHOWN = 25
 
 _COMPARISON = (">95% interval", ">predicted", ">bounds", ">resolution", "!verdict")
 
 
-def render_page(report: ReportData, network: Network | None) -> str:
+def render_page(report: ReportData, network: Network | None, layout: Layout | None = None) -> str:
     """The whole page. Without a network, it has no drawing of one."""
     title = escape(report.scenario or "gmplsd report")
     style = files(__package__).joinpath("page.css").read_text(encoding="utf-8")
@@ -30,13 +32,13 @@ def render_page(report: ReportData, network: Network | None) -> str:
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
             '<link rel="icon" href="data:,">',
             f"<title>{title}</title><style>{style}</style></head><body><main><h1>{title}</h1>",
-            *_sections(report, network),
+            *_sections(report, network, layout),
             "</main></body></html>\n",
         ]
     )
 
 
-def _sections(report: ReportData, network: Network | None) -> Iterator[str]:
+def _sections(report: ReportData, network: Network | None, layout: Layout | None) -> Iterator[str]:
     yield _list(wording.refusal_summary(report), alarming=True)
     yield f"<p>{'<br>'.join(map(escape, wording.summary(report)))}</p>"
     problems = report.failures()
@@ -51,6 +53,7 @@ def _sections(report: ReportData, network: Network | None) -> Iterator[str]:
         _table(Table(headings, _figure_rows(report))),
         *(f"<p>{escape(line)}</p>" for line in wording.advice(report)),
     )
+    yield from _section("Blocking by rate", _table(wording.rate_table(report)))
     yield from _section("Promises", _table(wording.promise_table(report)))
     caption = "Recovery times after the faults injected, in buckets of unequal width"
     yield from _section(
@@ -66,6 +69,9 @@ def _sections(report: ReportData, network: Network | None) -> Iterator[str]:
         caption = f"{size}. Links with no working route are grey."
         drawing = _plot(partial(plots.network_load, report, network), caption, (9, 6))
         yield from _section("Network", _plots(drawing))
+        blocks = list(allocations(network, layout)) if layout else []
+        draw, inches = partial(spectrum_plot.draw, network, blocks), spectrum_plot.inches(network)
+        yield from _section("Spectrum", _plots(_plot(draw, spectrum_plot.caption(blocks), inches)))
     headings = "connection", "class", ">down", ">unavailability", *_COMPARISON, "main cause"
     yield from _section("Worst connections", _table(Table(headings, _connection_rows(report))))
     refused = Table(("connection", "reason"), wording.refusals(report))

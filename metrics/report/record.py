@@ -3,13 +3,14 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from gmplsd.metrics.measurement.intervals import Estimator
+from gmplsd.metrics.measurement.intervals import Estimate, Estimator
 from gmplsd.metrics.measurement.measurements import Measurements, Series
 from gmplsd.metrics.measurement.queues import QueueRecords, merged
 from gmplsd.metrics.measurement.scales import Scales
+from gmplsd.metrics.measurement.spectrum import SpectrumSamples
 from gmplsd.metrics.prediction import Forecast
 from gmplsd.metrics.report.entries import Method, State, Stop
-from gmplsd.topology.layout import Layout
+from gmplsd.topology.layout import Layout, Placement
 from gmplsd.topology.network import Network
 from gmplsd.topology.services import Services
 
@@ -59,6 +60,9 @@ class RunRecord:
     by_hand: bool = False
     """Whether an operator has changed the network, which no prediction knows."""
     queues: QueueRecords = field(default_factory=dict)
+    spectrum: SpectrumSamples = field(default_factory=SpectrumSamples)
+    passing: dict[str, Placement] = field(default_factory=dict)
+    """The dynamic traffic that is in service at its end."""
 
     def merge(self, other: "RunRecord") -> None:
         """Add one more replication. The states are those at its end."""
@@ -69,7 +73,8 @@ class RunRecord:
         self.messages += other.messages
         self.tried |= other.tried
         self.queues = merged(self.queues, other.queues)
-        self.states = other.states
+        self.spectrum += other.spectrum
+        self.states, self.passing = other.states, other.passing
         self.class_of = other.class_of
         self.sampling.pieces += other.sampling.pieces
         if other.sampling.cycles is not None:
@@ -87,6 +92,15 @@ def class_estimator(record: RunRecord, scales: Scales, name: str) -> Estimator:
     crowd = max(1, round(series.counters.service / max(1, record.emulated)))
     size = measurements.outage_size(name, outage)
     return Estimator(series, measurements.batch_width, scales.memory, size, crowd)
+
+
+def request_estimate(record: RunRecord, scales: Scales, requests: Series) -> Estimate:
+    """The share of some dynamic requests that were refused."""
+    width, size = (
+        record.measurements.batch_width,
+        record.measurements.outage_size("", scales.memory),
+    )
+    return Estimator(requests, width, scales.memory, size).share("refused", "offered")
 
 
 def connection_estimator(record: RunRecord, scales: Scales, name: str) -> Estimator:

@@ -14,6 +14,7 @@ from gmplsd.topology.names import counted
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+    from gmplsd.topology.layout import Layout
     from gmplsd.topology.network import Network
 
 
@@ -23,6 +24,8 @@ class Report(ReportData):
 
     network: "Network | None" = field(default=None, compare=False, metadata=NOT_WRITTEN)
     """The network that `to_html` draws. A report that was read from JSON has none."""
+    layout: "Layout | None" = field(default=None, compare=False, metadata=NOT_WRITTEN)
+    """The lightpaths at the end, dynamic traffic included, whose spectrum it draws."""
 
     @classmethod
     def from_dict(cls, document: Mapping[str, Any]) -> Self:
@@ -52,7 +55,7 @@ class Report(ReportData):
         """The page of `run --html`."""
         from gmplsd.metrics.report.page import render_page
 
-        return render_page(self, self.network)
+        return render_page(self, self.network, self.layout)
 
     def __str__(self) -> str:
         from gmplsd.metrics.report.terminal import as_text

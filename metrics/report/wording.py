@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import astuple
 
-from gmplsd.metrics.report.blocks import Cell, Table, judged
+from gmplsd.metrics.report.blocks import Cell, Table, Text, judged
 from gmplsd.metrics.report.entries import (
     AvailabilityPromise,
     ClassEntry,
@@ -14,7 +14,7 @@ from gmplsd.metrics.report.entries import (
     RecoveryPromise,
     ReportData,
 )
-from gmplsd.metrics.report.formatting import UNKNOWN, duration, percent, predicted
+from gmplsd.metrics.report.formatting import UNKNOWN, compared, duration, percent, predicted
 from gmplsd.topology.failures import Risk
 from gmplsd.topology.names import counted
 from gmplsd.topology.timing import SECOND, YEAR
@@ -67,6 +67,8 @@ def advice(report: ReportData) -> Iterator[str]:
         if figure.low is not None and figure.predicted is not None and figure.high is not None
     ):
         yield "One 95% interval in 20 misses by chance, so verdicts use wider ones."
+    if any(each.verdict == "approximate" for entry in entries for each in entry.figures.values()):
+        yield "≈ marks an approximation. It proves no bounds, so nothing is judged by it."
     scarce = any(entry.unavailability.verdict == "too-few-events" for entry in entries)
     if scarce and report.sampling.stopped == "duration":
         yield "Outages were too few to judge by: --precision 5% runs until there are enough."
@@ -116,17 +118,44 @@ def summary(report: ReportData) -> Iterator[str]:
             + (f" ({each:,.1f} per fault)" if each else "")
             + f", {counted(report.misconnections, 'misconnection')}"
         )
+    spectrum = report.spectrum
     if report.connections and (used := report.capacity) and used.busiest_link is not None:
         schemes = sum(
             (Counter(each.protection) for each in report.classes.values()), Counter[str]()
         )
+        unit = "slot-link" if spectrum and spectrum.flexible else "wavelength-link"
         yield (
             f"{counted(schemes.total(), 'connection')} on "
-            f"{counted(used.wavelength_links, 'wavelength-link')} ({used.spare:,} spare); "
+            f"{counted(used.wavelength_links, unit)} ({used.spare:,} spare); "
             f"the busiest fibre, {used.busiest_link}, has {used.busiest_wavelengths}"
         )
         if len(schemes) > 1:
             yield f"Protection: {', '.join(f'{n:,} {name}' for name, n in schemes.most_common())}"
+        if used.regenerators:
+            yield f"Their lightpaths use {counted(used.regenerators, 'regenerator')}"
+    if spectrum and (spectrum.samples or (spectrum.flexible and spectrum.use)):
+        use, fragmented = percent(spectrum.use, 3), percent(spectrum.fragmentation, 3)
+        what = "Spectrum, on average" if spectrum.samples else "Spectrum"
+        yield f"{what}: {use} in use, and {fragmented} of the rest fragmented"
+
+
+def rate_table(report: ReportData, most: int | None = None) -> Table:
+    """The set-up blocking of each rate. Past the `most` of a class, they are evenly spaced."""
+    rows: list[tuple[Cell, ...]] = []
+    for name, entry in report.classes.items():
+        known = (entry.blocking_by_rate or {}).items()
+        rates = [(rate, each) for rate, each in known if each.measured is not None or each.model]
+        last = len(rates) - 1
+        count = min(max(most, 2), len(rates)) if most is not None else len(rates)
+        shown = {round(last * place / max(count - 1, 1)) for place in range(count)}
+        for place, (rate, figure) in enumerate(rates):
+            if place in shown or figure.verdict == "disagrees":
+                rows.append((name, rate, *compared("blocking", figure), judged(figure.verdict)))
+        if count < len(rates):
+            rows.append((Text(f"{count} of {len(rates)} rates", "faint"),))
+    if not report.emulated:
+        return Table(("class", ">Gb/s", ">blocked"), ((*row[:2], *row[4:5]) for row in rows))
+    return Table(("class", ">Gb/s", ">blocked", ">95% interval", ">predicted", "!verdict"), rows)
 
 
 def promise_table(report: ReportData) -> Table:

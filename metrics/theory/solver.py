@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Sequence
 
-from gmplsd.metrics.prediction import SETUP_BY_PLUGIN, Forecast
+from gmplsd.metrics.prediction import Forecast
 from gmplsd.metrics.theory import summary
 from gmplsd.metrics.theory.equipment_effects import EquipmentEffects
 from gmplsd.metrics.theory.exposure import sharing_groups
@@ -16,7 +16,7 @@ from gmplsd.metrics.theory.schemes import scheme_of
 from gmplsd.metrics.theory.schemes.base import Host, NoModelError
 from gmplsd.metrics.theory.sharing_group import SharingGroup
 from gmplsd.metrics.theory.single_cuts.cut import Conditions
-from gmplsd.metrics.theory.traffic import setup_blocking
+from gmplsd.metrics.theory.traffic import predict_traffic
 from gmplsd.topology.equipment import Equipment
 from gmplsd.topology.failures import Attempts
 from gmplsd.topology.layout import Layout, Placement
@@ -90,11 +90,8 @@ def predict(
         known = [each for each in members if each is not None]
         if len(known) == len(members) and name not in transient:
             forecast.classes[name] = summary.of_class(inputs, known)
-    if services.traffic and routed_by_plugin(services.routing):
-        forecast.notes.append(SETUP_BY_PLUGIN)
-        return forecast
-    for name, blocking in setup_blocking(inputs, services, equipment).items():
-        forecast.classes[name] = {"setup_blocking": summary.prediction(blocking, "erlang-b")}
+    if services.traffic:
+        predict_traffic(forecast, inputs, services, equipment)
     return forecast
 
 

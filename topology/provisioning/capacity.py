@@ -4,6 +4,9 @@ from collections import Counter
 from typing import NamedTuple
 
 from gmplsd.topology.layout import Layout
+from gmplsd.topology.network import Network
+from gmplsd.topology.provisioning.allocations import lightpaths
+from gmplsd.topology.reach import regenerators_on
 from gmplsd.topology.spectrum import Channel
 
 
@@ -18,16 +21,18 @@ class Capacity(NamedTuple):
 
 
 def capacity(layout: Layout) -> Capacity:
-    """Count a layout's channels. One that several backups share counts once."""
+    """Count a layout's channels, which may be slots. One that backups share counts once."""
     working: set[Channel] = set()
     spare = {(link, wavelength) for link, pool in layout.spare.items() for wavelength in pool}
-    for group in layout.groups.values():
-        spare.update(*(backup.channels for backup in group.backups))
-    for placement in layout.placements.values():
-        spare.update(*(backup.channels for backup in placement.backups))
-        if not placement.connection.traits.extra:
-            working.update(placement.working.channels)
+    for path, role, *_ in lightpaths(layout):
+        (working if role == "working" else spare).update(path.channels)
     by_link = Counter(link for link, _ in working | spare)
     busiest = max(sorted(by_link), key=by_link.__getitem__, default=None)
     most = max(by_link.values(), default=0)
     return Capacity(by_link.total(), len(working), len(spare), busiest, most)
+
+
+def regenerators_used(network: Network, layout: Layout) -> int:
+    """One for each lightpath, working or backup, at each node where it regenerates."""
+    paths = lightpaths(layout) if network.regenerators else ()
+    return sum(len(regenerators_on(network, path.route)) for path, *_ in paths)

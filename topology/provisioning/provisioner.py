@@ -77,6 +77,13 @@ class Provisioner:
             given = (one.id for one in connections if not one.traits.chooses)
             placed = (layout.placements[name] for name in given if name in layout.placements)
             layout.warnings += limit_warnings(model, placed)
+        if not self.network.flexible and (
+            self.services.mixed_rates() or any(one.rate for one in connections)
+        ):
+            layout.warnings.append(
+                "on a fixed grid every lightpath takes one wavelength, whatever its rate; "
+                "`topology.slots` makes the grid flexible"
+            )
         order = {connection.id: index for index, connection in enumerate(connections)}
         for name in sorted(layout.placements, key=lambda name: order.get(name, len(order))):
             layout.placements[name] = layout.placements.pop(name)

@@ -41,6 +41,7 @@ class Survey:
             "srlgs": len(network.srlgs),
             "demands": len(network.demands),
             "wavelengths": network.wavelengths,
+            **({"flexible": True} if network.flexible else {}),
             "parallel_links": _parallel_links(network),
             "link_km": _spread(kms),
             "degree": _spread(degrees),
@@ -61,10 +62,8 @@ class Survey:
         from gmplsd.daemon.scenario import Scenario, dump_scenario
 
         document = dump_scenario(Scenario(self.network))
-        kept = {
-            key: document[key] for key in ("version", "topology", "failures") if document.get(key)
-        }
-        return format_yaml(kept)
+        keys = "version", "topology", "modulations", "failures"
+        return format_yaml({key: document[key] for key in keys if document.get(key)})
 
 
 @phase("Reading")

@@ -40,9 +40,10 @@ def _figures(survey: Survey) -> list[tuple[str, str]]:
     degree = "degree {min:g} to {max:g}, mean {mean:g}".format_map(facts["degree"])
     lengths = "{min:,.1f} to {max:,.1f} km a link".format_map(facts["link_km"])
     parallel = f", {facts['parallel_links']:,} parallel" if facts["parallel_links"] else ""
+    unit = "slots" if "flexible" in facts else "wavelengths"
     return [
         ("nodes", f"{facts['nodes']:,} ({degree})"),
-        ("links", f"{facts['links']:,}{parallel} ({facts['wavelengths']} wavelengths each)"),
+        ("links", f"{facts['links']:,}{parallel} ({facts['wavelengths']} {unit} each)"),
         ("fibre", f"{facts['km']:,.1f} km ({lengths})"),
         ("SRLGs", f"{facts['srlgs']:,}"),
         ("demands", f"{facts['demands']:,}"),

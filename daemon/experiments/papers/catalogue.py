@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from gmplsd.daemon.experiments.papers import fawaz_disruption, fawaz_priority, lee, yuan, zhou
+from gmplsd.daemon.experiments.papers import chen, fawaz_disruption, fawaz_priority, lee, yuan, zhou
 from gmplsd.daemon.experiments.papers.bench import Bench
 from gmplsd.daemon.experiments.papers.results import Result
 
@@ -14,4 +14,5 @@ EXPERIMENTS: dict[str, Callable[[Bench], Result]] = {
     "blocking": lee.blocking,
     "spans": zhou.spans,
     "heuristics": yuan.heuristics,
+    "deeprmsa": chen.deeprmsa,
 }

@@ -1,0 +1,69 @@
+"""The report's parts on spectrum: how full the links are, and how each lightpath is sent."""
+
+from collections import defaultdict
+from statistics import fmean
+from typing import TypedDict
+
+from gmplsd.metrics.measurement.spectrum import SpectrumSamples, SpectrumUse
+from gmplsd.metrics.report.entries import Spectrum
+from gmplsd.topology.layout import Layout, Placement
+from gmplsd.topology.modulation import DEFAULT_RATE
+from gmplsd.topology.network import Network
+from gmplsd.topology.provisioning.allocations import allocations
+from gmplsd.topology.reach import mode_on, regenerators_on
+from gmplsd.topology.spectrum import EMPTY, Wavelengths, wavelengths_of
+
+
+class Transmission(TypedDict, total=False):
+    """The fields of a connection's entry that only some networks give."""
+
+    rate: float | None
+    slots: int
+    modulation: str
+    backup_slots: tuple[int, ...]
+    backup_modulations: tuple[str, ...]
+    regenerators: tuple[str, ...]
+    backup_regenerators: tuple[tuple[str, ...], ...]
+
+
+def transmission(network: Network | None, placement: Placement | None) -> Transmission:
+    """The width, the modulation and the regenerators of each of a connection's lightpaths."""
+    fields = Transmission()
+    if network is None or placement is None:
+        return fields
+    connection, paths = placement.connection, (placement.working, *placement.backups)
+    if network.flexible:
+        modes = (mode_on(network, path.route) for path in paths)
+        names = tuple(mode.modulation or "" for mode in modes if mode)
+        fields["rate"] = connection.rate or (None if connection.traits.extra else DEFAULT_RATE)
+        fields["slots"], fields["modulation"] = placement.working.width, names[0]
+        fields["backup_slots"] = tuple(backup.width for backup in placement.backups)
+        fields["backup_modulations"] = names[1:]
+    if network.regenerators:
+        nodes = tuple(regenerators_on(network, path.route) for path in paths)
+        fields["regenerators"], fields["backup_regenerators"] = nodes[0], nodes[1:]
+    return fields
+
+
+def spectrum_entry(network: Network, layout: Layout, samples: SpectrumSamples) -> Spectrum | None:
+    """The mean that dynamic requests have found or, with no samples, the layout's own."""
+    if not network.links:
+        return None
+    links = samples.means() if samples.count else _of_layout(network, layout)
+    use, fragmentation = map(fmean, zip(*links.values(), strict=True))
+    flexible, size = bool(network.flexible), network.wavelengths
+    return Spectrum(flexible, size, use, fragmentation, samples.count, links)
+
+
+def _of_layout(network: Network, layout: Layout) -> dict[str, SpectrumUse]:
+    taken: defaultdict[tuple[str, str | None], Wavelengths] = defaultdict(lambda: EMPTY)
+    for each in allocations(network, layout):
+        taken[each.block[0], each.sender] |= wavelengths_of(each.block)
+    return {
+        name: SpectrumUse.of(
+            taken[name, None] | taken[name, link.a],
+            taken[name, None] | taken[name, link.b],
+            network.wavelengths,
+        )
+        for name, link in network.links.items()
+    }

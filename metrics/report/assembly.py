@@ -11,7 +11,6 @@ from gmplsd.metrics.measurement.verdicts import comparison_alpha, resolution, ve
 from gmplsd.metrics.prediction import Prediction
 from gmplsd.metrics.report.entries import (
     Bucket,
-    Capacity,
     ClassEntry,
     ConnectionEntry,
     Culprit,
@@ -32,10 +31,9 @@ from gmplsd.metrics.report.record import (
     request_estimate,
 )
 from gmplsd.metrics.report.result import Report
-from gmplsd.metrics.report.spectrum import spectrum_entry, transmission
+from gmplsd.metrics.report.spectrum import capacity_entry, spectrum_entry, transmission
 from gmplsd.topology.layout import Layout
 from gmplsd.topology.modulation import rate_name
-from gmplsd.topology.provisioning.capacity import capacity, regenerators_used
 from gmplsd.topology.services import Services
 from gmplsd.topology.timing import SECOND
 
@@ -50,7 +48,6 @@ def assemble_report(
     builder = _EntryBuilder(setting, record)
     names = dict.fromkeys([*setting.services.classes, *record.measurements.classes])
     messages, network, layout = record.messages.total(), setting.network, setting.layout
-    regenerators = regenerators_used(network, layout) if network and connections else 0
     has_spectrum = connections or record.spectrum.count
     return Report(
         scenario=setting.name,
@@ -63,7 +60,7 @@ def assemble_report(
         messages_by_type=dict(sorted(record.messages.items())),
         misconnections=record.misconnections,
         sampling=Sampling(**asdict(record.sampling)),
-        capacity=Capacity(*capacity(layout), regenerators) if connections else None,
+        capacity=capacity_entry(network, layout) if connections else None,
         spectrum=spectrum_entry(network, layout, record.spectrum)
         if network and has_spectrum
         else None,

@@ -208,7 +208,7 @@ class ConnectionEntry(_Entry):
     modulation: str | None = field(default=None, metadata=OMITTED_IF_NONE)
     backup_slots: tuple[int, ...] | None = field(default=None, metadata=OMITTED_IF_NONE)
     backup_modulations: tuple[str, ...] | None = field(default=None, metadata=OMITTED_IF_NONE)
-    # In a network with regenerators
+    # Where reach is limited, or a node has a regenerator
     regenerators: tuple[str, ...] | None = field(default=None, metadata=OMITTED_IF_NONE)
     backup_regenerators: tuple[tuple[str, ...], ...] | None = field(
         default=None, metadata=OMITTED_IF_NONE
@@ -248,14 +248,15 @@ class Capacity:
     spare: int
     busiest_link: str | None
     busiest_wavelengths: int
-    regenerators: int = 0
+    regenerators: int | None = field(default=None, metadata=OMITTED_IF_NONE)
+    """None where reach is unlimited, and no node has one."""
 
 
 @dataclass(frozen=True, slots=True)
 class Spectrum:
     """The grid, and the mean over its links: as `samples` of dynamic requests found them."""
 
-    flexible: bool
+    grid: Literal["fixed", "flexible"]
     size: int
     use: float
     fragmentation: float

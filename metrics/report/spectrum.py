@@ -2,14 +2,15 @@
 
 from collections import defaultdict
 from statistics import fmean
-from typing import TypedDict
+from typing import Literal, TypedDict
 
 from gmplsd.metrics.measurement.spectrum import SpectrumSamples, SpectrumUse
-from gmplsd.metrics.report.entries import Spectrum
+from gmplsd.metrics.report.entries import Capacity, Spectrum
 from gmplsd.topology.layout import Layout, Placement
 from gmplsd.topology.modulation import DEFAULT_RATE
 from gmplsd.topology.network import Network
 from gmplsd.topology.provisioning.allocations import allocations
+from gmplsd.topology.provisioning.capacity import capacity, regenerators_used
 from gmplsd.topology.reach import mode_on, regenerators_on
 from gmplsd.topology.spectrum import EMPTY, Wavelengths, wavelengths_of
 
@@ -39,10 +40,17 @@ def transmission(network: Network | None, placement: Placement | None) -> Transm
         fields["slots"], fields["modulation"] = placement.working.width, names[0]
         fields["backup_slots"] = tuple(backup.width for backup in placement.backups)
         fields["backup_modulations"] = names[1:]
-    if network.regenerators:
+    if _may_regenerate(network):
         nodes = tuple(regenerators_on(network, path.route) for path in paths)
         fields["regenerators"], fields["backup_regenerators"] = nodes[0], nodes[1:]
     return fields
+
+
+def capacity_entry(network: Network | None, layout: Layout) -> Capacity:
+    """What a layout takes."""
+    if network and _may_regenerate(network):
+        return Capacity(*capacity(layout), regenerators_used(network, layout))
+    return Capacity(*capacity(layout))
 
 
 def spectrum_entry(network: Network, layout: Layout, samples: SpectrumSamples) -> Spectrum | None:
@@ -51,8 +59,12 @@ def spectrum_entry(network: Network, layout: Layout, samples: SpectrumSamples) -
         return None
     links = samples.means() if samples.count else _of_layout(network, layout)
     use, fragmentation = map(fmean, zip(*links.values(), strict=True))
-    flexible, size = bool(network.flexible), network.wavelengths
-    return Spectrum(flexible, size, use, fragmentation, samples.count, links)
+    grid: Literal["fixed", "flexible"] = "flexible" if network.flexible else "fixed"
+    return Spectrum(grid, network.wavelengths, use, fragmentation, samples.count, links)
+
+
+def _may_regenerate(network: Network) -> bool:
+    return network.limits_reach or bool(network.regenerators)
 
 
 def _of_layout(network: Network, layout: Layout) -> dict[str, SpectrumUse]:

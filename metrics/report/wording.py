@@ -119,11 +119,12 @@ def summary(report: ReportData) -> Iterator[str]:
             + f", {counted(report.misconnections, 'misconnection')}"
         )
     spectrum = report.spectrum
+    flexible = spectrum and spectrum.grid == "flexible"
     if report.connections and (used := report.capacity) and used.busiest_link is not None:
         schemes = sum(
             (Counter(each.protection) for each in report.classes.values()), Counter[str]()
         )
-        unit = "slot-link" if spectrum and spectrum.flexible else "wavelength-link"
+        unit = "slot-link" if flexible else "wavelength-link"
         yield (
             f"{counted(schemes.total(), 'connection')} on "
             f"{counted(used.wavelength_links, unit)} ({used.spare:,} spare); "
@@ -133,7 +134,7 @@ def summary(report: ReportData) -> Iterator[str]:
             yield f"Protection: {', '.join(f'{n:,} {name}' for name, n in schemes.most_common())}"
         if used.regenerators:
             yield f"Their lightpaths use {counted(used.regenerators, 'regenerator')}"
-    if spectrum and (spectrum.samples or (spectrum.flexible and spectrum.use)):
+    if spectrum and (spectrum.samples or (flexible and spectrum.use)):
         use, fragmented = percent(spectrum.use, 3), percent(spectrum.fragmentation, 3)
         what = "Spectrum, on average" if spectrum.samples else "Spectrum"
         yield f"{what}: {use} in use, and {fragmented} of the rest fragmented"

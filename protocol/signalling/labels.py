@@ -22,7 +22,7 @@ def wavelength_on_grid(label: int, size: int, slots: int | None) -> int:
     return wavelength
 
 
-def offered(path: Message, size: int, slots: int | None) -> Wavelengths:
+def offered(path: Message, size: int, slots: int | None = None) -> Wavelengths:
     """Those that its LABEL_SETs leave. With none that includes, all are included."""
     included: Wavelengths | None = None
     excluded = EMPTY

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from gmplsd.protocol.codec import DecodeError, Message, MessageType, Opaque, base, decode, encode
 from gmplsd.protocol.codec import objects as o
 from gmplsd.protocol.codec import routes as r
+from gmplsd.protocol.codec.labels import dwdm_label, dwdm_position, flexible_label
 from gmplsd.protocol.interface.domain import label_of
 from gmplsd.protocol.signalling.labels import offered
 from gmplsd.topology.spectrum import ascending
@@ -37,7 +38,7 @@ WIRE = [
     (o.FilterSpec(A, 2), "000c0a07 0a000001 00000002"),
     (o.SenderTemplate(A, 2), "000c0b07 0a000001 00000002"),
     (o.LAMBDA_TSPEC, f"00240c02 00000007 01000006 {INTSERV}"),
-    (o.Label(o.dwdm_label(3)), "00081002 24000003"),
+    (o.Label(dwdm_label(3)), "00081002 24000003"),
     (o.LabelRequest(), "00081304 08960025"),
     (
         r.ExplicitRoute(
@@ -56,7 +57,7 @@ WIRE = [
     (o.MessageIdNack(0xABCDEF, 9), "000c1802 00abcdef 00000009"),
     (o.MessageIdList(1, (2, 3)), "00101901 00000001 00000002 00000003"),
     (o.RecoveryLabel(LAMBDA), "00082202 24000003"),
-    (o.UpstreamLabel(o.dwdm_label(-35)), "00082302 2400ffdd"),
+    (o.UpstreamLabel(dwdm_label(-35)), "00082302 2400ffdd"),
     (o.LabelSet((LAMBDA, LAMBDA + 4), action=2), "00102401 02000002 24000003 24000007"),
     (
         o.ProtectionObject(o.Recovery.SHARED_MESH, True, True, True, priority=3),
@@ -78,6 +79,16 @@ WIRE = [
     ),
     (o.LinkProtection(secondary=True, link_flags=2), "00082501 80000002"),
     (o.ProtectionObject(segment=2, in_place=True), "000c2502 00000000 80020000"),
+    # 50 GHz about 193.05 THz (RFC 7699 appendix A)
+    (o.Label(flexible_label(-8, 4)), "000c1002 6a00fff8 00040000"),
+    (o.UpstreamLabel(label_of(0, slots=3)), "000c2302 6a00fee7 00030000"),
+    (o.LabelSet((flexible_label(-8, 4),) * 2), "00182401 00000002" + " 6a00fff8 00040000" * 2),
+    (
+        ExplicitRoute((LabelHop(flexible_label(-8, 4), upstream=True),)),
+        "00101401 030c8002 6a00fff8 00040000",
+    ),
+    (o.SsonSenderTspec(4), "00080c08 00040000"),
+    (o.SsonFlowspec(4), "00080908 00040000"),
     (Opaque(200, 1, b"\1\2\3\4"), "0008c801 01020304"),
 ]
 OBJECTS = [item for item, _ in WIRE]
@@ -192,7 +203,7 @@ def test_label_set_actions(action, allowed):
 
 @given(st.integers(-(2**15), 2**15 - 1))
 def test_dwdm_channels_are_signed(n):
-    assert o.dwdm_position(o.dwdm_label(n)) == n
+    assert dwdm_position(dwdm_label(n)) == n
 
 
 def test_two_objects_cannot_claim_one_code():

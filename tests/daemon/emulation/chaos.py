@@ -2,6 +2,8 @@
 
 from random import Random
 
+import networkx as nx
+
 SCHEMES = ["none", "1+1", "1:1", "shared", "shared", "shared", "reroute", "span"]
 
 
@@ -87,6 +89,8 @@ def flexible_document(seed):
         connection["rate"] = rng.choice(rates)
         if connection.get("protection") == "span":
             connection["protection"] = "shared"
+    if rng.random() < 0.4:
+        _add_rivals(rng, document)
     for flow in document.get("traffic", ()):
         flow["rates"] = rates
     assignment = rng.choice(["first-fit", "first-fit", "last-fit", "best-fit", "random"])
@@ -112,6 +116,30 @@ DOCUMENTS = {
     "flexible": flexible_document,
     "reach": reach_document,
 }
+
+
+def _add_rivals(rng, document):
+    """Wide shared backups over several narrow ones, and cuts that call on them all."""
+    topology, rivals = document["topology"], []
+    a, b = rng.sample([node["id"] for node in topology["nodes"]], 2)
+    topology["slots"] += 8
+    for index in range(3):
+        topology["links"].append({"id": f"r{index}", "a": a, "b": b, "km": 100, "srlgs": []})
+        service = rng.choice(["gold", "silver", "tin"])
+        for number in range(rng.randint(1, 3)):
+            rival = _connection(rng, f"r{index}c{number}", [a, b], "shared")
+            rate = rng.choice([100, 200] if service == "gold" else [10, 50, 100])
+            rivals.append(rival | {"route": [f"r{index}"], "class": service, "rate": rate})
+        at = rng.choice(document["events"])["at"]
+        lasting = rng.choice([{}, {"for": "3ms"}, {"for": "40ms"}, {"for": "2s"}])
+        document["events"].append({"at": at, "cut": f"r{index}", **lasting})
+    others = nx.MultiGraph(
+        [(each["a"], each["b"], each["id"], {}) for each in topology["links"][:-3]]
+    )
+    ways = [[key for *_, key in way] for way in nx.all_simple_edge_paths(others, a, b, 3)][:2]
+    for rival in rivals:
+        rival["backups"] = rng.sample(ways, min(rival["backups"], len(ways)))
+    document["connections"][:0] = rivals
 
 
 def _timing(rng, slowest):

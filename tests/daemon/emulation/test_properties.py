@@ -10,15 +10,18 @@ from gmplsd.daemon.emulation.ideal import IdealFlooding
 from gmplsd.daemon.scenario import build_scenario, load_scenario
 from gmplsd.protocol.ospf.adjacency import Adjacency
 from gmplsd.protocol.recovery.group import Group
+from gmplsd.protocol.signalling import table
 from gmplsd.protocol.signalling.pending import PendingOrders
 from gmplsd.protocol.signalling.relay import Relay
 from gmplsd.protocol.signalling.switch import Switch
 from gmplsd.topology.timing import DAY
 from tests.daemon.emulation.chaos import (
     equipped_document,
+    flexible_document,
     one_way_document,
     ospf_document,
     random_document,
+    reach_document,
 )
 from tests.daemon.emulation.properties import Case, check
 
@@ -42,6 +45,21 @@ def test_random_cases_on_unequal_equipment_that_queues(seeds):
 def test_random_cases_with_one_way_lightpaths():
     for seed in range(30):
         check(one_way_document(seed))
+
+
+@pytest.mark.parametrize("document", [flexible_document, reach_document])
+def test_random_cases_with_mixed_widths_or_limited_reach(document):
+    for seed in range(30):
+        check(document(seed))
+
+
+def test_a_node_that_minds_only_the_first_slot_is_caught(monkeypatch):
+    monkeypatch.setattr(table, "channels_in", lambda blocks: [each[:2] for each in blocks])
+    monkeypatch.setattr(table.LspTable, "_is_taken", lambda *_: False)
+    monkeypatch.setattr(Case, "require_true_databases", lambda _: None)  # It would speak first.
+    with pytest.raises(AssertionError, match=r"twice|wrong receiver"):
+        for seed in range(500):
+            check(flexible_document(seed))
 
 
 @pytest.mark.parametrize("seeds", [range(30), [1207, 1812, 2611, 6646, 8339, 13190]], ids=str)

@@ -19,9 +19,14 @@ from tests.daemon.emulation.chaos import random_document
 LIMITS = {"3ms": 3e6, "12ms": 12e6, "50ms": 50e6, "1s": 1e9}
 
 
-def preplanned_document(seed):
+def channels(links, firsts, widths):
+    blocks = zip(links, firsts, widths or [1] * len(links), strict=True)
+    return {(link, first + offset) for link, first, width in blocks for offset in range(width)}
+
+
+def preplanned_document(seed, draw=random_document):
     """A random scenario with crashes and loss, in which every backup is planned in advance."""
-    document, rng = random_document(seed), Random(seed)
+    document, rng = draw(seed), Random(seed)
     document.pop("traffic", None)
     for each in document["groups"] + document["connections"]:
         if each.get("protection") in ("reroute", "span"):
@@ -60,8 +65,8 @@ class Audit:
             self.cuts[detail["type"], subject] += 1 if event == "cut" else -1
         elif event in ("up", "moved"):
             self.served.add(subject)
-            channels = zip(detail.get("links", ()), detail.get("wavelengths", ()), strict=True)
-            self.lit[subject] = set(channels)
+            columns = (detail.get(key, ()) for key in ("links", "wavelengths", "slots"))
+            self.lit[subject] = channels(*columns)
         elif event == "down":
             del self.lit[subject]
         elif event == "command_changed":
@@ -89,9 +94,12 @@ class Audit:
             return False
         if "lockout" in (self.commands.get(name), self.commands.get(entry["group"])):
             return True
-        for route, wavelengths in zip(entry["backups"], entry["backup_wavelengths"], strict=True):
-            wanted = set(zip(route, wavelengths, strict=True))
-            holders = [other for other, channels in self.lit.items() if channels & wanted]
+        widths = entry.get("backup_slots") or [1] * len(entry["backups"])
+        for route, firsts, width in zip(
+            entry["backups"], entry["backup_wavelengths"], widths, strict=True
+        ):
+            wanted = channels(route, firsts, [width] * len(route))
+            holders = [other for other, its in self.lit.items() if its & wanted]
             if self.whole(route) and not any(self.keeps(other, name) for other in holders):
                 return False
         return True
@@ -111,9 +119,9 @@ class Audit:
         return not (self.document["preemption"] and ours < others)
 
 
-def check(seed):
+def check(seed, draw=random_document):
     """Compare one random case. Returns how many of its recoveries were late, and in time."""
-    document, file = preplanned_document(seed), io.BytesIO()
+    document, file = preplanned_document(seed, draw), io.BytesIO()
     scenario = build_scenario(document)
     report = Run(scenario).execute(lambda emulation: record_events(emulation, file))
     audit = Audit(document, report["connections"])

@@ -84,7 +84,7 @@ WIRE = [
     (o.UpstreamLabel(label_of(0, slots=3)), "000c2302 6a00fee7 00030000"),
     (o.LabelSet((flexible_label(-8, 4),) * 2), "00182401 00000002" + " 6a00fff8 00040000" * 2),
     (
-        ExplicitRoute((LabelHop(flexible_label(-8, 4), upstream=True),)),
+        r.ExplicitRoute((r.LabelHop(flexible_label(-8, 4), upstream=True),)),
         "00101401 030c8002 6a00fff8 00040000",
     ),
     (o.SsonSenderTspec(4), "00080c08 00040000"),

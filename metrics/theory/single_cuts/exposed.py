@@ -27,8 +27,8 @@ class Exposed:
         self.network = network
         self.spare = layout.spare
         self.carrying_extra = layout.carrying_extra()
-        self.sharers: defaultdict[Channel, list[Standby]] = defaultdict(list)
-        """By channel, the shared-mesh backups that reserve it."""
+        self.sharers: defaultdict[Channel, dict[str, Standby]] = defaultdict(dict)
+        """By channel, the shared-mesh backups that reserve it, by their connections."""
         self._stretches: defaultdict[str, list[tuple[int, Stretch]]] = defaultdict(list)
         self._standbys: defaultdict[str, list[Standby]] = defaultdict(list)
         self._backed: defaultdict[str, defaultdict[object, list[Stretch]]]
@@ -69,7 +69,7 @@ class Exposed:
         for backup in placement.backups:
             standby = self._add_standby(connection.source, backup, connection.service.priority)
             for channel in backup.channels:
-                self.sharers[channel].append(standby)
+                self.sharers[channel][connection.id] = standby
 
     def _add_dedicated(self, head: str, backups: Iterable[Lightpath]) -> None:
         for backup in backups:

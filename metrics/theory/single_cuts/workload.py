@@ -158,12 +158,15 @@ class Workload:
         network, reached = self._exposed.network, dict[str, Step]()
         for step in steps:
             reached.setdefault(step.station.node, step)
-        sharers = self._exposed.sharers
-        on_links = {(at[0], id(one)): one for at in backup.channels for one in sharers.get(at, ())}
+        on_links = {
+            (channel[0], id(standby)): standby
+            for channel in backup.channels
+            for name, standby in self._exposed.sharers.get(channel, {}).items()
+            if name != claim.connection.id
+        }
         for (link, _), (head, route, priority) in on_links.items():
             before = route[: route.index(link)]
-            own = (head, route) == (claim.stretch.head, backup.route)
-            if before and claim.rank <= priority < self._last_rank and not own:
+            if before and claim.rank <= priority < self._last_rank:
                 node = network.nodes_on(head, before)[-1]
                 self.steps.message(reached[node], head, network.km(before), priority)
 

@@ -123,16 +123,16 @@ def _add_rivals(rng, document):
     topology, rivals = document["topology"], []
     a, b = rng.sample([node["id"] for node in topology["nodes"]], 2)
     topology["slots"] += 8
-    for index in range(3):
+    at, gap = int(rng.choice(document["events"])["at"][:-2]), rng.choice([0, 1, 3, 30, 300])
+    for index, service in enumerate(["tin", rng.choice(["tin", "silver", "gold"]), "gold"]):
         topology["links"].append({"id": f"r{index}", "a": a, "b": b, "km": 100, "srlgs": []})
-        service = rng.choice(["gold", "silver", "tin"])
         for number in range(rng.randint(1, 3)):
             rival = _connection(rng, f"r{index}c{number}", [a, b], "shared")
             rate = rng.choice([100, 200] if service == "gold" else [10, 50, 100])
             rivals.append(rival | {"route": [f"r{index}"], "class": service, "rate": rate})
-        at = rng.choice(document["events"])["at"]
-        lasting = rng.choice([{}, {"for": "3ms"}, {"for": "40ms"}, {"for": "2s"}])
-        document["events"].append({"at": at, "cut": f"r{index}", **lasting})
+        lasting = rng.choice([{}, {}, {"for": "3ms"}, {"for": "40ms"}, {"for": "2s"}])
+        when = at + gap * rng.choice([index, index, 2 - index])
+        document["events"].append({"at": f"{when}ms", "cut": f"r{index}", **lasting})
     others = nx.MultiGraph(
         [(each["a"], each["b"], each["id"], {}) for each in topology["links"][:-3]]
     )

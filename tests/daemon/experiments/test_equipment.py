@@ -12,6 +12,7 @@ from gmplsd.metrics.report.queues import NO_QUEUES
 from gmplsd.metrics.report.result import Report
 from tests.daemon.emulation.chaos import equipped_document
 from tests.daemon.emulation.test_queues import ONE_SWITCH, square
+from tests.daemon.emulation.timeline import links
 from tests.support import ROOT
 
 BOTH = {"messages_at_once": 1, "cross_connects_at_once": 1}
@@ -66,6 +67,22 @@ def drill_at_random(seed):
 def test_the_bounds_hold_on_random_networks():
     for seed in [*range(25), 438, 1305, 2113, 2855, 3102, 20450]:
         drill_at_random(seed)
+
+
+def test_the_warning_to_a_sharer_with_the_same_head_end_and_route_is_counted():
+    shared = {"protection": "shared", "backups": [["ac", "cb"]], "class": "gold"}
+    slow = {"id": "A", "timing": {"messages_at_once": 1, "processing": "4ms"}}
+    result = gmplsd.drill(
+        {
+            "topology": {"nodes": [slow], "links": links(ab1=100, ab2=100, ac=100, cb=100)},
+            "timing": {"processing": "0s"},
+            "classes": {"gold": {"priority": 0}, "tin": {"priority": 3}},
+            "connections": [{"id": link, "route": [link], **shared} for link in ("ab1", "ab2")],
+        }
+    )
+    require_bounds(result)
+    gold = result.cases[0].classes["gold"]
+    assert gold.predicted.mean_seconds.predicted == pytest.approx(gold.mean_recovery_seconds)
 
 
 @pytest.mark.parametrize(

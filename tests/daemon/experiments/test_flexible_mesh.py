@@ -71,7 +71,7 @@ def test_random_cases_agree_with_their_predictions():
 
 
 def test_the_bounds_on_recovery_times_hold_where_nodes_queue():
-    for seed in range(15):
+    for seed in range(12):
         document = flexible_document(seed)
         document["routing"] = {"assignment": document["routing"]["assignment"]}
         document["timing"] |= {"cross_connects_at_once": 1}

@@ -31,7 +31,7 @@ export function faultList(cut, repair) {
 /** Show events, which must come newest first. */
 export const showEvents = keyedList($("event-list"), JSON.stringify, (happening) => {
   const { seconds, event, subject, node, detail } = happening;
-  const { route, links, wavelengths, checking, outcome, fault, type, ...rest } = detail;
+  const { route, links, wavelengths, slots, checking, outcome, fault, type, ...rest } = detail;
   const more = [type !== "link" && type, fields(rest), node && `at ${node}`].filter(Boolean).join(", ");
   return [html(
     "li",

@@ -99,14 +99,19 @@ class Measurements:
         self._deal(self.connections, other.connections, rows)
         self._deal(self.rates, other.rates, rows)
 
-    def by_volume(self, service: str) -> Series:
-        """A class's dynamic requests, each weighted by its rate. The greatest rate weighs 1."""
-        by_rate = {float(rate): its for (name, rate), its in self.rates.items() if name == service}
+    def requests(self, service: str, rate: str | None = None) -> Series:
+        """A class's dynamic requests of one rate, or else all, each weighted by its rate."""
+        by_rate = {
+            float(its_rate): series
+            for (name, its_rate), series in self.rates.items()
+            if name == service and rate in (None, its_rate)
+        }
         if not by_rate:
             return Series.empty()
-        batches = np.zeros((max(len(each.batches) for each in by_rate.values()), CLASS_COLUMNS))
-        for rate, series in by_rate.items():
-            batches[: len(series.batches)] += series.batches * (rate / max(by_rate))
+        batches = self.classes[service].batches.copy()
+        batches[:, 1:] = 0  # Its service stays, to show which batches were in a warm-up.
+        for gigabits, series in by_rate.items():
+            batches[: len(series.batches)] += series.batches * (gigabits / max(by_rate))
         return Series(sum((each.counters for each in by_rate.values()), Counters()), batches)
 
     def _deal(

@@ -116,9 +116,8 @@ class _EntryBuilder:
         if counters.offered or "setup_blocking" in predictions:
             estimates["setup_blocking"] = estimator.share("refused", "offered")
         if name in self._mixed_rates:
-            by_volume = self._record.measurements.by_volume(name)
             estimates["bandwidth_blocking"] = request_estimate(
-                self._record, self._setting.scales, by_volume
+                self._record, self._setting.scales, name, None
             )
         schemes, refused = _admissions(self._setting.layout, name)
         buckets = zip(_BUCKET_BOUNDS, counters.histogram, strict=True)
@@ -141,13 +140,13 @@ class _EntryBuilder:
         )
 
     def _by_rate(self, name: str) -> dict[str, Figure]:
-        record, predictions = self._record, self._setting.forecast.rates.get(name, {})
-        figures = {}
-        for rate in map(rate_name, self._mixed_rates.get(name, ())):
-            requests = record.measurements.rates.get((name, rate)) or Series.empty()
-            estimate = request_estimate(record, self._setting.scales, requests)
-            figures[rate] = self._figure(estimate, predictions.get(rate))
-        return figures
+        scales, predictions = self._setting.scales, self._setting.forecast.rates.get(name, {})
+        return {
+            rate: self._figure(
+                request_estimate(self._record, scales, name, rate), predictions.get(rate)
+            )
+            for rate in map(rate_name, self._mixed_rates.get(name, ()))
+        }
 
     def _connection(self, name: str) -> ConnectionEntry:
         setting, record, forecast = self._setting, self._record, self._setting.forecast

@@ -53,7 +53,7 @@ def _sections(report: ReportData, network: Network | None, layout: Layout | None
         _table(Table(headings, _figure_rows(report))),
         *(f"<p>{escape(line)}</p>" for line in wording.advice(report)),
     )
-    yield from _section("Blocking by rate", _table(wording.rate_table(report)))
+    yield from _section("Blocking by rate", _table(wording.rate_table(report, SHOWN)))
     yield from _section("Promises", _table(wording.promise_table(report)))
     caption = "Recovery times after the faults injected, in buckets of unequal width"
     yield from _section(

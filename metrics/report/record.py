@@ -94,13 +94,15 @@ def class_estimator(record: RunRecord, scales: Scales, name: str) -> Estimator:
     return Estimator(series, measurements.batch_width, scales.memory, size, crowd)
 
 
-def request_estimate(record: RunRecord, scales: Scales, requests: Series) -> Estimate:
-    """The share of some dynamic requests that were refused."""
-    width, size = (
-        record.measurements.batch_width,
-        record.measurements.outage_size("", scales.memory),
+def request_estimate(record: RunRecord, scales: Scales, name: str, rate: str | None) -> Estimate:
+    """The share of a class's dynamic requests of one rate that were refused, or of its Gb/s."""
+    measurements = record.measurements
+    requests, size = (
+        measurements.requests(name, rate),
+        measurements.outage_size(name, scales.memory),
     )
-    return Estimator(requests, width, scales.memory, size).share("refused", "offered")
+    estimator = Estimator(requests, measurements.batch_width, scales.memory, size)
+    return estimator.share("refused", "offered")
 
 
 def connection_estimator(record: RunRecord, scales: Scales, name: str) -> Estimator:

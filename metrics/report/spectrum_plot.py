@@ -32,11 +32,14 @@ def inches(network: Network) -> tuple[float, float]:
 
 def caption(blocks: Sequence[Allocation]) -> str:
     """What the drawing shows."""
-    halves = " A one-way lightpath takes half a row." * any(each.sender for each in blocks)
-    return (
-        "The spectrum of each link at the end. Reserved blocks are the backups of one connection "
-        f"or group; shared ones go to whichever needs them.{halves}"
-    )
+    roles = {each.role for each in blocks}
+    sentences = {
+        "The spectrum that is taken on each link.": True,
+        "A reserved block is the backup of one connection or group.": "reserved" in roles,
+        "A shared block goes to whichever backup needs it.": "shared" in roles,
+        "A one-way lightpath takes half a row.": any(each.sender for each in blocks),
+    }
+    return " ".join(sentence for sentence, applies in sentences.items() if applies)
 
 
 def draw(network: Network, blocks: Sequence[Allocation], canvas: Figure) -> None:

@@ -22,7 +22,7 @@ def report_blocks(
     whole = "to_dict()" if notebook else "--json"
     refused = [f"{name}: {reason}" for name, reason in wording.refusals(report)]
     tables = (
-        wording.rate_table(report, shown),
+        wording.rate_table(report, max(shown, SHOWN)),
         wording.promise_table(report),
         wording.recovery_table(report),
         wording.percentile_table(report),

@@ -140,14 +140,14 @@ def summary(report: ReportData) -> Iterator[str]:
         yield f"{what}: {use} in use, and {fragmented} of the rest fragmented"
 
 
-def rate_table(report: ReportData, most: int | None = None) -> Table:
+def rate_table(report: ReportData, most: int) -> Table:
     """The set-up blocking of each rate. Past the `most` of a class, they are evenly spaced."""
     rows: list[tuple[Cell, ...]] = []
     for name, entry in report.classes.items():
         known = (entry.blocking_by_rate or {}).items()
         rates = [(rate, each) for rate, each in known if each.measured is not None or each.model]
         last = len(rates) - 1
-        count = min(max(most, 2), len(rates)) if most is not None else len(rates)
+        count = min(most, len(rates))
         shown = {round(last * place / max(count - 1, 1)) for place in range(count)}
         for place, (rate, figure) in enumerate(rates):
             if place in shown or figure.verdict == "disagrees":

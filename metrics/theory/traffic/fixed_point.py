@@ -21,7 +21,7 @@ Integers = NDArray[np.int64]
 
 _MOST_CELLS = 20_000_000
 _MOST_ROUNDS = 300
-_TOLERANCE = 1e-3
+_TOLERANCE = 3e-3
 _TINY = 1e-300
 _ODDS = np.linspace(0, 1, 17)
 """The chances that a place is free on the rest of a route, at which each link is worked out."""
@@ -76,6 +76,7 @@ class FixedPoint:
             return None
         blocked, odds = np.zeros(len(hops.link)), np.ones(len(hops.link))
         admitted = np.ones(self._places.shape[:2])
+        steps, last_change = np.full(len(self._slots), 0.5), np.zeros(len(self._slots))
         for round_number in range(_MOST_ROUNDS):
             halting_point()
             refused = self._refused(blocked)
@@ -88,13 +89,17 @@ class FixedPoint:
             occupancy = self._occupancy((carried / admitted)[:, :, None] * admits)
             new_odds = self._odds(occupancy @ self._busy, mean_width)
             new_blocked = self._blocked(occupancy, adjacent, new_odds)
-            settled = np.allclose(new_blocked, blocked, rtol=_TOLERANCE, atol=1e-14)
+            settled = np.allclose(new_blocked, blocked, rtol=_TOLERANCE, atol=1e-12)
             if settled and round_number:
                 return refused[:, -1]
-            step = 0.5 / (1 + round_number // 40)  # A full step would swing to and fro.
-            admitted += step * (np.einsum("ln,lwn->lw", occupancy, admits) + 1e-12 - admitted)
-            blocked += step * (new_blocked - blocked)
-            odds += step * (new_odds - odds)
+            # A link with many slots answers steeply, so its step shrinks while it overshoots.
+            change = np.bincount(hops.link, new_blocked - blocked)
+            steps = np.minimum(steps * np.where(change * last_change < 0, 0.5, 1.15), 0.5)
+            last_change = change
+            new_admitted = np.einsum("ln,lwn->lw", occupancy, admits) + 1e-12
+            admitted += steps[:, None] * (new_admitted - admitted)
+            blocked += steps[hops.link] * (new_blocked - blocked)
+            odds += steps[hops.link] * (new_odds - odds)
         return None
 
     def _refused(self, blocked: Floats) -> Floats:

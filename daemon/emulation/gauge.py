@@ -22,7 +22,7 @@ class SavedGauge(Saved):
 class SpectrumGauge:
     """A reader of the spectrum, which keeps samples of it as dynamic requests find it.
 
-    Poisson arrivals see time averages. About one is sampled in each holding time, since the
+    Poisson arrivals see time averages. About one is sampled in two holding times, since the
     spectrum changes little in less.
     """
 
@@ -31,7 +31,7 @@ class SpectrumGauge:
         self._arrivals = 0
         self._plant, self._provisioner, self._network = plant, provisioner, provisioner.network
         erlangs = sum(flow.erlangs for flow in provisioner.services.traffic)
-        self._period = max(_LEAST_PERIOD, round(erlangs), 2 * len(self._network.links))
+        self._period = max(_LEAST_PERIOD, round(2 * erlangs), 2 * len(self._network.links))
 
     def read(self) -> dict[str, SpectrumUse]:
         """Each link as it is now."""

@@ -9,7 +9,7 @@ from gmplsd.protocol.codec import Message
 from gmplsd.protocol.codec import objects as rsvp
 from gmplsd.protocol.interface.domain import position_of, wavelength_of
 from gmplsd.protocol.signalling.refusal import RefusedError
-from gmplsd.topology.spectrum import EMPTY, Wavelengths, first_slots, grid, set_of
+from gmplsd.topology.spectrum import EMPTY, Wavelengths, grid, set_of
 
 _INCLUDE_LIST, _EXCLUDE_LIST, _INCLUDE_RANGE, _EXCLUDE_RANGE = range(4)
 
@@ -32,7 +32,7 @@ def offered(path: Message, size: int, slots: int | None = None) -> Wavelengths:
             included = named | (included or EMPTY)
         else:
             excluded |= named
-    within = first_slots(grid(size), slots or 1)
+    within = grid(size + 1 - (slots or 1))
     return (within if included is None else within & included) & ~excluded
 
 

@@ -24,7 +24,7 @@ from gmplsd.protocol.codec.objects import (
 )
 from gmplsd.protocol.codec.routes import ExplicitRoute, PrimaryPathRoute, RecordRoute
 from gmplsd.topology.network import Link
-from gmplsd.topology.spectrum import Block
+from gmplsd.topology.spectrum import Block, wavelengths_of
 
 
 class State(IntEnum):
@@ -110,7 +110,7 @@ class Channel:
 class Side:
     """An LSP's link on one side of a node. `hop` holds the generation of the Path on that link."""
 
-    __slots__ = ("channels", "hop", "label", "link", "number", "peer", "port")
+    __slots__ = ("channels", "hop", "label", "link", "number", "peer", "port", "wavelengths")
     channels: list[Channel]
 
     def __init__(self, link: Link, peer: str, port: Block, hop: AnyHop) -> None:
@@ -118,6 +118,7 @@ class Side:
         self.link = link
         self.peer = peer
         self.port = port
+        self.wavelengths = wavelengths_of(port)
         self.number = 0
         """The Message_Identifier of the latest Path, by which an Srefresh names it."""
         self.label: int | None = None
@@ -248,8 +249,8 @@ class Lsp:
     def place(self, upstream: Side | None, downstream: Side | None) -> None:
         """Give it its sides."""
         self.upstream, self.downstream = upstream, downstream
+        transit = upstream is not None and downstream is not None
         self.sides = tuple(filter(None, (upstream, downstream)))
-        transit = len(self.sides) == 2
         self.is_tap = self.backup and not transit
         untapped = transit and (self.backup or not self.by_span)
         self.cross_connect_key = self.key if untapped else self.name.encode()

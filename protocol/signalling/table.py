@@ -19,7 +19,6 @@ from gmplsd.topology.spectrum import (
     ascending,
     channels_in,
     only,
-    wavelengths_of,
 )
 
 
@@ -67,14 +66,14 @@ class LspTable(dict[bytes, Lsp]):
             self.working[lsp.cross_connect_key] = lsp
         for side in lsp.sides:
             side.channels = []
-            for port in channels_in([side.port]):
+            for port in channels_in((side.port,)):
                 if port not in self._channels:
                     self._channels[port] = Channel(port)
                 channel = self._channels[port]
                 channel.lsps.append(lsp)
                 side.channels.append(channel)
             lsp.channels += side.channels
-            self.used[side.link.id] |= wavelengths_of(side.port)
+            self.used[side.link.id] |= side.wavelengths
         self._note_change(lsp, held=True)
 
     def remove(self, lsp: Lsp) -> None:
@@ -104,7 +103,7 @@ class LspTable(dict[bytes, Lsp]):
             self._advertise(link)
 
     def _is_taken(self, lsp: Lsp, side: Side) -> bool:
-        link, wanted = side.link.id, wavelengths_of(side.port)
+        link, wanted = side.link.id, side.wavelengths
         if lsp.one_way:
             sender, view = self._sender(lsp, side), self._context.view
             planned = view.planned_on(link, sender) if lsp.foreign else EMPTY
@@ -124,7 +123,7 @@ class LspTable(dict[bytes, Lsp]):
         if lsp.one_way:
             self._mark_fibres(lsp, held=held)
         if side := lsp.downstream:
-            leaving = wavelengths_of(side.port) if held else self._still_leaving(side)
+            leaving = side.wavelengths if held else self._still_leaving(side)
             self._set_advertised(side, leaving)
         if lsp.foreign and (side := lsp.upstream) and side.peer in self._externals:
             self._set_advertised(side, self.used[side.link.id])  # It floods nothing to us.
@@ -133,7 +132,7 @@ class LspTable(dict[bytes, Lsp]):
 
     def _mark_fibres(self, lsp: Lsp, *, held: bool) -> None:
         for side in lsp.sides:
-            fibre, own = (side.link.id, self._sender(lsp, side)), wavelengths_of(side.port)
+            fibre, own = (side.link.id, self._sender(lsp, side)), side.wavelengths
             before = marked(self._one_way, *fibre)
             mark(self._one_way, *fibre, before | own if held else before & ~own)
 
@@ -144,12 +143,12 @@ class LspTable(dict[bytes, Lsp]):
         for channel in side.channels:
             for other in channel.lsps:
                 if other.downstream and other.downstream.link is side.link:
-                    leaving |= wavelengths_of(other.downstream.port)
+                    leaving |= other.downstream.wavelengths
         return leaving
 
     def _set_advertised(self, side: Side, busy: Wavelengths) -> None:
         """Say which of a side's wavelengths are busy now."""
-        link, own = side.link.id, wavelengths_of(side.port)
+        link, own = side.link.id, side.wavelengths
         before = self._advertised[link]
         self._advertised[link] = after = before & ~own | busy & own
         if after != before:

@@ -93,7 +93,7 @@ class FixedPoint:
             if settled and round_number:
                 return refused[:, -1]
             # A link with many slots answers steeply, so its step shrinks while it overshoots.
-            change = np.bincount(hops.link, new_blocked - blocked)
+            change = self._by_link_and_width(new_blocked - blocked).sum(axis=1)
             steps = np.minimum(steps * np.where(change * last_change < 0, 0.5, 1.15), 0.5)
             last_change = change
             new_admitted = np.einsum("ln,lwn->lw", occupancy, admits) + 1e-12

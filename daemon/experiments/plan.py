@@ -7,6 +7,7 @@ from typing import Any
 
 from gmplsd.daemon.analysis.provision import provision
 from gmplsd.daemon.scenario.model import Scenario
+from gmplsd.topology.errors import InputError
 from gmplsd.topology.layout import Layout
 from gmplsd.topology.network import Route
 from gmplsd.topology.planning.eligible import span_problem
@@ -21,6 +22,8 @@ from gmplsd.topology.schemes import Traits
 def plan(scenario: Scenario, gbps: float = 10.0) -> dict[str, Any]:
     """The document of `gmplsd plan`: the plan that `run` signals, if there are span connections."""
     network, services = scenario.network, scenario.services
+    if network.flexible:
+        raise InputError("spans are planned in whole wavelengths, so on a fixed grid only")
     provisioner = provision(scenario)
     layout, made = provisioner.layout, provisioner.span_plan
     warnings = [*network.warnings, *layout.warnings, *_refusals(layout)]
@@ -40,6 +43,8 @@ def plan(scenario: Scenario, gbps: float = 10.0) -> dict[str, Any]:
         most = max(
             (units + problem.working.get(k, 0) for k, units in made.spare.items()), default=0
         )
+        if network.limits_reach:
+            warnings.append("reach is checked only for connections with `protection: span`")
         if most > network.wavelengths:
             warnings.append(f"the plan needs {most} wavelengths; fibres have {network.wavelengths}")
     with phase("Reporting"):

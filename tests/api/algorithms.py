@@ -15,8 +15,8 @@ def no_detours(graph, request):
     yield from longest_first(graph, request)
 
 
-@gmplsd.assignment("last-fit")
-def last_fit(free, request):
+@gmplsd.assignment("top-fit")
+def top_fit(free, request):
     return free[-1]
 
 

@@ -12,12 +12,12 @@ import pytest
 import gmplsd
 from gmplsd.topology.plugins.files import load_plugin
 from tests import support
-from tests.daemon.emulation.chaos import random_document
+from tests.daemon.emulation.chaos import flexible_document, random_document
 from tests.daemon.emulation.properties import check
 from tests.daemon.serving import eventually, started
 
 FILE = Path(__file__).with_name("algorithms.py")
-MINE = {"algorithm": "longest-first", "assignment": "last-fit", "backup_order": "nearest"}
+MINE = {"algorithm": "longest-first", "assignment": "top-fit", "backup_order": "nearest"}
 
 
 @pytest.fixture(autouse=True)
@@ -175,7 +175,7 @@ def test_a_sweep_reruns_only_what_an_edited_plugin_decides(tmp_path, monkeypatch
     Path("lab.json").write_text(json.dumps(parallel(REROUTED, routing={}, duration="1h")))
 
     def sweep():
-        vary = "routing.assignment=first-fit,last-fit"
+        vary = "routing.assignment=first-fit,top-fit"
         done = support.gmplsd("--plugin", file, "sweep", "lab.json", "--vary", vary, "--json")
         files = (Path("sweep", run["file"]) for run in json.loads(done.stdout)["runs"])
         reports = (json.loads(each.read_text())["report"] for each in files)
@@ -264,3 +264,18 @@ def test_random_scenarios_keep_every_invariant_under_them(seed):
 def anyhow(graph, request):
     routes = list(gmplsd.shortest_routes(graph, request))
     return request.random.sample(routes, len(routes))
+
+
+def test_they_keep_every_invariant_on_a_flexible_grid():
+    for seed in range(12):
+        document = flexible_document(seed)
+        check(document | {"routing": document["routing"] | MINE})
+
+
+@pytest.mark.parametrize("name", ["last-fit", "best-fit"])
+def test_a_users_own_may_have_the_name_of_one_that_gmplsd_added_later(name, tmp_path):
+    plugin, scenario = tmp_path / "mine.py", tmp_path / "scenario.json"
+    plugin.write_text(f"import gmplsd\ngmplsd.assignment({name!r})(lambda free, _: free[3])\n")
+    scenario.write_text(json.dumps(parallel({}, routing={"assignment": name})))
+    report = support.gmplsd_json("--plugin", plugin, "predict", scenario)
+    assert report["connections"]["c"]["wavelengths"] == [3]

@@ -14,8 +14,8 @@ def mine(graph: Any, request: gmplsd.Request) -> Iterator[tuple[str, ...]]:
     yield from gmplsd.shortest_routes(graph, request)
 
 
-@gmplsd.assignment("last-fit")
-def last_fit(free: list[int], request: gmplsd.Request) -> int:
+@gmplsd.assignment("top-fit")
+def top_fit(free: list[int], request: gmplsd.Request) -> int:
     return free[-1]
 
 

@@ -117,6 +117,18 @@ def test_promtool_accepts_a_scrape_with_awkward_names(end):
     assert all(math.isfinite(sample.value) for sample in scrape.samples)
 
 
+def test_blocking_by_rate_and_the_spectrum_are_exported():
+    emulation = emulated("mixed-rates", 10 * DAY)
+    scrape = Scrape(emulation)
+    subprocess.run([tool("promtool"), "check", "metrics"], input=scrape.body.encode(), check=True)
+    entry, mean = scrape.report["classes"]["default"], scrape.report["spectrum"]
+    assert scrape("rate_blocking_ratio", "37.5", "predicted") == pytest.approx(0.255894, abs=1e-6)
+    assert scrape("bandwidth_blocking_ratio", "measured") == entry["bandwidth_blocking"]["measured"]
+    assert scrape("link_spectrum_use_ratio") == scrape("link_lit_wavelengths") / 8
+    assert 0 < scrape("mean_spectrum_use_ratio") == mean["use"]
+    assert 0 < scrape("mean_spectrum_fragmentation_ratio") == mean["fragmentation"]
+
+
 def test_a_deleted_connection_has_no_series():
     emulation = emulated("preemption", SECOND)
     assert 'connection="c2"' in Scrape(emulation).body

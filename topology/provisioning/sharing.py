@@ -91,8 +91,9 @@ class Sharing:
         closed = {link: busy[link] & ~shareable[link] for link in route}
         wavelengths: tuple[int, ...] = ()
         for segment in assigner.segments(route):
-            shared = (each for link in segment for each in by_place(shareable[link], width))
-            if not (best := commonest(assigner.free(segment, closed, width), shared)):
+            if not (fitting := assigner.free(segment, closed, width)):
                 return None
+            shared = (each for link in segment for each in by_place(shareable[link], width))
+            best = commonest(fitting, shared)
             wavelengths += (assigner.pick(best, busy, request, segment, width),) * len(segment)
         return Lightpath(route, wavelengths, width)

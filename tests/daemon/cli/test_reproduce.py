@@ -5,7 +5,9 @@ import csv
 import pytest
 from matplotlib.image import imread
 
-from tests.support import gmplsd, gmplsd_json
+from gmplsd.daemon.experiments.papers import chen
+from gmplsd.topology.formats import load_network
+from tests.support import gmplsd, gmplsd_json, shared
 
 NAMES = [
     "availability",
@@ -15,6 +17,7 @@ NAMES = [
     "blocking",
     "spans",
     "heuristics",
+    "deeprmsa",
 ]
 
 
@@ -100,6 +103,25 @@ def test_no_heuristic_beats_the_optimum(experiments):
         assert mean["exact", srlgs] == pytest.approx(mean["OA-1", srlgs])
         assert mean["exact", srlgs] + 1e-12 >= mean["HA-2", srlgs] >= mean["HA-1", srlgs]
     assert mean["exact", 8] > mean["A-1", 8]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("chart", "references"),
+    [("requests", [0.0520, 0.1366, 0.0649]), ("bandwidth", [0.0647, 0.1650, 0.0802])],
+)
+def test_deeprmsa_blocks_as_a_plain_loop_does(experiments, chart, references):
+    """Within the width of a 95% interval, since six are compared."""
+    for point, reference in zip(points(experiments["deeprmsa"], chart), references, strict=True):
+        assert abs(point["measured"] - reference) < point["high"] - point["low"] < 0.06
+
+
+def test_deeprmsas_network_is_the_published_one():
+    published = load_network(shared("topologies/edgelist/nsfnet_chen.txt"))
+    ours = chen.scenario(True, 172, 1).network
+    assert [(k.a, k.b, k.km) for k in ours.links.values()] == [
+        (k.a, k.b, k.km) for k in published.links.values()
+    ]
 
 
 def test_tables_for_people(tmp_path):

@@ -93,9 +93,8 @@ def test_a_rate_that_is_wider_than_the_link_is_always_blocked():
     ],
 )
 def test_each_assignment_picks_as_its_name_says(name, role, first):
-    built_in = ASSIGNMENT._replaceable.get(name) or ASSIGNMENT.find(name)
     request = Request(Connection("c", "A", "B", protection="shared"), role, None, {}, None)
-    assert built_in.function([0, 1, 2, 5, 6, 11, 12], request) == first
+    assert ASSIGNMENT[name]([0, 1, 2, 5, 6, 11, 12], request) == first
 
 
 def test_a_users_assignment_gets_first_slots_and_has_no_model():

@@ -1,13 +1,19 @@
 """Protection on a flexible grid, measured beside its predictions."""
 
+import json
 from itertools import combinations, cycle
 from random import Random
 
 import pytest
 
 import gmplsd
+from gmplsd.metrics.report.spectrum_plot import _shapes
+from gmplsd.topology.provisioning.allocations import allocations
+from tests import support
 from tests.daemon.emulation.chaos import flexible_document
+from tests.daemon.emulation.test_flexible import overlapping
 from tests.daemon.experiments.test_equipment import require_bounds
+from tests.daemon.serving import eventually, served
 
 
 def germany():
@@ -76,3 +82,51 @@ def test_the_bounds_on_recovery_times_hold_where_nodes_queue():
         document["routing"] = {"assignment": document["routing"]["assignment"]}
         document["timing"] |= {"cross_connects_at_once": 1}
         require_bounds(gmplsd.drill(document))
+
+
+def test_the_page_draws_each_kind_of_block():
+    report = gmplsd.predict(overlapping())
+    shapes = _shapes(report.network, list(allocations(report.network, report.layout)))
+    spans = {
+        style: [(one[0][0] + 0.5, one[1][0] + 0.5) for one in its] for style, its in shapes.items()
+    }
+    assert spans == {
+        "working": [(0, 2), (2, 4), (0, 3)],
+        "shared, by one backup": [(0, 1)],
+        "shared, by several": [(1, 4)],
+    }
+    assert "A shared block goes to" in report.to_html().partition("<h2>Spectrum")[2]
+
+
+def test_spans_are_not_planned():
+    done = support.gmplsd("plan", support.ROOT / "examples/flexible-grid.yaml", status=2)
+    assert "fixed grid only" in done.stderr
+
+
+@pytest.mark.slow
+def test_a_daemon_with_agents_keeps_its_blocks_through_a_restart(tmp_path):
+    document = overlapping() | {"failures": {"random": False}}
+    document["topology"]["slots"] = 8
+    (file := tmp_path / "flexible.json").write_text(json.dumps(document))
+    flags = "--paused", "--agents", "--state", tmp_path / "state"
+
+    def step(daemon):
+        daemon.post("clock/step", {"by": "1min"})
+        eventually(lambda: not daemon.get("clock")["stepping"])
+
+    with served(file, *flags) as daemon:
+        support.gmplsd("ctl", "--url", daemon.url, "connect", "new", "A", "B", "--rate", "200G")
+        for link in ("ab1", "ab2"):
+            step(daemon)
+            daemon.post("faults", {"cut": link})
+        step(daemon)
+        before = daemon.get("spectrum")
+        assert "ab9 5–7" in support.gmplsd("ctl", "--url", daemon.url, "lsps", "A").stdout
+        assert daemon.stop() == 0
+    with served(*flags) as daemon:
+        step(daemon)
+        assert daemon.get("spectrum") == before
+        assert daemon.get("report")["misconnections"] == 0
+    blocks = [block for link in before["links"] for block in link["blocks"]]
+    assert [block["carrying"] for block in blocks if block["carrying"]] == [["gold"]]
+    assert [block["slots"] for block in blocks if block["owner"] == "new"] == [4]

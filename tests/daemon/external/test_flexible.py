@@ -5,14 +5,14 @@ import struct
 import pytest
 
 from tests.daemon.external import peer as p
-from tests.daemon.external.bench import Bench, document
+from tests.daemon.external.bench import Bench, Y, document
 from tests.daemon.external.test_paths import request, shaped
 
 
-def bench(**grid):
+def bench(connections=(), **grid):
     topology = document()["topology"]
     del topology["wavelengths"]
-    return Bench(topology=topology | grid)
+    return Bench(topology=topology | grid, connections=list(connections))
 
 
 def tspec(m):
@@ -74,3 +74,15 @@ def test_what_cannot_be_given_gets_its_error(grid, objects, error):
 
 def test_a_fixed_grid_takes_a_width_of_50_ghz():
     assert bench(wavelengths=4).ask(shaped(tspec(4)))[p.LABEL] == p.dwdm(0)
+
+
+@pytest.mark.parametrize(("m", "state"), [(3, "working"), (2, "down")])
+def test_an_external_egress_must_reserve_the_width_that_was_asked_for(m, state):
+    network = bench([{"id": "c", "from": "A", "to": "Y", "rate": 100}], slots=8)
+    asked = network.take("Y")[0]
+    assert (asked.get(p.TSPEC), asked.get(p.UPSTREAM)) == (tspec(3), upstream(-281, 3))
+    objects = p.resv(Y, asked, flexi(-281, 3))
+    objects[4] = p.FLOWSPEC, *tspec(m)[1:]
+    answers = network.send(p.pack(p.RESV, objects), "Y")
+    assert [each.error for each in answers if each.kind == p.RESV_ERR] == [(21, 3)] * (m != 3)
+    assert network.connections()[0]["state"] == state

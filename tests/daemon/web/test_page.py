@@ -8,6 +8,7 @@ from ruamel.yaml import YAML
 
 from gmplsd.daemon.scenario import load_scenario
 from gmplsd.metrics.report import formatting
+from tests.daemon.emulation.test_flexible import between_a_and_b, triangle
 from tests.daemon.emulation.test_queues import square
 from tests.daemon.serving import eventually, served
 from tests.support import ROOT
@@ -297,6 +298,35 @@ def test_the_demo_shows_its_failures_unprompted(visit):
         table = page.get_by_role("group", name="Figures").bounding_box()
         verdict = page.locator("#figure-rows .verdict").first.bounding_box()
         assert verdict["x"] + verdict["width"] <= table["x"] + table["width"] + 1
+
+
+def test_the_spectrum_tells_working_reserved_and_shared_blocks_apart(serve, visit):
+    connections = [
+        between_a_and_b(AWKWARD, 100, protection="shared"),
+        between_a_and_b("own", 50, protection="1:1"),
+    ]
+    daemon = serve(triangle(*connections, failures={"random": False}))
+    step(daemon)
+    page = visit(daemon)
+    page.locator("#spectrum").scroll_into_view_if_needed()
+    expect(page.locator("#spectrum-totals")).to_contain_text("16 slots of 12.5 GHz · 31% in use")
+    direct, round_about = page.locator("#spectrum-rows svg").all()[:2]
+
+    def slots(strip, role):
+        box, whole = strip.locator(f".{role}").evaluate("p => [p.getBBox().x, p.getBBox().width]")
+        return round(box), round(whole)
+
+    assert slots(direct, "working") == (0, 3)
+    assert [slots(round_about, role) for role in ("reserved", "shared")] == [(0, 2), (12, 4)]
+    fills = round_about.locator("path").evaluate_all(
+        "all => all.map(p => getComputedStyle(p).fill)"
+    )
+    assert len(set(fills)) == len(fills)
+    toggle(page, daemon, "ab")
+    page.locator("#spectrum").scroll_into_view_if_needed()
+    expect(round_about.locator(".carrying")).not_to_have_attribute("d", "")
+    round_about.hover(position={"x": round_about.bounding_box()["width"] - 5, "y": 5})
+    expect(round_about.locator("title")).to_contain_text(f"shared: {AWKWARD}, carrying {AWKWARD}")
 
 
 def test_two_hundred_nodes_stay_usable(serve, visit):

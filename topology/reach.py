@@ -74,12 +74,10 @@ def regenerators_on(network: Network, route: Route) -> tuple[str, ...]:
 
 def _stretches(network: Network, route: Route) -> Iterator[tuple[float, str]]:
     """The km from each regenerator to the next, with that one. The last has no name."""
-    km = 0.0
+    km, regenerators = 0.0, network.regenerators
     for link, following in pairwise(route):
         km += network.links[link].km
-        if network.regenerators and (node := network.junction(link, following)) in (
-            network.regenerators
-        ):
+        if regenerators and (node := network.junction(link, following)) in regenerators:
             yield km, node
             km = 0.0
     yield km + network.km(route[-1:]), ""

@@ -118,6 +118,8 @@ def _rows(
             continue
         for index, route in enumerate([answer["links"], *answer["backups"]]):
             role = "backup" if index else f"#{answer['rank']}" if ranked else "working"
+            if "within_reach" in answer and not answer["within_reach"][index]:
+                role += ", out of reach"
             cells = [f"{router.network.km(route):,.1f}", str(len(route))]
             cells.append(f"{router.reliability(route):.8f}")
             if lit:

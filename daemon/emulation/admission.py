@@ -117,9 +117,8 @@ class Admission:
     def on_established(self, ingress: str, event: Established) -> None:
         """Accept a request that its ingress has routed and signalled."""
         connection, _ = self._offers[event.subject]
-        placement = Placement(
-            connection, Lightpath(event.route, event.wavelengths, event.slots or 1)
-        )
+        lightpath = Lightpath(event.route, event.wavelengths, event.slots or 1)
+        placement = Placement(connection, lightpath)
         self._enter(placement)
         self._ledgers[ingress].record(Provision(placement, event.tunnel, lsp=event.lsp))
         self._answer(event.subject, accepted=True)

@@ -63,7 +63,7 @@ class TrafficSource:
     def _arrive(self) -> None:
         traffic, stream, name = self._traffic, self._stream, self._next_name()
         source, target = stream.choice(traffic.pairs)
-        service = stream.choice(traffic.classes)
+        service, rates = stream.choice(traffic.classes), traffic.rates
         connection = Connection(
             name,
             source,
@@ -73,9 +73,7 @@ class TrafficSource:
             policy=traffic.policy,
             one_way=traffic.one_way,
             # One draw, however many rates, so that the other draws are the same for any list.
-            rate=traffic.rates[int(stream.random() * len(traffic.rates))]
-            if traffic.rates
-            else None,
+            rate=rates[int(stream.random() * len(rates))] if rates else None,
         )
         holding = round(traffic.holding * stream.expovariate(1))
         if counted := self._clock.now >= traffic.warm_up:

@@ -34,22 +34,10 @@ def add_demand(entry: spec.Demand, catalogue: Catalogue) -> None:
         if TRAITS[scheme].needs_group:
             group, backups = namer.name(*ends), 1
             catalogue.add(Group(group, *ends, entry.backups, policy, entry.rate))
+        asked = scheme, group, None, backups, policy, entry.one_way, entry.rate
         for _ in range(count):
             name, service = namer.name(*ends), next(classes)
-            catalogue.add(
-                Connection(
-                    name,
-                    *ends,
-                    service,
-                    scheme,
-                    group,
-                    None,
-                    backups,
-                    policy,
-                    entry.one_way,
-                    entry.rate,
-                )
-            )
+            catalogue.add(Connection(name, ends[0], ends[1], service, *asked))
 
 
 def build_traffic(entry: spec.Traffic, catalogue: Catalogue) -> Traffic:

@@ -16,10 +16,7 @@ _FIGURES = {
     "recovery_blocking": ("recovery_blocking{}_ratio", "Share of recoveries that got no backup"),
     "already_on_backup": ("already_on_backup{}_ratio", "Share of failures met on the backup"),
     "setup_blocking": ("setup_blocking{}_ratio", "Share of dynamic requests that were refused"),
-    "bandwidth_blocking": (
-        "bandwidth_blocking{}_ratio",
-        "Share of dynamic Gb/s that was refused",
-    ),
+    "bandwidth_blocking": ("bandwidth_blocking{}_ratio", "Share of dynamic Gb/s that was refused"),
     "recovery_seconds": ("mean_recovery{}_seconds", "Mean dark time of a hit"),
     "attempt_seconds": ("mean_attempt{}_seconds", "Mean time that a recovery spends in checks"),
 }

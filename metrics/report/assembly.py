@@ -48,7 +48,9 @@ def assemble_report(
     builder = _EntryBuilder(setting, record)
     names = dict.fromkeys([*setting.services.classes, *record.measurements.classes])
     messages, network, layout = record.messages.total(), setting.network, setting.layout
-    has_spectrum = connections or record.spectrum.count
+    spectrum = None
+    if network and (connections or record.spectrum.count):
+        spectrum = spectrum_entry(network, layout, record.spectrum)
     return Report(
         scenario=setting.name,
         seed=setting.seed,
@@ -61,9 +63,7 @@ def assemble_report(
         misconnections=record.misconnections,
         sampling=Sampling(**asdict(record.sampling)),
         capacity=capacity_entry(network, layout) if connections else None,
-        spectrum=spectrum_entry(network, layout, record.spectrum)
-        if network and has_spectrum
-        else None,
+        spectrum=spectrum,
         refusals=_refusals(setting.layout),
         classes={name: builder.service_class(name) for name in names},
         connections=builder.connections() if connections else {},

@@ -136,9 +136,8 @@ class LeastCostFinder(Finder):
             paths[index], chosen[index], busy = path, path.route, with_channels(busy, path.channels)
         lit = [paths[index] for index in sorted(paths)]
         if len(chosen) == 2 and given == [False, False] and chosen[0] != routes.working[0]:
-            lit.sort(
-                key=lambda path: self.router.open_routes.length(path.route)
-            )  # The better works.
+            # The better of the two works.
+            lit.sort(key=lambda path: self.router.open_routes.length(path.route))
         return lit
 
     def _light(

@@ -7,6 +7,7 @@ from typing import Any
 
 from gmplsd.topology.failures import Risk
 from gmplsd.topology.network import Route
+from gmplsd.topology.reach import reaches
 from gmplsd.topology.routing.results import Found, NoRoute
 from gmplsd.topology.routing.router import Router
 from gmplsd.topology.routing.wavelengths import Assigner
@@ -80,6 +81,8 @@ class Answerer:
             "reason": refusal.reason if refusal else None,
             "cut": _names(refusal.risks if refusal else ()),
         }
+        if network.limits_reach:
+            answer["within_reach"] = [reaches(network, each) for each in found.routes]
         if self.assigner:
             answer["wavelengths"] = self._light(self.assigner, route) if route else None
             answer["backup_wavelengths"] = [self._light(self.assigner, each) for each in backups]

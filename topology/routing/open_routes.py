@@ -85,9 +85,8 @@ class OpenRouteSearch:
         for _ in range(_MOST_LOOPS):
             if (found := self._search(query, once, compared=once)) is None:
                 return None
-            [(node, visits)] = Counter(self._network.nodes_on(query.source, found[1])).most_common(
-                1
-            )
+            nodes = self._network.nodes_on(query.source, found[1])
+            [(node, visits)] = Counter(nodes).most_common(1)
             if visits == 1:
                 return found
             once |= self._bit[node]

@@ -1,16 +1,25 @@
 """DeepRMSA's baseline: first-fit on the five shortest routes of a flexible grid."""
 
 from dataclasses import replace
-from itertools import combinations, permutations
+from functools import cache
+from itertools import combinations, islice, pairwise, permutations
 from typing import NamedTuple
 
+import networkx as nx
+
+from gmplsd.daemon.analysis.forecast import forecast
 from gmplsd.daemon.experiments.papers.bench import Bench, point_of
 from gmplsd.daemon.experiments.papers.results import Chart, Finding, Point, Result
 from gmplsd.daemon.experiments.papers.tables import figure, measured
 from gmplsd.daemon.scenario import Scenario
+from gmplsd.metrics.report.entries import ClassEntry
 from gmplsd.topology.failures import Failures
+from gmplsd.topology.layout import Layout
 from gmplsd.topology.modulation import FlexibleGrid
-from gmplsd.topology.network import Link, Network
+from gmplsd.topology.network import Link, Network, Route
+from gmplsd.topology.plugins.registry import Algorithm, lending
+from gmplsd.topology.routing.algorithms import ROUTING, MultiGraph
+from gmplsd.topology.routing.request import Request
 from gmplsd.topology.services import Routing, ServiceClass, Services, Traffic
 from gmplsd.topology.timing import HOUR
 
@@ -24,6 +33,7 @@ _NSFNET_KM = {
     (7, 8): 750, (7, 10): 1350, (8, 9): 750, (9, 10): 750, (9, 12): 300, (9, 13): 300,
     (11, 12): 600, (11, 13): 750, (12, 14): 300, (13, 14): 150,
 }  # fmt: skip
+_ROUTES = 5
 _HOLDING = HOUR  # The paper's set-up takes no time, and ours must be nothing beside this.
 _WARM_UP = 10 * _HOLDING
 
@@ -55,12 +65,9 @@ def deeprmsa(bench: Bench) -> Result:
     by_request: list[Point] = []
     by_bandwidth: list[Point] = []
     for setting in _SETTINGS:
-        [entry] = bench.emulate(
-            scenario(setting.one_way, setting.erlangs, requests)
-        ).classes.values()
-        published = _PUBLISHED if setting is _SETTINGS[0] else None
-        by_request.append(point_of("blocked", setting.name, entry.setup_blocking, published))
-        by_bandwidth.append(point_of("blocked", setting.name, entry.bandwidth_blocking))
+        one, other = _points(bench, setting, requests)
+        by_request.append(replace(one, paper=_PUBLISHED) if setting is _SETTINGS[0] else one)
+        by_bandwidth.append(other)
     findings = [_finding("KSP-FF blocks 5.10% of requests", figure(_PUBLISHED), by_request[0])]
     for setting, one, other in zip(_SETTINGS, by_request, by_bandwidth, strict=True):
         findings += [
@@ -76,20 +83,8 @@ def deeprmsa(bench: Bench) -> Result:
         f"about {requests:,} signalled requests. The paper's 250 Erlang are 172, since it draws "
         "again every holding time above twice the mean. The predictions are approximations.",
         [
-            Chart(
-                "requests",
-                "lightpaths and load",
-                "share of requests blocked",
-                by_request,
-                bars=True,
-            ),
-            Chart(
-                "bandwidth",
-                "lightpaths and load",
-                "share of bandwidth blocked",
-                by_bandwidth,
-                bars=True,
-            ),
+            Chart(name, "lightpaths and load", f"share of {name} blocked", points, bars=True)
+            for name, points in (("requests", by_request), ("bandwidth", by_bandwidth))
         ],
         findings,
     )
@@ -107,9 +102,48 @@ def scenario(one_way: bool, erlangs: float, requests: int) -> Scenario:
         pairs, (service,), erlangs, _HOLDING, one_way=one_way, rates=rates, warm_up=_WARM_UP
     )
     services = Services(
-        {service.name: service}, traffic=(traffic,), routing=Routing("km", candidates=5)
+        {service.name: service}, traffic=(traffic,), routing=Routing("km", candidates=_ROUTES)
     )
     return Scenario(network, services, duration=_WARM_UP + round(requests / erlangs * _HOLDING))
+
+
+def _points(bench: Bench, setting: _Setting, requests: int) -> list[Point]:
+    """The blocking of requests and of bandwidth, beside the approximation for `km` routes."""
+    by_km = scenario(setting.one_way, setting.erlangs, requests)
+    [approximations] = forecast(by_km, Layout()).classes.values()
+    entry = _emulate(bench, by_km)
+    return [
+        replace(
+            point_of("blocked", setting.name, entry.figures[key]),
+            predicted=approximations[key].value,
+            verdict="approximate",
+        )
+        for key in ("setup_blocking", "bandwidth_blocking")
+    ]
+
+
+def _emulate(bench: Bench, by_km: Scenario) -> ClassEntry:
+    """Routes of equal length go in networkx's order.
+
+    NSFNET has so many that their order moves the blocking by a tenth. `km` puts fewer hops first.
+    """
+
+    def algorithm(_: MultiGraph, request: Request) -> list[Route]:
+        return shortest_routes(request.source, request.target)
+
+    routing = replace(by_km.services.routing, algorithm="networkx")
+    with lending((Algorithm(ROUTING.kind, routing.algorithm, algorithm),)):
+        report = bench.emulate(replace(by_km, services=replace(by_km.services, routing=routing)))
+    [entry] = report.classes.values()
+    return entry
+
+
+@cache
+def shortest_routes(source: str, target: str) -> list[Route]:
+    """The five shortest by km, as networkx ranks them."""
+    graph = nx.Graph([(a, b, {"km": km, "id": f"{a}-{b}"}) for (a, b), km in _NSFNET_KM.items()])
+    paths = islice(nx.shortest_simple_paths(graph, int(source), int(target), "km"), _ROUTES)
+    return [tuple(graph.edges[hop]["id"] for hop in pairwise(path)) for path in paths]
 
 
 def _finding(claim: str, paper: str, point: Point) -> Finding:

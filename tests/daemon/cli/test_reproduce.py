@@ -7,6 +7,7 @@ from matplotlib.image import imread
 
 from gmplsd.daemon.experiments.papers import chen
 from gmplsd.topology.formats import load_network
+from gmplsd.topology.routing import Router
 from tests.support import gmplsd, gmplsd_json, shared
 
 NAMES = [
@@ -122,6 +123,16 @@ def test_deeprmsas_network_is_the_published_one():
     assert [(k.a, k.b, k.km) for k in ours.links.values()] == [
         (k.a, k.b, k.km) for k in published.links.values()
     ]
+
+
+def test_deeprmsas_routes_are_the_five_shortest():
+    scenario = chen.scenario(True, 172, 1)
+    network, router = scenario.network, Router(scenario.network, scenario.services.routing)
+    for source, target in scenario.services.traffic[0].pairs:
+        routes = chen.shortest_routes(source, target)
+        assert {network.nodes_on(source, route)[-1] for route in routes} == {target}
+        ours = router.for_traffic(source, target)
+        assert list(map(network.km, routes)) == list(map(network.km, ours))
 
 
 def test_tables_for_people(tmp_path):

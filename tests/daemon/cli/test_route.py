@@ -93,6 +93,15 @@ def test_avoid_takes_any_kind_of_risk(network):
     assert routes(network, "A", "B", "--avoid", "round", "--avoid", "duct")[0]["links"] is None
 
 
+def test_a_route_out_of_reach_is_marked(network):
+    assert "within_reach" not in routes(network, "A", "B")[0]
+    network.write_text(NETWORK + "  reach: 50\n")
+    [answer] = routes(network, "A", "B", "--disjoint", "srlg")
+    assert (answer["links"], answer["within_reach"]) == (["round"], [False, True])
+    table = printed(network, "A", "B", "--disjoint", "srlg")
+    assert table.count("out of reach") == 1
+
+
 def test_the_table_says_what_is_missing_or_unproven(network):
     assert "no route joins A and [far]" in printed(network, "--all-pairs")
     assert "unproven" in printed(network, "A", "C", "--work-limit", 1)

@@ -28,12 +28,9 @@ class ExtraTraffic(Placer):
         idle = [backup for backup in backups if backup not in ridden]
         if not idle:
             raise NoRoute(f"every backup of {name} already carries extra traffic")
-        connection, rate = (
-            replace(connection, source=host.source, target=host.target),
-            connection.rate,
-        )
+        connection = replace(connection, source=host.source, target=host.target)
         for backup in idle:
-            if rate is None or carries(self.context.network, backup, rate):
+            if connection.rate is None or carries(self.context.network, backup, connection.rate):
                 return Placement(connection, backup)
         raise NoRoute(f"every idle backup of {name} is too narrow for its rate")
 

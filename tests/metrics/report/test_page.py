@@ -32,9 +32,10 @@ def test_the_page_shows_the_report_and_needs_nothing_else(tmp_path):
         assert page.title() == f"</title>{ODD}"
         assert page.locator("b, script").count() == 0
         assert page.locator("h2").all_inner_texts() == [
-            "Measured against predicted", "Promises", "Recovery", "Network", "Worst connections",
+            "Measured against predicted", "Promises", "Recovery", "Network", "Spectrum",
+            "Worst connections",
         ]  # fmt: skip
-        assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 4
+        assert page.evaluate("[...document.images].map(i => i.naturalWidth > 0)") == [True] * 5
         figure = report.classes[ODD].unavailability
         shown = *compared("unavailability", figure), bounds("unavailability", figure)
         cells = page.locator("tbody tr").first.locator("td").all_inner_texts()

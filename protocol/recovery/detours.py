@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
+from functools import partial
 
 from gmplsd.protocol.codec import objects as rsvp
 from gmplsd.protocol.interface import events
@@ -96,6 +97,8 @@ class Detour(SignalledBackup, BackupPool):
         self._lightpath = Lightpath((), ())
         self._lsp: Lsp | None = None
         self._avoid: set[str] = set()
+        self._unwatched_since: int | None = None
+        """When it learnt of a link to avoid, if it has not watched the view since."""
         self._failures = 0
         self._back_off: Timer | None = None
         self._offer_missed = False
@@ -135,6 +138,10 @@ class Detour(SignalledBackup, BackupPool):
 
     def await_change(self, client: Client) -> None:
         self._detours.watch(self)
+        context, since, self._unwatched_since = self.signaller.context, self._unwatched_since, None
+        # A repair may have been flooded before now, and OSPF may not flood a short cut at all.
+        if since is not None and (since < context.now or context.domain.services.routing.by_ospf):
+            self._review_later()
 
     def reset_failures(self) -> None:
         self._avoid.clear()
@@ -206,6 +213,7 @@ class Detour(SignalledBackup, BackupPool):
         self._failures, self._avoid = saved.failures, set(saved.avoid)
         if saved.until is not None:
             self._back_off = context.after(saved.until - context.now, self._on_back_off_over)
+        self._review_later()
 
     # As the owner of its LSP
 
@@ -225,6 +233,8 @@ class Detour(SignalledBackup, BackupPool):
         if self.holder and self.lsp.faults and not self.signaller.context.frozen:
             links = self.signaller.context.domain.links
             self._avoid.update(links[interface].id for _, interface in self.lsp.faults)
+            if self._unwatched_since is None:
+                self._unwatched_since = self.signaller.context.now
             self._crank_back()
 
     def asked_to_yield(self) -> None:
@@ -238,6 +248,21 @@ class Detour(SignalledBackup, BackupPool):
             wait = context.back_off(context.domain.timing.flooding + MILLISECOND, overdue)
             self._back_off = context.after(wait, self._on_back_off_over)
         self.fail()
+
+    def _review_later(self) -> None:
+        """Stop avoiding a link that the view still holds whole once flooding has had its time."""
+        if self._avoids_whole_link():
+            context = self.signaller.context
+            domain = context.domain
+            flooded = domain.services.routing.staleness(domain.timing.flooding) + MILLISECOND
+            context.after(flooded, partial(self._review, self.version))
+
+    def _review(self, version: int) -> None:
+        if version == self.version and self._avoids_whole_link():
+            self.offer()
+
+    def _avoids_whole_link(self) -> bool:
+        return bool(self._avoid and self._avoid - self._detours.pathfinder.failed_links())
 
     def _on_back_off_over(self) -> None:
         self._back_off = None

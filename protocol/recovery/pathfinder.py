@@ -43,7 +43,7 @@ class Pathfinder:
     ) -> Lightpath | None:
         """The best route that is left, with every broken or full link taken away."""
         context, target = self._context, connection.target
-        excluded = self._failed_links() | set(avoid) | self._network.closed_links()
+        excluded = self.failed_links() | set(avoid) | self._network.closed_links()
         busy = self._busy.copy()
         full = grid(self._network.wavelengths)
         excluded.update([link for link, taken in busy.items() if taken == full])
@@ -65,19 +65,20 @@ class Pathfinder:
     def has_spare(self, route: Route) -> bool:
         """Whether a span detour seems whole, with a wavelength left in each link's pool."""
         spare = self._context.view.spare
-        return self._failed_links().isdisjoint(route) and all(
+        return self.failed_links().isdisjoint(route) and all(
             spare.get(link, EMPTY) & ~self._busy.signalled(link) for link in route
         )
 
     def listing(self) -> list[dict[str, Any]]:
         """Each link as it would now be routed over, as JSON data."""
-        failed, free = self._failed_links(), self._assigner.free
+        failed, free = self.failed_links(), self._assigner.free
         return [
             {"id": link, "up": link not in failed, "free": ascending(free((link,), self._busy))}
             for link in self._network.links
         ]
 
-    def _failed_links(self) -> set[str]:
+    def failed_links(self) -> set[str]:
+        """Those that this node holds to be broken."""
         links = self._context.view.links
         links.catch_up(self._context.now)
         return self._own_failed | links.failed.keys()
@@ -86,7 +87,7 @@ class Pathfinder:
         target = request.target
         if target not in self._shortest:
             self._shortest[target] = self._context.domain.router.for_traffic(request.source, target)
-        return filter(self._failed_links().isdisjoint, self._shortest[target])
+        return filter(self.failed_links().isdisjoint, self._shortest[target])
 
     def _request(self, connection: Connection, role: Role, retry: bool) -> Request:
         stream, count = self._context.stream, self._routing.candidates
@@ -129,7 +130,7 @@ class PluginPathfinder(Pathfinder):
     def detour(
         self, connection: Connection, avoid: Collection[str], *, retry: bool
     ) -> Lightpath | None:
-        excluded = self._failed_links() | set(avoid) | self._network.closed_links()
+        excluded = self.failed_links() | set(avoid) | self._network.closed_links()
         request = self._request(connection, "detour", retry)
         routes = self._ask(request, excluded)
         # A head end asks whether there is a route, and then for the route. It would never stop
@@ -142,7 +143,7 @@ class PluginPathfinder(Pathfinder):
         return found
 
     def _routes_for(self, request: Request) -> Iterable[Route]:
-        return self._ask(request, self._failed_links() | self._network.closed_links(request.target))
+        return self._ask(request, self.failed_links() | self._network.closed_links(request.target))
 
     def _ask(self, request: Request, excluded: set[str]) -> Iterable[Route]:
         algorithm = self._context.domain.router.algorithm

@@ -53,6 +53,10 @@ def test_random_cases_with_mixed_widths_or_limited_reach(document):
         check(document(seed))
 
 
+def test_a_detour_stops_avoiding_a_link_that_was_repaired_while_it_tried_others():
+    check(flexible_document(112971))
+
+
 def test_a_node_that_minds_only_the_first_slot_is_caught(monkeypatch):
     monkeypatch.setattr(table, "channels_in", lambda blocks: [each[:2] for each in blocks])
     monkeypatch.setattr(table.LspTable, "_is_taken", lambda *_: False)

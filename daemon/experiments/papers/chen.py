@@ -114,7 +114,7 @@ def _points(bench: Bench, setting: _Setting, requests: int) -> list[Point]:
     entry = _emulate(bench, by_km)
     return [
         replace(
-            point_of("blocked", setting.name, entry.figures[key]),
+            point_of("KSP-FF (predictions are approximate)", setting.name, entry.figures[key]),
             predicted=approximations[key].value,
             verdict="approximate",
         )

@@ -26,6 +26,9 @@ class BackOff:
     failures: int = 0
     avoid: frozenset[str] = frozenset()
     until: int | None = None
+    unwatched_since: int | None = None
+    review: int | None = None
+    """When a detour looks again at the links that it avoids."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -3,7 +3,6 @@
 from abc import abstractmethod
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
-from functools import partial
 
 from gmplsd.protocol.codec import objects as rsvp
 from gmplsd.protocol.interface import events
@@ -99,6 +98,7 @@ class Detour(SignalledBackup, BackupPool):
         self._avoid: set[str] = set()
         self._unwatched_since: int | None = None
         """When it learnt of a link to avoid, if it has not watched the view since."""
+        self._review: Timer | None = None
         self._failures = 0
         self._back_off: Timer | None = None
         self._offer_missed = False
@@ -206,14 +206,17 @@ class Detour(SignalledBackup, BackupPool):
 
     def save(self) -> BackOff:
         until = self._back_off.due if self._back_off else None
-        return BackOff(self._failures, frozenset(self._avoid), until)
+        review = self._review.due if self._review else None
+        return BackOff(self._failures, frozenset(self._avoid), until, self._unwatched_since, review)
 
     def restore(self, saved: BackOff) -> None:
         context = self.signaller.context
         self._failures, self._avoid = saved.failures, set(saved.avoid)
         if saved.until is not None:
             self._back_off = context.after(saved.until - context.now, self._on_back_off_over)
-        self._review_later()
+        self._unwatched_since = saved.unwatched_since
+        if saved.review is not None:
+            self._review = context.after(saved.review - context.now, self._on_review_due)
 
     # As the owner of its LSP
 
@@ -251,14 +254,15 @@ class Detour(SignalledBackup, BackupPool):
 
     def _review_later(self) -> None:
         """Stop avoiding a link that the view still holds whole once flooding has had its time."""
-        if self._avoids_whole_link():
+        if self._avoids_whole_link() and not self._review:
             context = self.signaller.context
             domain = context.domain
             flooded = domain.services.routing.staleness(domain.timing.flooding) + MILLISECOND
-            context.after(flooded, partial(self._review, self.version))
+            self._review = context.after(flooded, self._on_review_due)
 
-    def _review(self, version: int) -> None:
-        if version == self.version and self._avoids_whole_link():
+    def _on_review_due(self) -> None:
+        self._review = None
+        if self._avoids_whole_link():
             self.offer()
 
     def _avoids_whole_link(self) -> bool:

@@ -45,6 +45,7 @@ def test_one_whose_nodes_queue_comes_back_as_it_was():
 def test_one_on_a_flexible_grid_comes_back_as_it_was():
     for seed in range(20):
         check(flexible_document(seed))
+    assert check_future(flexible_document(488))  # A detour avoids a link when it stops.
 
 
 def test_a_warm_up_the_counts_by_rate_and_the_samples_of_spectrum_go_on():

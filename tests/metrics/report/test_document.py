@@ -88,7 +88,7 @@ def test_the_manual_names_every_field():
             node = dict.fromkeys([""], node[0]) if node else {}
         for key, child in node.items() if isinstance(node, dict) else ():
             yield key
-            if key in ("classes", "connections") and isinstance(child, dict):
+            if key in ("classes", "connections", "links") and isinstance(child, dict):
                 yield from fields(list(child.values()))
             elif key not in ("messages_by_type", "protection"):
                 yield from fields(child)

@@ -1,6 +1,5 @@
 """The report's parts on spectrum: how full the links are, and how each lightpath is sent."""
 
-from collections import defaultdict
 from statistics import fmean
 from typing import Literal, TypedDict
 
@@ -9,10 +8,9 @@ from gmplsd.metrics.report.entries import Capacity, Spectrum
 from gmplsd.topology.layout import Layout, Placement
 from gmplsd.topology.modulation import DEFAULT_RATE
 from gmplsd.topology.network import Network
-from gmplsd.topology.provisioning.allocations import allocations
+from gmplsd.topology.provisioning.allocations import taken_on_fibres
 from gmplsd.topology.provisioning.capacity import capacity, regenerators_used
 from gmplsd.topology.reach import mode_on, regenerators_on
-from gmplsd.topology.spectrum import EMPTY, Wavelengths, wavelengths_of
 
 
 class Transmission(TypedDict, total=False):
@@ -68,14 +66,8 @@ def _may_regenerate(network: Network) -> bool:
 
 
 def _of_layout(network: Network, layout: Layout) -> dict[str, SpectrumUse]:
-    taken: defaultdict[tuple[str, str | None], Wavelengths] = defaultdict(lambda: EMPTY)
-    for each in allocations(network, layout):
-        taken[each.block[0], each.sender] |= wavelengths_of(each.block)
+    taken = taken_on_fibres(network, layout)
     return {
-        name: SpectrumUse.of(
-            taken[name, None] | taken[name, link.a],
-            taken[name, None] | taken[name, link.b],
-            network.wavelengths,
-        )
+        name: SpectrumUse.of(taken[name, link.a], taken[name, link.b], network.wavelengths)
         for name, link in network.links.items()
     }

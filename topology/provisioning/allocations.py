@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from gmplsd.topology.layout import Layout, Lightpath
 from gmplsd.topology.network import Network
-from gmplsd.topology.spectrum import Block
+from gmplsd.topology.spectrum import EMPTY, Block, Wavelengths, wavelengths_of
 
 Role = Literal["working", "reserved", "shared"]
 """A backup is `reserved` for one connection or group, or `shared` by whichever needs it."""
@@ -29,6 +29,17 @@ def allocations(network: Network, layout: Layout) -> Iterator[Allocation]:
         senders = network.nodes_on(source, path.route) if source else [None] * len(path.route)
         for block, sender in zip(path.blocks, senders, strict=False):
             yield Allocation(block, role, owner, sender)
+
+
+def taken_on_fibres(network: Network, layout: Layout) -> dict[tuple[str, str], Wavelengths]:
+    """By link and sender, all that is allocated on each fibre."""
+    links = network.links
+    taken = {(link.id, end): EMPTY for link in links.values() for end in (link.a, link.b)}
+    for each in allocations(network, layout):
+        link = links[each.block[0]]
+        for sender in (each.sender,) if each.sender else (link.a, link.b):
+            taken[link.id, sender] |= wavelengths_of(each.block)
+    return taken
 
 
 def lightpaths(layout: Layout) -> Iterator[tuple[Lightpath, Role, str, str | None]]:

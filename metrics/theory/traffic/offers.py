@@ -1,6 +1,5 @@
 """What dynamic traffic asks of the network, and the spectrum that the layout leaves it."""
 
-from collections import defaultdict
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -8,9 +7,9 @@ from gmplsd.metrics.theory.bounded import Bounded
 from gmplsd.topology.layout import Layout
 from gmplsd.topology.modulation import DEFAULT_RATE
 from gmplsd.topology.network import Network
-from gmplsd.topology.provisioning.allocations import allocations
+from gmplsd.topology.provisioning.allocations import taken_on_fibres
 from gmplsd.topology.services import Traffic
-from gmplsd.topology.spectrum import EMPTY, Wavelengths, grid, wavelengths_of
+from gmplsd.topology.spectrum import Wavelengths, grid
 
 
 class Way(NamedTuple):
@@ -39,13 +38,11 @@ class Room:
 
     def __init__(self, network: Network, layout: Layout) -> None:
         self._network = network
-        self._taken: defaultdict[Way, Wavelengths] = defaultdict(lambda: EMPTY)
-        for each in allocations(network, layout):
-            self._taken[Way(each.block[0], each.sender)] |= wavelengths_of(each.block)
+        self._taken = taken_on_fibres(network, layout)
 
     def on(self, way: Way) -> Wavelengths:
         """What is free on a fibre, or on both of a link's."""
         link, free = self._network.links[way.link], grid(self._network.wavelengths)
-        for sender in (None, way.sender) if way.sender else (None, link.a, link.b):
-            free &= ~self._taken[Way(link.id, sender)]
+        for sender in (way.sender,) if way.sender else (link.a, link.b):
+            free &= ~self._taken[link.id, sender]
         return free

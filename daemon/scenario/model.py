@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from gmplsd.daemon.scenario.actions import ControlFault, Scripted
+from gmplsd.topology.costs import Costs
 from gmplsd.topology.documents import Document
 from gmplsd.topology.equipment import Equipment
 from gmplsd.topology.failures import Attempts
@@ -34,6 +35,7 @@ class Scenario:
     seed: int = 1
     duration: int = 100 * YEAR
     name: str = ""
+    costs: Costs = field(default_factory=Costs)
     origin: Origin | None = field(default=None, init=False, compare=False)
     """What `gmplsd.load` made it from. A changed copy has none."""
 

@@ -33,6 +33,7 @@ class Root(Section):
         Annotated[spec.Routing, shorthand("algorithm", spec.Algorithm | spec.Routing)] | None
     ) = None
     spans: spec.Spans | None = None
+    costs: spec.Costs | None = None
     classes: dict[
         Id, Annotated[spec.Class, BeforeValidator(lambda value: {} if value is None else value)]
     ] = {}

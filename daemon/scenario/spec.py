@@ -266,6 +266,13 @@ class Spans(Section):
     time_limit: Period | None = None
 
 
+class Costs(Section):
+    """What `improve` minimises: the price of a km of one wavelength, and of a km of new fibre."""
+
+    wavelength_km: _Amount | None = None
+    fibre_km: _Amount | None = None
+
+
 class Class(Section):
     """A priority (0 is best) and the promises that go with it."""
 

@@ -6,6 +6,7 @@ from typing import Any
 from gmplsd.daemon.scenario import actions
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.daemon.scenario.root import VERSION
+from gmplsd.topology.costs import Costs
 from gmplsd.topology.failures import NEVER, Attempts, Distribution, Failures, Risk
 from gmplsd.topology.modulation import Modulation
 from gmplsd.topology.network import External, Link, Network, Node, Srlg
@@ -50,6 +51,7 @@ def dump_scenario(scenario: Scenario) -> Data:
         "preemption": services.preemption,
         "routing": _changes(services.routing, Routing()),
         "spans": spans | ({"routes": "all"} if services.spans.routes is None else {}),
+        "costs": _changes(scenario.costs, Costs()),
         "classes": {n: _changes(c, ServiceClass(n)) for n, c in services.classes.items()},
         "groups": [_group(group) for group in services.groups],
         "connections": [dump_connection(connection) for connection in services.connections],

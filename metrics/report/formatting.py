@@ -1,5 +1,6 @@
 """Numbers and names, as they are written for people."""
 
+from decimal import ROUND_FLOOR, Decimal
 from typing import Protocol
 
 from gmplsd.topology.timing import DAY, HOUR, MILLISECOND, MINUTE, SECOND, YEAR
@@ -61,6 +62,24 @@ def percent(share: float | None, digits: int = 4) -> str:
         return UNKNOWN
     text = f"{100 * share:.{digits}g}"
     return percent(share, digits + 1) if text in ("100", "1e+02") and share < 1 else f"{text}%"
+
+
+def availability(unavailability: float | None) -> str:
+    """An unavailability as promises are written, such as 99.9876%. It is never rounded up."""
+    if unavailability is None:
+        return UNKNOWN
+    if unavailability <= 0:
+        return "100%"
+    # Two digits after the last nine. Twelve digits hide the error of a promise's own 1 − A.
+    lost = 100 * Decimal(f"{min(unavailability, 1):.12f}") or 100 * Decimal(unavailability)
+    places = min(max(1 - lost.adjusted(), 1), 12)
+    kept = (100 - lost).quantize(Decimal(10) ** -places, ROUND_FLOOR)
+    return f"{min(kept, 100 - Decimal(10) ** -places).normalize():f}%"
+
+
+def down_time(unavailability: float | None) -> str:
+    """An unavailability as the time that is lost in a year, such as 52.56 min."""
+    return duration(None if unavailability is None else unavailability * YEAR / SECOND)
 
 
 def value(name: str, amount: float | None) -> str:

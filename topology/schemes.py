@@ -82,3 +82,12 @@ TRAITS: Mapping[Protection, Traits] = {
 def default_scheme(*, in_group: bool = False) -> Protection:
     """The scheme of a connection that names none."""
     return Protection.GROUP if in_group else Protection.NONE
+
+
+def with_backups(count: int, *, shared: bool = False) -> Protection:
+    """The quickest scheme with so many backups. Several of one's own make a group of one."""
+    if not count:
+        return Protection.NONE
+    if shared:
+        return Protection.SHARED
+    return Protection.ONE_PLUS_ONE if count == 1 else Protection.GROUP

@@ -48,11 +48,15 @@ class Group:
     backups: int | tuple[Route, ...] = 1
     policy: Policy = field(default_factory=Policy)
     rate: float | None = None
+    backup_wavelengths: tuple[tuple[int, ...], ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
 class Connection:
-    """A request for a lightpath. A group's member has the group's ends and policy."""
+    """A request for a lightpath. A group's member has the group's ends and policy.
+
+    With `wavelengths` it is pinned: it gives the route and wavelengths of all its own lightpaths.
+    """
 
     id: str
     source: str
@@ -65,6 +69,8 @@ class Connection:
     policy: Policy = field(default_factory=Policy)
     one_way: bool = False
     rate: float | None = None  # in Gb/s
+    wavelengths: tuple[int, ...] = ()  # one for each link of `route`
+    backup_wavelengths: tuple[tuple[int, ...], ...] = ()
 
     @property
     def traits(self) -> Traits:
@@ -166,6 +172,11 @@ class Services:
     def warm_up(self) -> int:
         """The time after which every dynamic request is counted."""
         return max((flow.warm_up for flow in self.traffic), default=0)
+
+    def members(self, group: Group) -> list[Connection]:
+        """The connections that a group's backups protect."""
+        named = (one for one in self.connections if one.group == group.id)
+        return [one for one in named if one.traits.backups == "group"]
 
     def mixed_rates(self) -> dict[str, list[float]]:
         """The classes whose dynamic traffic has several rates, each with those in order."""

@@ -32,6 +32,7 @@ class TheoryBounds:
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
         self._equipment = scenario.equipment
+        self.is_local = scenario.equipment.is_plain
 
     def unavailability(self, layout: Layout, ids: Collection[str]) -> dict[str, float]:
         """An upper bound for each of these connections."""

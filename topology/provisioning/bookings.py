@@ -7,9 +7,9 @@ from gmplsd.topology.layout import GroupPlacement, Layout, Lightpath, Placement,
 from gmplsd.topology.network import Network, Route
 from gmplsd.topology.provisioning.reservations import Reservations
 from gmplsd.topology.routing import NoRoute
-from gmplsd.topology.services import Connection, Routing
+from gmplsd.topology.services import Connection, Group, Routing
 from gmplsd.topology.signalling_limits import MAX_HEADED, fits_a_path
-from gmplsd.topology.spectrum import Occupancy
+from gmplsd.topology.spectrum import Occupancy, vacate
 
 
 class Bookings:
@@ -72,6 +72,17 @@ class Bookings:
         """Enter a refusal."""
         refusal = self.layout.refused[connection.id] = Refusal(connection, reason)
         return refusal
+
+    def refuse_group(self, group: Group, reason: str) -> None:
+        """Warn of a group that could not be set up."""
+        self.layout.warnings.append(f"group {group.id} was not set up: {reason}")
+
+    def remove_group(self, name: str) -> None:
+        """Free a group's backups."""
+        placement = self.layout.groups.pop(name)
+        for backup in placement.backups:
+            vacate(self.reservations.reserved, backup.channels)
+        self._headed[placement.group.source] -= 1
 
     def remove(self, name: str) -> None:
         """Forget a connection, placed or refused. Extra traffic is refused when its host goes."""

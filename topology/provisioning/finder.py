@@ -66,7 +66,7 @@ class Finder(ABC):
         """The links barred to a route that must be disjoint from all of these."""
         return {link for route in set(routes) for link in self.router.conflicts(route)}
 
-    def _check_disjoint(self, working: Sequence[Route | None], backups: Backups) -> None:
+    def check_disjoint(self, working: Sequence[Route | None], backups: Backups) -> None:
         """Refuse a given working route that shares a risk with a given backup."""
         for backup in () if isinstance(backups, int) else dict.fromkeys(backups):
             for route in filter(None, dict.fromkeys(working)):

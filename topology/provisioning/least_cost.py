@@ -43,7 +43,7 @@ class LeastCostFinder(Finder):
         """Only backups are shared, so the best working route comes before the best pair."""
         router = self.router
         ends, backups = (connection.source, connection.target), connection.backups
-        self._check_disjoint([connection.route], backups)
+        self.check_disjoint([connection.route], backups)
         if backups == 1 and connection.route is None:
             with suppress(NoRoute):
                 yield router.group(*ends, [router.best(*ends)], backups)
@@ -70,7 +70,7 @@ class LeastCostFinder(Finder):
         Without a request `for_backups`, they are lit already.
         """
         ends, working = (members[0].source, members[0].target), [one.route for one in members]
-        self._check_disjoint(working, backups)
+        self.check_disjoint(working, backups)
         routes = self.router.group(*ends, working, backups)
         requests = [self.request(one, "working", busy) for one in members]
         given = [route is not None for route in working]

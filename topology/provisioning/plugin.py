@@ -30,20 +30,20 @@ class PluginFinder(Finder):
     def joint(
         self, members: Sequence[Connection], owner: Connection, busy: Occupancy
     ) -> Lightpaths:
-        self._check_disjoint([one.route for one in members], owner.backups)
+        self.check_disjoint([one.route for one in members], owner.backups)
         working = [(self.request(one, "working", busy), one.route) for one in members]
         return self._search.group(working, self._backups(owner, busy))
 
     def member(
         self, connection: Connection, backups: Sequence[Route], busy: Occupancy
     ) -> Lightpath:
-        self._check_disjoint([connection.route], backups)
+        self.check_disjoint([connection.route], backups)
         slot = self.request(connection, "working", busy), connection.route
         return self._search.fill([slot], busy, backups)[0]
 
     def routings(self, connection: Connection, busy: Occupancy) -> Iterator[GroupRoutes]:
         """For a backup, the algorithm sees the wavelengths that it could share as free."""
-        self._check_disjoint([connection.route], connection.backups)
+        self.check_disjoint([connection.route], connection.backups)
         search, backups = (
             replace(self._search, light=self._if_open),
             self._backups(connection, busy),

@@ -4,7 +4,9 @@ The search is best-first. Options are judged in order of the channels that they 
 backup that breaks a promise comes back without the channels that were to blame.
 """
 
-from collections.abc import Iterable
+import math
+from collections import ChainMap
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from heapq import heappop, heappush
 from itertools import count
@@ -36,11 +38,20 @@ Option = tuple[Placement, SharedPlan | None]
 
 
 class PromiseSearch:
-    """A search among options, against the layout as it stands."""
+    """A search among options, against the layout as it stands.
+
+    A new channel costs its link's price. Without `prices`, every one costs the same.
+    """
 
     def __init__(
-        self, model: PromiseModel, bookings: Bookings, sharing: Sharing, preemption: bool
+        self,
+        model: PromiseModel,
+        bookings: Bookings,
+        sharing: Sharing,
+        preemption: bool,
+        prices: Mapping[str, float] | None = None,
     ) -> None:
+        self._prices = prices or {}
         self._model = model
         self._layout = bookings.layout
         self._reservations = bookings.reservations
@@ -54,14 +65,16 @@ class PromiseSearch:
             raise NoRoute("the only backup channels left would break another connection's promise")
         return placement
 
-    def cheapest(self, options: Iterable[Option], busy: Occupancy, own: bool) -> Placement | None:
-        """The cheapest that keeps its rivals' promises and, with `own`, its own."""
-        heap: list[tuple[int, int, Placement, SharedPlan | None]] = []
+    def cheapest(
+        self, options: Iterable[Option], busy: Occupancy, own: bool, most: float = math.inf
+    ) -> Placement | None:
+        """The cheapest, up to `most`, that keeps its rivals' promises and, with `own`, its own."""
+        heap: list[tuple[float, int, Placement, SharedPlan | None]] = []
         order = count()
         while True:
             for placement, plan in options:
-                heappush(heap, (_new_channels(placement, busy), next(order), placement, plan))
-            if not heap:
+                heappush(heap, (self.cost(placement, busy), next(order), placement, plan))
+            if not heap or heap[0][0] > most:
                 return None
             _, _, placement, plan = heappop(heap)
             name, rivals = placement.connection.id, self._reservations.rivals(placement.backups)
@@ -74,6 +87,12 @@ class PromiseSearch:
             else:
                 return placement
             options = self.make(again, busy) if again else []
+
+    def cost(self, placement: Placement, busy: Occupancy) -> float:
+        """The price of the channels that a placement would add."""
+        paths = (placement.working, *placement.backups)
+        new = (link for path in paths for link, at in path.channels if not busy[link] & only(at))
+        return math.fsum(self._prices.get(link, 1) for link in new)
 
     def made_late(self, trial: Placement) -> set[str]:
         """The connections that may pass their recovery limits with `trial`, and do not without."""
@@ -90,10 +109,17 @@ class PromiseSearch:
 
     def _broken(self, trial: Placement, names: Iterable[str]) -> list[str]:
         """Those of `names` whose availability would not be kept if `trial` were accepted."""
-        placements = {**self._layout.placements, trial.connection.id: trial}
+        placements = ChainMap({trial.connection.id: trial}, self._layout.placements)
         promised = {name: placements[name].connection.service.availability for name in names}
         allowed = {name: 1 - ratio for name, ratio in promised.items() if ratio is not None}
-        bounds = self._model.unavailability(Layout(placements), allowed) if allowed else {}
+        if not allowed:
+            return []
+        near: Iterable[str] = placements
+        if self._model.is_local and not trial.connection.group:
+            backups = (backup for name in allowed for backup in placements[name].backups)
+            near = (trial.connection.id, *allowed, *self._reservations.rivals(backups))
+        layout = Layout({name: placements[name] for name in near})
+        bounds = self._model.unavailability(layout, allowed)
         return [name for name, most in allowed.items() if bounds[name] > most]
 
     def _keep_off(self, plan: SharedPlan, harmed: Iterable[str]) -> SharedPlan:
@@ -127,8 +153,3 @@ class PromiseSearch:
         except NoRoute:
             return []
         return [(made, plan)]
-
-
-def _new_channels(placement: Placement, busy: Occupancy) -> int:
-    paths = (placement.working, *placement.backups)
-    return sum(not busy[link] & only(each) for path in paths for link, each in path.channels)

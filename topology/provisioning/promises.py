@@ -11,6 +11,9 @@ from gmplsd.topology.timing import MILLISECOND
 class PromiseModel(Protocol):
     """What theory says of a placement. It lives in a layer above this one."""
 
+    is_local: bool
+    """Whether a connection's bound depends only on those that share its backups."""
+
     def unavailability(self, layout: Layout, ids: Collection[str]) -> Mapping[str, float]:
         """An upper bound for each of these connections."""
 

@@ -10,8 +10,10 @@ from gmplsd.topology.planning.plan import Progress, SpanPlan
 from gmplsd.topology.progress import counting, phase
 from gmplsd.topology.provisioning.bookings import Bookings
 from gmplsd.topology.provisioning.context import Context
+from gmplsd.topology.provisioning.pinned import Pinned
 from gmplsd.topology.provisioning.promises import PromiseModel, limit_warnings
 from gmplsd.topology.provisioning.schemes import SCHEMES
+from gmplsd.topology.provisioning.schemes.placer import Placer
 from gmplsd.topology.provisioning.schemes.single import Single
 from gmplsd.topology.services import Connection, Services
 from gmplsd.topology.spectrum import EMPTY, Occupancy, Wavelengths
@@ -36,7 +38,7 @@ class Provisioner:
         self._bookings = Bookings(network, services.routing, layout or Layout())
         self._context = Context(network.open_to(), services, self._bookings, seed, judge)
         self._to_external = {
-            node: Single(replace(self._context, network=network.open_to(node)))
+            node: replace(self._context, network=network.open_to(node))
             for node in network.externals
         }
         self._schemes = {scheme: placer(self._context) for scheme, placer in SCHEMES.items()}
@@ -61,8 +63,9 @@ class Provisioner:
 
     @phase("Provisioning")
     def provision_all(self, progress: Progress | None = None) -> Layout:
-        """Place the groups, then the other connections in order. `progress` hears span planning."""
+        """Place what is pinned, the groups, then the rest in order. `progress` hears span plans."""
         connections, layout = self.services.connections, self.layout
+        self._place_pinned()
         for placer in self._schemes.values():
             placer.begin()
         settled = layout.placements.keys() | layout.refused.keys()
@@ -105,6 +108,16 @@ class Provisioner:
         """Forget a connection, placed or refused. Extra traffic is refused when its host goes."""
         self._bookings.remove(connection_id)
 
+    def _place_pinned(self) -> None:
+        services, layout = self.services, self.layout
+        for group in services.groups:
+            if group.backup_wavelengths and group.id not in layout.groups:
+                Pinned(self._context).place_group(group, services.members(group))
+        settled = layout.placements.keys() | layout.refused.keys()
+        for connection in services.connections:
+            if connection.wavelengths and connection.id not in settled:
+                self._place(connection, {}, {})
+
     def _place(
         self, connection: Connection, busy: Occupancy, one_way: OneWay
     ) -> Placement | Refusal:
@@ -117,5 +130,10 @@ class Provisioner:
             taken = FibreOccupancy(self.network, on_its_fibre)
         elif busy:
             taken = {link: planned | busy.get(link, EMPTY) for link, planned in taken.items()}
-        placer = self._to_external.get(connection.target) or self._schemes[connection.protection]
+        external = self._to_external.get(connection.target)
+        placer: Pinned | Placer = self._schemes[connection.protection]
+        if connection.wavelengths:
+            placer = Pinned(external or self._context)
+        elif external:
+            placer = Single(external)
         return self._bookings.request(connection, placer.find, taken)

@@ -22,6 +22,10 @@ class Separation:
             if "node" in kinds or (self.srlgs and network.rates(Risk("node", node)).mttf != NEVER)
         )
 
+    def counts(self, risk: Risk) -> bool:
+        """Whether the rule keeps two routes from both passing through a risk."""
+        return {"link": True, "srlg": self.srlgs, "node": risk.id in self.nodes}[risk.kind]
+
     def risks(self, route: Route) -> list[Risk]:
         """The risks on a route that the rule counts: SRLGs, then transit nodes, then links."""
         risks: list[Risk] = []

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from gmplsd.topology.layout import GroupPlacement, Placement
+from gmplsd.topology.layout import GroupPlacement, Lightpath, Placement
 from gmplsd.topology.modulation import DEFAULT_RATE, rate_name
 from gmplsd.topology.network import Route
 from gmplsd.topology.progress import counting
+from gmplsd.topology.provisioning.context import Context
 from gmplsd.topology.provisioning.finder import Lightpaths
 from gmplsd.topology.provisioning.schemes.placer import Placer
 from gmplsd.topology.reach import carries
@@ -23,35 +24,23 @@ class Groups(Placer):
     def begin(self) -> None:
         with counting("Groups", self.context.services.groups) as groups:
             for group in groups:
-                if group.id not in self.layout.groups:
+                if group.id not in self.layout.groups and not group.backup_wavelengths:
                     self._place(group)
 
     def find(self, connection: Connection, busy: Occupancy) -> Placement:
-        group, finder = self.layout.groups.get(connection.group or ""), self.context.finder
-        if group is None:
-            raise NoRoute(f"its group {connection.group} was not set up")
-        rate = connection.rate or DEFAULT_RATE
-        if not all(carries(finder.network, backup, rate) for backup in group.backups):
-            raise NoRoute(
-                f"the backups of {connection.group} are too narrow for {rate_name(rate)} Gb/s; "
-                "give the group that `rate`"
-            )
-        working = finder.member(connection, [backup.route for backup in group.backups], busy)
-        return Placement(connection, working, finder.in_order(connection, group.backups, busy))
+        backups, finder = backups_for(connection, self.context), self.context.finder
+        working = finder.member(connection, [backup.route for backup in backups], busy)
+        return Placement(connection, working, finder.in_order(connection, backups, busy))
 
     def _place(self, group: Group) -> None:
         """Route all members at once or, failing that, as many as fit when taken in order."""
-        members = [
-            connection
-            for connection in self.context.services.connections
-            if connection.protection is Protection.GROUP and connection.group == group.id
-        ]
+        members = self.context.services.members(group)
         try:
             working, backups = self._route(group, members)
         except NoRoute as failure:
             members, (working, backups) = self._route_some(group, members)
             if not members:
-                self.layout.warnings.append(f"group {group.id} was not set up: {failure.reason}")
+                self.bookings.refuse_group(group, failure.reason)
                 return
         finder, busy = self.context.finder, self.bookings.reserved
         orders = [finder.in_order(member, backups, busy) for member in members]
@@ -86,13 +75,32 @@ class Groups(Placer):
 
     def _route(self, group: Group, members: Sequence[Connection]) -> Lightpaths:
         self.bookings.require_numbers(group.source, 1 + len(members))
-        classes = (member.service for member in members)
-        best = min(classes, key=lambda service: service.priority, default=ServiceClass())
-        ends = group.source, group.target
-        owner = Connection(group.id, *ends, best, Protection.GROUP, group.id, None, group.backups)
-        rates = [member.rate or DEFAULT_RATE for member in members]
-        owner = replace(owner, rate=max([*rates, group.rate or 0]) or None)
+        owner = owner_of(group, members)
         # A group with no members yet must leave a way open for the first.
         paths = self.context.finder.joint(members or [owner], owner, self.bookings.reserved)
         self.bookings.require_short(path for side in paths for path in side)
         return paths
+
+
+def owner_of(group: Group, members: Sequence[Connection]) -> Connection:
+    """The request for a group's backups: of its best class, and as fast as its fastest member."""
+    classes = (member.service for member in members)
+    best = min(classes, key=lambda service: service.priority, default=ServiceClass())
+    ends = group.source, group.target
+    owner = Connection(group.id, *ends, best, Protection.GROUP, group.id, None, group.backups)
+    rates = [member.rate or DEFAULT_RATE for member in members]
+    return replace(owner, rate=max([*rates, group.rate or 0]) or None)
+
+
+def backups_for(member: Connection, context: Context) -> tuple[Lightpath, ...]:
+    """The backups of a member's group. Raises NoRoute unless they stand, and can carry it."""
+    group = context.bookings.layout.groups.get(member.group or "")
+    if group is None:
+        raise NoRoute(f"its group {member.group} was not set up")
+    rate = member.rate or DEFAULT_RATE
+    if not all(carries(context.network, backup, rate) for backup in group.backups):
+        raise NoRoute(
+            f"the backups of {member.group} are too narrow for {rate_name(rate)} Gb/s; "
+            "give the group that `rate`"
+        )
+    return group.backups

@@ -8,11 +8,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from gmplsd.daemon.cli import ctl_output as printing
-from gmplsd.daemon.cli.options import option
+from gmplsd.daemon.cli.options import option, parse
 from gmplsd.daemon.cli.output import AsJson, print_json
-from gmplsd.daemon.cli.predict import Shown, print_report
+from gmplsd.daemon.cli.predict import Shown, enforce, print_report
 from gmplsd.daemon.cli.serve import TokenFile
 from gmplsd.daemon.console.signals import until_interrupted
+from gmplsd.daemon.console.streams import say
 from gmplsd.daemon.http import DEFAULT_URL, segment
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.outputs import Output
@@ -79,15 +80,26 @@ _add_listing("agents", "agents", "Show where each node's controller runs.", prin
 
 
 @command.command()
-def report(context: typer.Context, shown: Shown = 10, as_json: AsJson = False) -> None:
+def report(
+    context: typer.Context,
+    shown: Shown = 10,
+    strict: Annotated[
+        bool,
+        typer.Option("--strict", help="Exit with 1 if a verdict disagrees or a promise is missed."),
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
     """Print measured beside predicted, so far."""
-    answer = _client(context).get("report")
+    from gmplsd.daemon.cli.ctl_waiting import predicted_report
+    from gmplsd.metrics.report.result import Report
+
+    answer = predicted_report(_client(context)) if strict else _client(context).get("report")
     if as_json:  # as it came, since a newer daemon may have more fields
         print_json(answer)
     else:
-        from gmplsd.metrics.report.result import Report
-
         print_report(Report.from_dict(answer), shown, as_json)
+    if strict:
+        enforce(Report.from_dict(answer))
 
 
 @command.command()
@@ -207,7 +219,37 @@ def connect(
     entry = _stated(id=name, from_=source, to=target, class_=service, protection=protection)
     entry |= _stated(group=group, route=route or None, one_way=one_way or None, rate=rate)
     answer = _client(context).post("connections", entry)
-    _tell(answer, as_json, lambda one: printing.connections({"connections": [one]}))
+    _tell(answer, as_json, printing.connection)
+
+
+@command.command()
+def wait(
+    context: typer.Context,
+    name: _Id,
+    states: Annotated[
+        list[str],
+        typer.Argument(metavar="STATE...", help="working, backup, up (either), down or refused."),
+    ],
+    time_limit: Annotated[
+        str, typer.Option("--time-limit", "--timeout", metavar="D", help="In real time.")
+    ] = "30s",
+    as_json: AsJson = False,
+) -> None:
+    """Wait until a connection is in one of these states.
+
+    Exit with 0 once it is, 1 if time runs out or it was refused, and 2 for bad input or no daemon.
+    """
+    from gmplsd.daemon.cli.ctl_waiting import NotReachedError, wait_for_state
+    from gmplsd.topology.timing import SECOND
+    from gmplsd.topology.units import parse_duration
+
+    seconds = (parse("--time-limit", time_limit, parse_duration) or 0) / SECOND
+    try:
+        answer = wait_for_state(_client(context), name, states, seconds)
+    except NotReachedError as error:
+        say(str(error))
+        raise typer.Exit(1) from None
+    _tell(answer, as_json, printing.connection)
 
 
 @command.command()

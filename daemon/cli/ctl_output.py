@@ -48,6 +48,11 @@ def connections(answer: _Json) -> None:
     _table((*keys, "state", "route"), rows, "No connections.")
 
 
+def connection(answer: _Json) -> None:
+    """One connection, as it is listed."""
+    connections({"connections": [answer]})
+
+
 def fault(answer: _Json) -> None:
     """The id by which to end a new fault."""
     if answer["id"] is not None:

@@ -1,17 +1,24 @@
 // The list of connections, and the facts of the one that is picked.
 
-import { $, html, keyedList, set, write } from "./dom.js";
+import { $, html, keyedList, set, steadyList, write } from "./dom.js";
 import { signed } from "./format.js";
 import { nodesAlong } from "./geometry.js";
 
 const MOST_LISTED = 100;
+const STATES = ["down", "backup", "working", "refused"]; // in the order of the list
+
+/** The connections in the order of the list: those that need attention come first. */
+export function byState(connections) {
+  return connections.toSorted((a, b) => STATES.indexOf(a.state) - STATES.indexOf(b.state));
+}
 
 /** Returns the function that shows the list. `pick(id)` is called on the user's choice. */
 export function connectionList(pick) {
   let latest = [[], null];
-  const showRows = keyedList($("connection-list"), ({ id }) => id, buildRow);
+  const showRows = steadyList($("connection-list"), ({ id }) => id, buildRow, 2 * MOST_LISTED);
   $("connection-list").onchange = ({ target }) => pick(target.value);
   $("filter").oninput = () => {
+    showRows.release();
     show(...latest);
     revealPicked();
   };
@@ -20,13 +27,14 @@ export function connectionList(pick) {
     const moved = picked !== latest[1];
     latest = [connections, picked];
     const words = $("filter").value.toLowerCase().split(/\s+/);
-    const found = connections.filter((each) => {
+    const rows = connections.map((each) => ({ ...each, picked: each.id === picked }));
+    const found = rows.filter((each) => {
       const text = [each.id, each.class, each.state, each.from, each.to, each.protection];
       return words.every((word) => text.join(" ").toLowerCase().includes(word));
     });
-    const listed = found.filter(({ id }, index) => index < MOST_LISTED || id === picked);
-    showRows(listed.map((each) => ({ ...each, picked: each.id === picked })));
-    if (moved) revealPicked();
+    const listed = found.filter((each, index) => index < MOST_LISTED || each.picked);
+    showRows(listed, rows);
+    if (moved && !$("connection-list").matches(":hover")) revealPicked();
     const states = Map.groupBy(connections, ({ state }) => state);
     const census = ["working", "backup", "down", "refused"]
       .filter((state) => states.has(state))
@@ -51,30 +59,34 @@ function revealPicked() {
 function buildRow({ id }) {
   const radio = html("input", { type: "radio", name: "connection", value: id });
   const [state, about] = [html("span"), html("small")];
-  const row = html("label", { title: id }, radio, html("b", {}, id), state, about);
+  const row = html("label", {}, radio, html("b", {}, id), state, about);
   return [row, (connection) => {
-    radio.checked = connection.picked;
-    write(set(state, { class: `state ${connection.state}` }), signed(connection.state));
+    const word = connection.gone ? "gone" : connection.state;
+    radio.checked = connection.picked && !connection.gone;
+    write(set(state, { class: `state ${word}` }), signed(word));
     write(about, `${connection.class} · ${connection.from} → ${connection.to}`);
   }];
 }
 
-/** Returns the function that shows a connection. `operate(command)` gives it a command. */
-export function connectionFacts(operate) {
+/** Returns the function that shows the picked connection, which the two callbacks act on. */
+export function connectionFacts(operate, disconnect) {
   const showFacts = keyedList($("facts"), JSON.stringify, ([name, text]) => [
     html("div", {}, html("dt", {}, name), html("dd", {}, text)),
   ]);
   for (const button of $("commands").children) button.onclick = () => operate(button.value);
+  $("disconnect").onclick = disconnect;
 
-  return (connection, links) => {
+  return (picked, connection, links) => {
     write($("detail-title"), connection?.id ?? "No connection");
     set($("detail-state"), { class: `state ${connection?.state}` });
     write($("detail-state"), connection ? signed(connection.state) : "");
     $("commands").hidden = !connection?.backups.length;
+    $("disconnect").hidden = !connection || connection.external;
     for (const button of $("commands").querySelectorAll("[aria-pressed]")) {
       set(button, { "aria-pressed": button.value === connection?.command });
     }
-    showFacts(connection ? facts(connection, links) : []);
+    if (connection) showFacts(facts(connection, links));
+    else showFacts(picked === null ? [] : [["Gone", `${picked} is not in the network. Pick another.`]]);
   };
 }
 

@@ -50,11 +50,53 @@ export function keyedList(parent, keyOf, build) {
     for (const [key, [element]] of shown) if (!next.has(key)) element.remove();
     let place = parent.firstElementChild;
     for (const [element] of next.values()) {
-      if (element === place) place = place.nextElementSibling;
+      // An element that is moved loses the focus, so the others move round that one.
+      if (element === place || element.contains(document.activeElement)) place = element.nextElementSibling;
       else parent.insertBefore(element, place);
     }
     shown = next;
   };
+}
+
+/**
+ * A `keyedList` whose rows stay where they are while the pointer or the keyboard is in it, so that
+ * a click goes to the row that it was aimed at. An item that leaves then stays, marked `gone`, and
+ * new ones come last. The list has `data-held` while that makes a difference.
+ *
+ * Returns `show(items, current)`, where `current` also has the items that no longer make the list.
+ * `show.release()` lets the next call order the rows afresh.
+ */
+export function steadyList(parent, keyOf, build, most) {
+  const showRows = keyedList(parent, keyOf, build);
+  let rows = [];
+  let latest = [[]];
+  for (const leaving of ["pointerleave", "focusout"]) {
+    parent.addEventListener(leaving, () => setTimeout(() => show(...latest)));
+  }
+
+  function show(items, current = items) {
+    latest = [items, current];
+    if (parent.matches(":hover, :has(:focus-visible)")) {
+      const fresh = new Map(current.map((item) => [keyOf(item), item]));
+      const held = new Set(rows.map(keyOf));
+      rows = [
+        ...rows.map((row) => fresh.get(keyOf(row)) ?? { ...row, gone: true }),
+        ...items.filter((item) => !held.has(keyOf(item))).slice(0, Math.max(0, most - rows.length)),
+      ];
+    } else {
+      rows = items;
+    }
+    parent.toggleAttribute("data-held", rows.some((row, index) => row !== items[index]));
+    showRows(rows);
+  }
+  show.release = () => (rows = []);
+  return show;
+}
+
+/** Returns a function that offers these values in a select or a datalist, after any `first`. */
+export function optionList(parent, ...first) {
+  const show = keyedList(parent, ([value]) => value, ([value, text]) => [html("option", { value }, text)]);
+  return (values) => show([...first, ...values.map((value) => [value, value])]);
 }
 
 /** Make many buttons one stop of the Tab key: the one that had the focus last. */

@@ -1,4 +1,4 @@
-// Numbers for people, written as metrics/report/reading.py writes them.
+// Numbers for people, written as metrics/report/formatting.py writes them.
 
 export const UNKNOWN = "–";
 export const DAY = 86_400;
@@ -25,6 +25,22 @@ export function percent(share, digits) {
   const rounded = Number((100 * share).toPrecision(digits));
   return rounded === 100 && share < 1 ? percent(share, digits + 1) : `${rounded}%`;
 }
+
+/** An unavailability as promises are written, such as "99.987%". It is never rounded up. */
+export function availability(unavailability) {
+  if (unavailability <= 0) return "100%";
+  // Two digits after the last nine. Twelve digits hide the error of a promise's own 1 − A.
+  const rounded = Math.min(unavailability, 1).toFixed(12);
+  const decimal = Number(rounded) ? rounded.padEnd(30, "0") : unavailability.toFixed(28);
+  const lost = BigInt(decimal.replace(".", "")); // in units of 1e-26 per cent
+  const places = Math.min(Math.max(28 - String(lost).length, 1), 12);
+  const step = 10n ** BigInt(26 - places);
+  const steps = Math.max(1, Number((lost + step - 1n) / step));
+  return `${(100 * 10 ** places - steps) / 10 ** places}%`;
+}
+
+/** An unavailability as the time that is lost in a year, such as "52.56 min". */
+export const downTime = (unavailability) => duration(unavailability * YEAR);
 
 /** An emulated time, such as "2y 41d 07:15:02.250". */
 export function timestamp(seconds) {
@@ -58,6 +74,6 @@ export function eventName({ event, detail }) {
 export const spaced = (name) => name.replaceAll(/[_-]/g, " ");
 
 // Each state has a shape as well as a colour.
-const STATE_SIGNS = { working: "●", backup: "◆", down: "✕", refused: "○" };
+const STATE_SIGNS = { working: "●", backup: "◆", down: "✕", refused: "○", gone: "–" };
 
 export const signed = (state) => `${STATE_SIGNS[state]} ${state}`;

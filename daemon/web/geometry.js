@@ -1,10 +1,12 @@
 // Where the map's parts go, in pixels. Nothing here touches the page.
 
-const MARGIN = { x: 56, y: 22 };
+const MARGIN = { x: 56, y: 20 };
 const FAN = 52; // the most between parallel links
 const CLEARANCE = 4;
 const MOST_POINTS = 100;
 const SIDES = [[0, -1], [1, 0], [-1, 0], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1]];
+const FARTHER = [12, 24, 40, 60, 85, 115, 150]; // from its point, for a label with no room beside it
+const BEARINGS = Array.from({ length: 16 }, (_, index) => [Math.cos(index * Math.PI / 8), Math.sin(index * Math.PI / 8)]);
 
 /** The size and the middle of some points along an axis. */
 export function extent(points, axis) {
@@ -71,8 +73,8 @@ function between(a, b, share) {
 /**
  * Put each label {key, x, y, width, height, gap} on a free side of its point, earlier ones first.
  * One that would leave the frame, cover another label, or seem to name an obstacle {key, x, y,
- * radius} not its own, is left out unless `needed`. It takes the side that hides the fewest
- * `shunned` points.
+ * radius} not its own, is left out. If it is `needed`, it goes farther off instead, with a `leader`
+ * line. It takes the side that hides the fewest `shunned` points.
  */
 export function placeLabels(labels, obstacles, shunned, frame) {
   const square = ({ key, x, y }, half) => ({ key, x, y, width: 2 * half, height: 2 * half });
@@ -84,23 +86,35 @@ export function placeLabels(labels, obstacles, shunned, frame) {
   const isFree = (box) => !taken.some((other) => other.key !== box.key && overlap(box, other));
   const hidden = (box) => spots.filter((spot) => overlap(box, spot)).length;
 
-  return labels.flatMap((label) => {
-    const { key, x, y, width, height, gap } = label;
-    const sides = SIDES.map(([across, down]) => {
-      const reach = gap / Math.hypot(across, down);
+  const around = ({ key, x, y, width, height, gap }, directions, farther) =>
+    directions.map(([across, down]) => {
+      const reach = (gap + farther) / Math.hypot(across, down);
+      const edge = Math.max(Math.abs(across), Math.abs(down));
+      const near = { x: x + across * reach, y: y + down * reach };
       return {
         key,
-        x: x + across * (reach + width / 2),
-        y: y + down * (reach + height / 2),
+        x: near.x + (across / edge) * width / 2,
+        y: near.y + (down / edge) * height / 2,
         width: width + 2,
         // Set at a corner, it needs more room to be read as this point's.
-        height: across && down ? height + 3 * CLEARANCE : height,
+        height: across && down && !farther ? height + 3 * CLEARANCE : height,
+        leader: farther ? polyline([{ x, y }, near]) : null,
       };
-    }).filter(fits).sort((a, b) => hidden(a) - hidden(b));
-    const box = sides.find(isFree) ?? (label.needed && sides[0]);
+    }).filter(fits);
+  const best = (boxes) => boxes.filter(isFree).sort((a, b) => hidden(a) - hidden(b))[0];
+  const afar = (label) => {
+    const rings = FARTHER.map((farther) => around(label, BEARINGS, farther));
+    const nearest = (test) => best(rings.map((ring) => ring.filter(test)).find((ring) => ring.some(isFree)) ?? []);
+    const crossesNothing = ({ key, leader }) => pointsAlong(leader).every((point) => isFree(square({ key, ...point }, -CLEARANCE / 2)));
+    return nearest(crossesNothing) ?? nearest(() => true) ?? rings.flat()[0] ?? label;
+  };
+
+  return labels.flatMap((label) => {
+    const box = best(around(label, SIDES, 0)) ?? (label.needed && afar(label));
     if (!box) return [];
     taken.push(box);
-    return [{ ...label, x: box.x, y: box.y }];
+    if (box.leader) spots.push(...pointsAlong(box.leader).map((point) => square(point, 3)));
+    return [{ ...label, x: box.x, y: box.y, leader: box.leader?.d ?? "" }];
   });
 }
 

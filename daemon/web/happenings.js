@@ -1,31 +1,29 @@
 // The faults in force, and the latest events.
 
-import { $, html, keyedList } from "./dom.js";
+import { $, html, keyedList, set, steadyList, write } from "./dom.js";
 import { eventName, fields, timestamp } from "./format.js";
 
 const MOST_FAULTS = 100;
+const UNDOING = { cut: "Repair", flap: "Repair", crash: "Restart" };
 
-/** Returns the function that shows the faults. `cut(name)` and `repair(id)` change them. */
-export function faultList(cut, repair) {
-  const showNames = keyedList($("risks"), String, (value) => [html("option", { value })]);
-  const showFaults = keyedList($("fault-list"), JSON.stringify, ({ id, random, event }) => {
+/** Returns the function that shows the faults. `end(id)` ends one. */
+export function faultList(end) {
+  const showFaults = steadyList($("fault-list"), ({ key }) => key, buildFault, MOST_FAULTS);
+
+  function buildFault({ id, random, event }) {
     const words = (random ? `${event.cut} (random)` : fields(event)).replace(/^(cut )?(link:)?/, "");
-    const button = html("button", { type: "button", "aria-label": `Repair: ${words}` }, "Repair");
-    button.onclick = () => {
-      $("cut-name").focus({ preventScroll: true }); // the button is about to go
-      repair(id);
-    };
-    return [html("li", {}, html("span", { title: words }, words), button)];
-  });
-  $("cut-form").onsubmit = async (event) => {
-    event.preventDefault();
-    if (await cut($("cut-name").value.trim())) $("cut-form").reset();
-  };
-
-  return (faults, risks) => {
-    showNames(Object.values(risks).flat().map(({ key }) => key));
-    showFaults(faults.slice(-MOST_FAULTS));
-  };
+    const button = html("button", { type: "button" });
+    const row = html("li", {}, html("span", {}, words), button);
+    button.onclick = () => row.matches(".gone") || end(id);
+    return [row, ({ gone = false }) => {
+      const verb = gone ? "Ended" : (UNDOING[Object.keys(event)[0]] ?? "End");
+      row.classList.toggle("gone", gone);
+      // A button that is really disabled would lose the focus.
+      write(set(button, { "aria-label": `${verb}: ${words}`, "aria-disabled": gone }), verb);
+    }];
+  }
+  // A reset uses the same ids again.
+  return (faults) => showFaults(faults.slice(-MOST_FAULTS).map((each) => ({ ...each, key: JSON.stringify(each) })));
 }
 
 /** Show events, which must come newest first. */

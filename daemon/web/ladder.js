@@ -5,7 +5,8 @@ import { duration, eventName, fields, timestamp } from "./format.js";
 import { nodesAlong } from "./geometry.js";
 
 const LATEST = "latest";
-const MOST_FLAT_NAMES = 5; // more rails than this have slanted names
+const NAMES_IN_A_ROW = 4; // the names of more rails are staggered over several rows
+const MOST_ROWS = 5;
 const LIGHT = { down: "✕ light lost", up: "● light on" };
 
 const keyOf = (episode) => String(episode.seconds);
@@ -60,12 +61,11 @@ function draw(connection, episode, links) {
   write($("dark"), dark === null ? kind : `${kind}, dark for ${duration(dark)}`);
   const nodes = rails(connection, episode, links);
   const across = (node) => (nodes.indexOf(node) + 0.5) / nodes.length;
-  const names = nodes.map((node) => placed(html("span", { title: node }, node), across(node)));
   const head = html(
     "div",
-    { class: nodes.length > MOST_FLAT_NAMES ? "head slanted" : "head", "aria-hidden": true },
+    { class: "head", "aria-hidden": true },
     html("time", { title: `after ${timestamp(seconds)}` }, "ms"),
-    html("div", {}, ...names),
+    html("div", {}, ...railNames(nodes, across)),
   );
 
   /** An event stands at its node, and a fault between the ends of its link. */
@@ -79,7 +79,7 @@ function draw(connection, episode, links) {
   const longest = Math.max(dark ?? 0, ...waits.map(({ seconds }) => seconds));
   let isDark = false;
   const rungs = steps.map((step, index) => {
-    const own = step.subject === connection.id;
+    const own = step.subject === connection.id && !step.detail.type; // a link may have the same id
     if (own && step.event in LIGHT) isDark = step.event === "down";
     const kind = step.event ? "event" : step.queue ? "wait" : "message";
     const parts = {
@@ -96,6 +96,20 @@ function draw(connection, episode, links) {
   });
   $("ladder").style.setProperty("--rails", nodes.length);
   $("ladder").replaceChildren(head, html("ol", {}, ...rungs));
+}
+
+/** Each node's name, with a stem down to its rail. */
+function railNames(nodes, across) {
+  const rows = Math.min(MOST_ROWS, Math.ceil(nodes.length / NAMES_IN_A_ROW));
+  const half = rows / nodes.length / 2;
+  return nodes.flatMap((node, index) => {
+    const [name, stem] = [html("span", { class: "words" }, html("b", {}, node)), html("span", { class: "stem" })];
+    const [place, row] = [across(node), 1 + (index % rows)];
+    name.style.maxWidth = `${100 * (Math.min(half, place) + Math.min(half, 1 - place))}%`;
+    name.style.gridRow = row;
+    stem.style.gridRow = `${row + 1} / ${rows + 2}`;
+    return [placed(name, place), placed(stem, place)];
+  });
 }
 
 /** The nodes in their order along the routes, so that a message passed on is a staircase. */
@@ -128,7 +142,7 @@ function waiting({ node, queue, seconds }, longest, place) {
   const bar = html("span", { class: "queued", role: "img", title });
   const words = html("span", { class: "words", title }, "waits ", html("b", {}, duration(seconds)), ` for the ${what}`);
   bar.style.setProperty("--share", seconds / longest);
-  return [placed(bar, place), placed(words, place)];
+  return [placed(words, place), placed(bar, place)];
 }
 
 function marker(happening, own) {

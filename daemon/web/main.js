@@ -5,9 +5,10 @@
 
 import { Refusal, download, get, latestEvents, send } from "./api.js";
 import { clockControls } from "./clock.js";
-import { connectionFacts, connectionList } from "./connections.js";
+import { byState, connectionFacts, connectionList } from "./connections.js";
 import { $, write } from "./dom.js";
 import { showFigures } from "./figures.js";
+import { connectForm, faultForms } from "./forms.js";
 import { faultList, showEvents } from "./happenings.js";
 import { ladder } from "./ladder.js";
 import { showPromises } from "./promises.js";
@@ -24,52 +25,63 @@ const SETTLING_SECONDS = 2; // emulated; this long after an event, messages may 
 let risks = { links: [], nodes: [], srlgs: [] };
 let networkName = "";
 let connections = [];
-let picked = null;
+let picked = null; // Commands go to it, so after the first only the user may change it.
 let seen = null; // the latest event and the time, when the network was last read
 let figuresAt = -Infinity;
 let stale = true; // refresh everything, and at once
 let wake = () => {};
 
-const map = new NetworkMap((risk) => (risk.cut ? repair(risk.key) : cut(risk.key)));
+const map = new NetworkMap((risk) => inject({ [risk.cut ? "repair" : "cut"]: risk.key }));
 const showClock = clockControls(change);
 const showConnections = connectionList(pick);
-const showFacts = connectionFacts((command) => change("POST", "commands", { [command]: picked }));
-const showFaults = faultList(cut, (id) => change("DELETE", `faults/${id}`));
+const showFacts = connectionFacts((command) => change("POST", "commands", { [command]: picked }), disconnect);
+const showFaults = faultList((id) => change("DELETE", `faults/${id}`));
+const showFaultForms = faultForms(inject);
+const newConnection = connectForm(connect);
 const showLadder = ladder();
 const spectrumInView = watchSpectrum(refreshNow);
 
 // What the user asks
 
-/** Do it, or say why it failed. Returns whether it was done. */
-async function attempt(action) {
+/** Do it, or tell `complain` why it failed. Returns whether it was done. */
+async function attempt(action, complain = showRefusal) {
   try {
     await action();
     $("refusal").hidden = true;
     return true;
   } catch (error) {
-    $("refusal").hidden = false;
-    write($("refusal").firstElementChild, explain(error));
+    complain(explain(error));
     return false;
   } finally {
     refreshNow();
   }
 }
 
-function change(method, path, body) {
-  return attempt(() => send(method, path, body));
+function showRefusal(text) {
+  $("refusal").hidden = false;
+  write($("refusal").firstElementChild, text);
 }
 
-function repair(name) {
-  return change("POST", "faults", { repair: name });
+function change(method, path, body, complain) {
+  return attempt(() => send(method, path, body), complain);
 }
 
-/** Cut, and follow a connection that was hit, unless the picked one was. */
-async function cut(name) {
-  const risk = Object.values(risks).flat().find(({ key, id }) => name === key || name === id);
-  const hit = connections.filter(({ route }) => route?.some((id) => risk?.links.includes(id)));
-  const done = await change("POST", "faults", { cut: name });
-  if (done && hit.length && !hit.some(({ id }) => id === picked)) pick(hit[0].id);
+function inject(event, complain) {
+  return change("POST", "faults", event, complain);
+}
+
+async function connect(entry, complain) {
+  const done = await change("POST", "connections", entry, complain);
+  if (done) {
+    write($("added"), `Pick the new ${entry.id}`);
+    $("added").value = entry.id;
+  }
   return done;
+}
+
+function disconnect() {
+  const id = picked;
+  if (confirm(`Tear down ${id}?`)) change("DELETE", `connections/${encodeURIComponent(id)}`);
 }
 
 function pick(id) {
@@ -79,6 +91,10 @@ function pick(id) {
   refreshNow();
 }
 
+$("added").onclick = () => {
+  pick($("added").value);
+  $("added").value = "";
+};
 $("refusal").lastElementChild.onclick = () => ($("refusal").hidden = true);
 $("reset").onclick = () => {
   if (confirm("Start again from time zero? All measurements will be lost.")) change("POST", "reset");
@@ -96,7 +112,8 @@ function pickedConnection() {
 function showPicked() {
   const connection = pickedConnection();
   showConnections(connections, picked);
-  showFacts(connection, risks.links);
+  showFacts(picked, connection, risks.links);
+  $("added").hidden = !connections.some(({ id }) => id === $("added").value && id !== picked);
   map.show(risks, connection);
 }
 
@@ -104,11 +121,15 @@ async function refreshNetwork() {
   const [topology, listed, { faults }] = await Promise.all(
     ["topology", "connections", "faults"].map(get),
   );
-  [risks, connections] = [risksOf(topology), listed.connections];
-  if (!connections.some(({ id }) => id === picked)) picked = connections[0]?.id ?? null;
+  [risks, connections] = [risksOf(topology), byState(listed.connections)];
+  picked ??= connections[0]?.id ?? null;
   networkName = topology.name;
-  $("legend-external").hidden = !topology.nodes.some(({ external }) => external);
-  showFaults(faults, risks);
+  const external = topology.nodes.some(({ external }) => external);
+  $("legend-external").hidden = $("real-time").hidden = !external;
+  $("pace").hidden = external;
+  showFaults(faults);
+  showFaultForms(risks);
+  newConnection.showNetwork(topology, connections);
   showPicked();
 }
 
@@ -127,6 +148,7 @@ async function refreshFigures() {
   const report = await get("report?connections=false");
   showFigures(report);
   showPromises(report);
+  newConnection.showClasses(Object.keys(report.classes));
   const name = report.scenario || networkName;
   write($("network"), name);
   document.title = name ? `${name} · gmplsd` : "gmplsd";

@@ -5,12 +5,14 @@ import { counted } from "./format.js";
 import { nearestTowards, placeLabels, placeLinks, pointsAlong, projection } from "./geometry.js";
 import { Viewport } from "./viewport.js";
 
-const HINT = "Click a link or node to cut or repair it. By keyboard: arrows, Enter, + and −.";
+const HINT = "Click a link or node to cut or repair it. Keys: arrows, Enter, + and −.";
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 const CROSS = "M-5 -5L5 5M5 -5L-5 5";
 const BOLDER = 1.1; // the width of bold text over plain
 const MOST_NAMED_LINKS = 16;
+const FEW_NODES = 40; // with no more in sight, every one has its name
 const MOST_NAMED_NODES = 80; // with more in sight, only those on the routes have names
+const LINE = /.{1,20}$|.{1,19}[\s_-]|.{1,20}/gsu; // of a long name, which breaks after a word if it can
 
 const keyOf = ({ key }) => key;
 const at = ({ x, y }) => `translate(${x} ${y})`;
@@ -85,7 +87,7 @@ export class NetworkMap {
     const project = projection([...nodes, ...waypoints], frame, this.#viewport);
     const points = new Map(nodes.map((node) => [node.id, project(node)]));
     const curves = placeLinks(links, points, project);
-    const radius = Math.min(8, Math.max(3, 31 * zoom / Math.sqrt(nodes.length)));
+    const radius = Math.min(7, Math.max(3, 31 * zoom / Math.sqrt(nodes.length)));
     const { working = [], backups = [], route, from, to } = this.#connection ?? {};
     const spare = backups.flat();
 
@@ -123,11 +125,13 @@ export class NetworkMap {
     const seen = nodes.filter(inSight).sort((a, b) => b.rank - a.rank);
     return [
       ...seen.filter(({ rank }) => rank || seen.length <= MOST_NAMED_NODES),
-      ...(few ? links.filter(inSight) : []),
+      ...(few ? links.filter((link) => inSight(link) && link.id.match(LINE).length === 1) : []),
     ].map(({ key, id, x, y, rank, end, radius = 6 }) => {
-      const width = (rank ? BOLDER : 1) * this.#ruler.measureText(id).width;
-      const height = parseFloat(fontSize) + 1;
-      return { key, id, x, y, rank, width, height, gap: radius + 2, needed: end };
+      const lines = id.match(LINE);
+      const width = (rank ? BOLDER : 1) * Math.max(...lines.map((line) => this.#ruler.measureText(line).width));
+      const height = lines.length * (parseFloat(fontSize) + 1);
+      const needed = end || (rank !== undefined && seen.length <= FEW_NODES);
+      return { key, lines, x, y, rank, width, height, gap: radius + 2, needed };
     });
   }
 
@@ -182,16 +186,16 @@ function buildNode({ key }) {
   }];
 }
 
-function buildLabel({ id }) {
-  const text = svg("text", {}, id);
-  return [text, ({ x, y, rank }) =>
-    set(text, { x, y, class: classes({ visited: rank, "of-link": rank === undefined }) })];
+function buildLabel({ lines }) {
+  const spans = lines.map((line, index) => svg("tspan", { x: 0, y: `${1.08 * (index - (lines.length - 1) / 2)}em` }, line));
+  const [text, line] = [svg("text", {}, ...spans), svg("path", { class: "leader" })];
+  return [svg("g", {}, line, text), (label) => {
+    set(text, { transform: at(label), class: classes({ visited: label.rank, "of-link": label.rank === undefined }) });
+    set(line, { d: label.leader });
+  }];
 }
 
-function buildSrlg({ key }) {
-  const button = html("button", { type: "button", "data-key": key, tabindex: -1 });
-  return [button, ({ id, up, label }) => {
-    set(button, { class: classes({ down: !up }), "aria-label": label });
-    write(button, up ? id : `✕ ${id}`);
-  }];
+function buildSrlg({ key, id }) {
+  const button = html("button", { type: "button", "data-key": key, tabindex: -1 }, id);
+  return [button, ({ up, label }) => set(button, { class: classes({ down: !up }), "aria-label": label })];
 }

@@ -1,15 +1,18 @@
 // Each promise with its evidence and standing, and the connections that were refused.
 
 import { $, html, keyedList, set, write } from "./dom.js";
+import { isMeaningful } from "./figures.js";
 import { counted, duration, percent } from "./format.js";
 
 const SIGNS = { kept: "✓", missed: "✕", undecided: "…" };
 
 const showRows = keyedList($("promise-rows"), ({ key }) => key, () => {
-  const cells = ["name", "", "", "aside", ""].map((name) => html("td", { class: name }));
-  return [html("tr", {}, ...cells), ({ texts, standing }) => {
-    cells.forEach((cell, index) => write(cell, texts[index]));
-    set(cells.at(-1), { class: `verdict ${standing}` });
+  const parts = ["b", "span", "small", "div", "small"].map((tag) => html(tag));
+  const [name, promise, evidence, verdict, basis] = parts;
+  const row = html("tr", { class: "first" }, html("td", {}, name, " ", promise, evidence), html("td", {}, verdict, basis));
+  return [row, ({ texts, standing }) => {
+    parts.forEach((part, index) => write(part, texts[index]));
+    set(verdict, { class: `verdict ${standing}` });
   }];
 });
 
@@ -18,7 +21,7 @@ export function showPromises({ classes, refusals }) {
     Object.entries(entry.promises).map(([kind, promise]) => {
       const { standing, basis } = promise;
       const words = kind === "availability" ? availability(promise, entry) : recovery(promise, entry);
-      const texts = [name, ...words, basis, `${SIGNS[standing]} ${standing}`];
+      const texts = [name, ...words, `${SIGNS[standing]} ${standing}`, standing === "undecided" ? "" : basis];
       return { key: `${kind} ${name}`, standing, texts };
     }));
   showRows(rows);
@@ -30,10 +33,16 @@ export function showPromises({ classes, refusals }) {
   $("refusals").hidden = !refused;
 }
 
-function availability({ promised, satisfaction: { low, high } }, { refused }) {
+function availability({ promised, standing, basis, satisfaction: { low, high } }, entry) {
   const range = low === high ? percent(low, 3) : `${percent(low, 3)} to ${percent(high, 3)}`;
-  const satisfied = low === null ? "too little evidence" : `${range} satisfied`;
-  return [`${percent(promised, 12)} available`, refused ? `${satisfied}, ${refused} refused` : satisfied];
+  // A measurement can decide a promise before the table shows it.
+  const early = standing !== "undecided" && basis !== "predicted" && !isMeaningful("unavailability", entry);
+  const evidence = [
+    low === null || high - low === 1 ? "too little evidence" : `${range} satisfied`,
+    early && entry.down_seconds && `down ${duration(entry.down_seconds)} in ${duration(entry.service_seconds)} of service`,
+    entry.refused && `${entry.refused} refused`,
+  ];
+  return [`${percent(promised, 12)} available`, evidence.filter(Boolean).join(", ")];
 }
 
 function recovery({ promised, predicted_late: foreseen }, entry) {

@@ -43,7 +43,7 @@ function buildRow({ link: { id } }) {
   );
   const frame = { preserveAspectRatio: "none", role: "img" };
   const strip = svg("svg", frame, tip, ...Object.values(paths));
-  const row = html("li", {}, html("span", { class: "aside", title: id }, id), strip, use);
+  const row = html("li", {}, html("span", { class: "aside" }, id), strip, use);
   return [row, ({ link, size, unit, picked, a }) => {
     const draw = (name, test, inset) => {
       const shapes = link.blocks.filter(test).map((block) => shape(block, a, inset));

@@ -1,12 +1,16 @@
 """The page, in Debian's Chromium, against a real `gmplsd serve`."""
 
 import json
+import re
 from contextlib import ExitStack
 
 import pytest
+from playwright.sync_api import expect, sync_playwright
+from ruamel.yaml import YAML
 
 from tests.daemon.serving import served
-from tests.support import tool
+from tests.daemon.web.using import step
+from tests.support import ROOT, tool
 
 PATIENCE_MS = 60_000
 
@@ -14,8 +18,6 @@ PATIENCE_MS = 60_000
 # Playwright holds an event loop while it runs, so it must end before any asyncio test starts.
 @pytest.fixture(scope="module")
 def browser():
-    from playwright.sync_api import expect, sync_playwright
-
     chromium = tool("chromium")
     expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
@@ -25,7 +27,7 @@ def browser():
 @pytest.fixture
 def visit(browser):
     """Opens a daemon's page. A script's error, or a request to another address, fails the test."""
-    context = browser.new_context(viewport={"width": 1440, "height": 900})
+    context = browser.new_context(viewport={"width": 1366, "height": 768})
     context.set_default_timeout(PATIENCE_MS)
     problems = []
 
@@ -57,3 +59,28 @@ def serve(tmp_path_factory):
             return stack.enter_context(served(file, "--paused", *flags, **options))
 
         yield start
+
+
+@pytest.fixture(scope="module")
+def tutorial(serve):
+    """The tutorial's network, with its eastern route in a duct."""
+    text = (ROOT / "docs/tutorial.md").read_text()
+    document = YAML(typ="safe").load(re.search(r"```yaml\n(.*?)```", text, re.DOTALL)[1])
+    for link in document["topology"]["links"][2:4]:
+        link["srlgs"] = ["duct"]
+    return serve(document)
+
+
+@pytest.fixture
+def daemon(tutorial):
+    tutorial.post("reset")
+    tutorial.call("PATCH", "clock", {"paused": True, "speed": 1})
+    step(tutorial)
+    return tutorial
+
+
+@pytest.fixture
+def page(visit, daemon):
+    page = visit(daemon)
+    expect(page.locator("#census")).to_have_text("2 working")
+    return page

@@ -1,17 +1,18 @@
 """What a user does on the page, and what it then shows."""
 
+import random
 import re
+from itertools import pairwise
 
 import pytest
 from playwright.sync_api import expect
-from ruamel.yaml import YAML
 
 from gmplsd.daemon.scenario import load_scenario
 from gmplsd.metrics.report import formatting
 from tests.daemon.emulation.test_flexible import between_a_and_b, triangle
 from tests.daemon.emulation.test_queues import square
-from tests.daemon.serving import eventually, served
-from tests.support import ROOT
+from tests.daemon.serving import served
+from tests.daemon.web.using import pick, risk, step, toggle
 
 pytestmark = pytest.mark.slow
 
@@ -30,53 +31,6 @@ REACHED_BY_ARROWS = """async () => {
     }
     return reached.size;
 }"""
-
-
-@pytest.fixture(scope="module")
-def tutorial(serve):
-    """The tutorial's network, with its eastern route in a duct."""
-    text = (ROOT / "docs/tutorial.md").read_text()
-    document = YAML(typ="safe").load(re.search(r"```yaml\n(.*?)```", text, re.DOTALL)[1])
-    for link in document["topology"]["links"][2:4]:
-        link["srlgs"] = ["duct"]
-    return serve(document)
-
-
-@pytest.fixture
-def daemon(tutorial):
-    tutorial.post("reset")
-    tutorial.call("PATCH", "clock", {"paused": True, "speed": 1})
-    step(tutorial)
-    return tutorial
-
-
-@pytest.fixture
-def page(visit, daemon):
-    page = visit(daemon)
-    expect(page.locator("#census")).to_have_text("2 working")
-    return page
-
-
-def step(daemon, by="100ms"):
-    daemon.post("clock/step", {"by": by})
-    eventually(lambda: not daemon.get("clock")["stepping"])
-
-
-def risk(page, name):
-    return page.get_by_role("button", name=re.compile(rf"^(Cut|Repair) \w+ {name}:"))
-
-
-def toggle(page, daemon, name):
-    """Click a risk, and let the network react."""
-    before = risk(page, name).get_attribute("aria-label")
-    risk(page, name).click(force=True)  # the mouse goes to its middle, whatever lies there
-    expect(risk(page, name)).not_to_have_attribute("aria-label", before)
-    step(daemon)
-
-
-def pick(page, name):
-    page.locator("#connection-list").get_by_text(name, exact=True).click()
-    expect(page.locator("#detail-title")).to_have_text(name)
 
 
 def links(page, state):
@@ -108,7 +62,7 @@ def test_a_cut_a_preemption_and_a_repair_by_mouse(page, daemon):
 
     toggle(page, daemon, "west1")
     expect(page.locator("#census")).to_have_text("1 backup · 1 down")
-    expect(page.locator("#detail-title")).to_have_text("bank")  # the page follows the cut
+    pick(page, "bank")
     expect(page.locator("#ladder .preempted")).to_have_text("video preempted")
     expect(page.locator("#event-list .preempted + span")).to_contain_text("video by bank")
     pick(page, "video")
@@ -118,6 +72,7 @@ def test_a_cut_a_preemption_and_a_repair_by_mouse(page, daemon):
     toggle(page, daemon, "west1")
     expect(page.locator("#census")).to_have_text("1 working · 1 backup")
     page.get_by_role("button", name="Repair: east1").click()
+    page.mouse.move(0, 0)
     expect(page.locator("#fault-list li")).to_have_count(0)
     assert daemon.get("faults") == {"faults": []}
 
@@ -191,24 +146,49 @@ def test_the_clock_steps_runs_and_resets(page, daemon):
 
 
 def test_the_table_says_what_the_report_says(visit, daemon):
-    step(daemon, "30y")
+    step(daemon, "300y")
     report = daemon.get("report")
     page = visit(daemon)
-    expect(page.locator("#totals")).to_contain_text(f"{report['faults']} faults")
+    expect(page.locator("#totals")).to_contain_text(f"{report['faults']:,} faults")
     rows = [row.locator("td").all_inner_texts() for row in page.locator("#figure-rows tr").all()]
-    for name, promise, first in (("gold", "≤ 1.00e-4", rows[0]), ("silver", "≤ 1.00e-3", rows[4])):
+    for name in ("gold", "silver"):
         figure = report["classes"][name]["unavailability"]
-        assert first[:3] == [name, "unavailability", promise]
-        shown = [float(text) for text in (first[3], *first[4].split(" to "), first[5])]
+        first, restated = next(pair for pair in pairwise(rows) if pair[0][0] == name)
+        assert first[1] == "unavailability"
+        shown = [float(text) for text in (first[2], *first[3].split(" to "), first[4])]
         expected = [figure[key] for key in ("measured", "low", "high", "predicted")]
         assert shown == pytest.approx(expected, rel=0.005)
-        assert first[7].endswith(figure["verdict"].replace("-", " "))
+        assert figure["verdict"].replace("-", " ") in first[6]
+        assert restated[:2] == [
+            f"{formatting.availability(value)}, {formatting.down_time(value)} a year"
+            for value in (figure["measured"], figure["predicted"])
+        ]
+    expect(page.locator("#promise-rows")).to_contain_text(re.compile("99.99% avail.*99.9% avail"))
 
     values = [0, 1.234e-7, 0.00999, 0.01, 0.4, 0.98765, 1, 16.4249, 999.94, 1234.4, 3_084_150]
     written = page.evaluate(
         "async (values) => values.map((await import('./static/format.js')).number)", values
     )
     assert written == [formatting.number(value) for value in values]
+
+
+def test_an_availability_is_written_as_the_report_writes_it(page):
+    draw = random.Random(1).uniform
+    values = [0, 1, 1.5, 0.5, 0.0999, 1 - 0.9999, 1 - 0.99999, 1.0001e-4, 1e-12, 1e-13, 1e-20]
+    values += [10 ** draw(-15, 0) for _ in range(2000)]
+    for ours, theirs in (("availability", "availability"), ("down_time", "downTime")):
+        script = f"async (values) => values.map((await import('./static/format.js')).{theirs})"
+        assert page.evaluate(script, values) == list(map(getattr(formatting, ours), values))
+
+
+def test_a_measurement_is_hidden_until_it_means_something(page, daemon):
+    measured = page.locator("#figure-rows .measured")
+    expect(measured).to_have_text(["not yet"] * 8)
+    expect(page.locator("#figure-rows .plot:visible")).to_have_count(0)
+    expect(page.locator("#figure-rows .measured + td")).to_have_text([""] * 8)  # the intervals
+    toggle(page, daemon, "west1")
+    expect(measured).to_have_text(["not yet"] * 3 + ["14.2 ms"] + ["not yet"] * 4)
+    expect(page.locator("#promise-rows tr").first).to_contain_text("down 14.2 ms in 2")
 
 
 def test_a_refusal_is_explained_and_the_experiment_is_saved(page, daemon):

@@ -84,8 +84,7 @@ def report(
     context: typer.Context,
     shown: Shown = 10,
     strict: Annotated[
-        bool,
-        typer.Option("--strict", help="Exit with 1 if a verdict disagrees or a promise is missed."),
+        bool, typer.Option("--strict", help="Wait for the predictions, and exit as `run --strict`.")
     ] = False,
     as_json: AsJson = False,
 ) -> None:

@@ -64,7 +64,8 @@ export function isMeaningful(key, entry) {
   const { measured, low, high, verdict } = entry[key];
   if (verdict === "agrees" || verdict === "disagrees" || key.endsWith("_seconds")) return true;
   const served = entry.service_seconds;
-  if (high === null) return served >= YEAR || (measured > 0 && key !== "disruptions_per_year");
+  const exactShare = verdict !== "too-few-events" && measured > 0 && key !== "disruptions_per_year";
+  if (high === null) return served >= YEAR || exactShare;
   if (served < DAY && (key === "unavailability" || key === "disruptions_per_year")) return false;
   return high <= Math.max(WIDEST * low, NEGLIGIBLE[key] ?? NEGLIGIBLE.other);
 }

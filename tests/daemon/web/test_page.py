@@ -189,6 +189,11 @@ def test_a_measurement_is_hidden_until_it_means_something(page, daemon):
     toggle(page, daemon, "west1")
     expect(measured).to_have_text(["not yet"] * 3 + ["14.2 ms"] + ["not yet"] * 4)
     expect(page.locator("#promise-rows tr").first).to_contain_text("down 14.2 ms in 2")
+    daemon.post("faults", {"cut": "spare1"})
+    step(daemon, "10s")  # One disruption makes three million a year.
+    expect(page.locator("#promise-rows tr").first).to_contain_text("in 10.2 s of service")
+    expect(measured.first).to_have_text("not yet")
+    expect(measured.nth(1)).to_have_text("not yet")
 
 
 def test_a_refusal_is_explained_and_the_experiment_is_saved(page, daemon):

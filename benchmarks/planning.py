@@ -14,7 +14,12 @@ from gmplsd.topology.routing import Router
 from gmplsd.topology.services import Routing, SpanPlanning
 from gmplsd.topology.timing import HOUR
 
-OPTIMA = {5: (21_469, 1_608), None: (19_049, 2_118)}  # by eligible routes: cost and Σ N(i,j)
+# By eligible routes and any budget that is given: the budget, and the least Σ N(i,j).
+OPTIMA = {
+    (5, None): (21_469, 1_608),
+    (None, None): (19_049, 2_118),
+    (None, 21_469): (21_469, 1_514),  # the last column of the paper's table 3
+}
 
 
 def direct(problem: SpanProblem, budget: float) -> int:
@@ -49,20 +54,21 @@ def main() -> None:
     network = whole_km_network("sndlib/polska")
     router = Router(network, Routing("km"))
     working = [router.best(a, b) for a, b in permutations(network.nodes, 2) if a < b]
-    for routes, optimum in OPTIMA.items():
+    for (routes, given), optimum in OPTIMA.items():
         problem, start = span_problem(network, working, routes), time.process_time()
-        plan = plan_spans(problem, SpanPlanning("sfpp", time_limit=HOUR))
+        plan = plan_spans(problem, SpanPlanning("sfpp", budget=given, time_limit=HOUR))
         middle = time.process_time()
-        theirs = direct(problem, plan.cost)
+        budget = plan.budget or plan.cost
+        theirs = direct(problem, budget)
         our_seconds, their_seconds = middle - start, time.process_time() - middle
         ours = describe(plan, {})["unrestored"]
         print(
-            f"SFPP, {routes or 'all'} routes: cost {plan.cost:,.0f}, Σ N(i,j) {ours:,} in "
+            f"SFPP, {routes or 'all'} routes: budget {budget:,.0f}, Σ N(i,j) {ours:,} in "
             f"{our_seconds:.1f} s; direct model {theirs:,} in {their_seconds:.1f} s; "
             f"ratio {our_seconds / their_seconds:.2f}",
             flush=True,
         )
-        if (plan.cost, ours) != optimum or theirs != ours:
+        if (budget, ours) != optimum or theirs != ours:
             sys.exit(f"the proven optimum is {optimum}")
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from heapq import nlargest
 from typing import Annotated, Any
 
 import typer
@@ -9,7 +10,9 @@ import typer
 from gmplsd.daemon.cli.options import parse
 from gmplsd.daemon.cli.output import AsJson, print_json, show, warn
 from gmplsd.metrics.report.blocks import Block, Table
+from gmplsd.metrics.report.formatting import availability, down_time, number
 from gmplsd.topology.errors import InputError, unknown
+from gmplsd.topology.names import counted
 
 METHODS = ("sca", "sfpp")
 WORST_PATHS = 5
@@ -87,25 +90,41 @@ def _settings(
 
 
 def _blocks(plan: dict[str, Any]) -> Iterator[Block]:
-    def figures(row: dict[str, Any]) -> list[str]:
-        physical, restored = row["physical_unavailability"], row["unavailability"]
-        return [f"{physical:.2e}", f"{restored:.2e}", f"{row['rptl']:,.0f}"]
-
-    headings = (">U physical", ">U restored", ">RPTL Gb/y")
-    working, spare = plan["working"], plan["spare"]
-    spans = (
-        (link, f"{row['km']:,.0f}", str(working[link]), str(spare[link]), *figures(row))
-        for link, row in plan["spans"].items()
+    spans, working, spare = plan["spans"], plan["working"], plan["spare"]
+    capacity = (
+        (link, f"{row['km']:,.0f}", str(working[link]), str(spare[link]), f"{row['rptl']:,.0f}")
+        for link, row in spans.items()
     )
-    worst = sorted(plan["paths"].items(), key=lambda item: -item[1]["unavailability"])
-    paths = ((name, str(len(row["links"])), *figures(row)) for name, row in worst[:WORST_PATHS])
-    yield from (Table(("span", ">km", ">working", ">spare", *headings), spans), "")
-    yield from (Table(("least available paths", ">hops", *headings), paths), "")
+    worst = dict(nlargest(WORST_PATHS, plan["paths"].items(), lambda it: it[1]["unavailability"]))
+    notes = {
+        name: f" {counted(len(row['links']), 'hop')}, RPTL {row['rptl']:,.0f} Gb/y"
+        for name, row in worst.items()
+    }
+    yield from (Table(("span", ">km", ">working", ">spare", ">RPTL Gb/y"), capacity), "")
+    yield from (_unavailabilities("span", spans, {}), "")
+    yield from (_unavailabilities("least available paths", worst, notes), "")
     yield Table(("", ""), _summary(plan))
 
 
+def _unavailabilities(heading: str, rows: dict[str, Any], notes: dict[str, str]) -> Table:
+    """Two lines for each span or path: with restoration, and without. A note is under its name."""
+    lines = (
+        (label, restored, number(lost), availability(lost), down_time(lost))
+        for name, row in rows.items()
+        for label, restored, lost in (
+            (name, "yes", row["unavailability"]),
+            (notes.get(name, ""), "no", row["physical_unavailability"]),
+        )
+    )
+    return Table((heading, "!restored", ">unavailable", ">available", ">down a year"), lines)
+
+
+def _as_promised(lost: float) -> str:
+    return f"unavailability {number(lost)}: {availability(lost)}, down {down_time(lost)} a year"
+
+
 def _summary(plan: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    yield "method", f"{plan['method'].upper()}, {plan['eligible_routes']:,} eligible routes"
+    yield "method", f"{plan['method'].upper()}, {plan['eligible_routes']:,} eligible routes in all"
     yield "gap", f"{plan['gap']:.2%}, at the time limit" if plan["gap"] else "0, proven optimal"
     budget = "" if plan["budget"] is None else f", of a budget of {plan['budget']:,.0f}"
     yield "cost", f"{plan['cost']:,.0f} km × spare units{budget}"
@@ -116,6 +135,6 @@ def _summary(plan: dict[str, Any]) -> Iterator[tuple[str, str]]:
     yield "R1", f"{plan['r1']:.6f}"
     if plan["r2"] is not None:
         yield "R2", f"{plan['r2']:.6f} ({plan['unrestored']:,} units unrestored over all pairs)"
-    unprotected = f"{plan['physical_unavailability']:.3e} unprotected"
-    yield "mean path U", f"{plan['unavailability']:.3e} ({unprotected})"
+    yield "mean path", _as_promised(plan["unavailability"])
+    yield " not restored", _as_promised(plan["physical_unavailability"])
     yield "ARPTL", f"{plan['arptl']:,.0f} Gb a year at {plan['gbps']:g} Gb/s"

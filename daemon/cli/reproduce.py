@@ -13,6 +13,8 @@ from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.outputs import Output, make_folder
 from gmplsd.topology.progress import phase
 
+FORMATS = ("png", "svg", "pdf")
+
 
 def command(
     experiments: Annotated[
@@ -24,8 +26,11 @@ def command(
         ),
     ] = None,
     out: Annotated[
-        Path, typer.Option(metavar="DIR", help="Write each one's NAME.png and NAME.csv here.")
+        Path, typer.Option(metavar="DIR", help="Write each one's table and figure here.")
     ] = Path("reproduced"),
+    formats: Annotated[
+        str, typer.Option("--format", metavar="LIST", help="The kinds of file for each figure.")
+    ] = ",".join(FORMATS),
     quick: Annotated[
         bool, typer.Option("--quick", help="Fewer points, shorter runs and smaller networks.")
     ] = False,
@@ -46,8 +51,9 @@ def command(
         if name not in EXPERIMENTS:
             cause = unknown("experiment", name, EXPERIMENTS)
             raise InputError(f"{cause} (they are {', '.join(EXPERIMENTS)})")
+    kinds = [*_formats(formats), "csv"]
     make_folder(out)
-    files = {name: (Output(out / f"{name}.png"), Output(out / f"{name}.csv")) for name in names}
+    files = {name: {kind: Output(out / f"{name}.{kind}") for kind in kinds} for name in names}
 
     errors, documents = console(stderr=True), {}
     for place, name in enumerate(names, 1):
@@ -57,12 +63,20 @@ def command(
         if not as_json:
             show(result_blocks(result, bench))
         documents[name] = as_document(result, bench)
-        picture, rows = files[name]
-        with phase("Plotting"):
-            image = plot(result)
-        picture.write(image)
-        rows.write(as_csv(result))
-        if picture.written and rows.written:
-            errors.print(f"wrote {picture.path} and {rows.path}", soft_wrap=True)
+        for kind, file in files[name].items():
+            with phase("Plotting"):
+                content = as_csv(result) if kind == "csv" else plot(result, kind)
+            file.write(content)
+        if written := [str(file.path) for file in files[name].values() if file.written]:
+            errors.print(f"wrote {', '.join(written)}", soft_wrap=True)
     if as_json:
         print_json({"version": 1, "seed": seed, "quick": quick, "experiments": documents})
+
+
+def _formats(text: str) -> list[str]:
+    kinds = list(dict.fromkeys(kind.strip().lower() for kind in text.split(",")))
+    for kind in kinds:
+        if kind not in FORMATS:
+            cause = f"{unknown('format', kind, FORMATS)} (choose among {', '.join(FORMATS)})"
+            raise InputError(cause, place="--format")
+    return kinds

@@ -1,6 +1,7 @@
 """The runner of an experiment's emulations: one seed, one size, and a count of what was run."""
 
 import math
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -10,6 +11,7 @@ from gmplsd.daemon.experiments.run import Run
 from gmplsd.daemon.scenario import Scenario
 from gmplsd.metrics.report.entries import Figure
 from gmplsd.metrics.report.result import Report
+from gmplsd.topology.progress import Listener, Phase, listener, listening
 
 T = TypeVar("T")
 
@@ -35,7 +37,8 @@ class Bench:
         # Splitting a plain run changes its draws, and so would a limit in real time.
         jobs = self.jobs if precision else None
         run = Run(scenario, precision, math.inf, jobs)
-        run.emulate()
+        with listening(_FixedScenario(listener(), self.quick)):
+            run.emulate()
         report = run.report()
         self.runs += 1
         self.faults += report.faults
@@ -49,6 +52,21 @@ class Bench:
         self.faults += sum(len(case.cut) for case in result.cases)
         self.misconnections += result.misconnections
         return result
+
+
+class _FixedScenario(Listener):
+    """A relay to a user who cannot edit the scenario, and so cannot take a long run's advice."""
+
+    def __init__(self, user: Listener, quick: bool) -> None:
+        self._user = user
+        self._advice = "" if quick else " Use --quick for shorter runs."
+
+    def watching(self, phase: Phase) -> AbstractContextManager[object]:
+        return self._user.watching(phase)
+
+    def notice(self, topic: str, text: str) -> None:
+        # A long run's notice has its remedy as its topic, and as its last sentence.
+        self._user.notice(topic, text.replace(f" {topic}.", self._advice))
 
 
 def point_of(

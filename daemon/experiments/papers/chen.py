@@ -77,7 +77,7 @@ def deeprmsa(bench: Bench) -> Result:
             ),
         ]
     return Result(
-        "First-fit on a flexible grid",
+        "Blocking of first-fit on a flexible grid, where the analysis is an approximation",
         PAPER,
         "NSFNET with 100 slots, four modulations and rates from 25 to 100 Gb/s. Each point is "
         f"about {requests:,} signalled requests. The paper's 250 Erlang are 172, since it draws "

@@ -7,8 +7,8 @@ from scipy.optimize import brentq
 
 from gmplsd.daemon.experiments.papers.bench import Bench, point_of
 from gmplsd.daemon.experiments.papers.networks import group_scenario, path
-from gmplsd.daemon.experiments.papers.results import Chart, Finding, Point, Result
-from gmplsd.daemon.experiments.papers.tables import figure, measured
+from gmplsd.daemon.experiments.papers.results import Chart, Finding, Point, Promise, Result
+from gmplsd.daemon.experiments.papers.tables import figure, measured, measured_unavailability
 from gmplsd.daemon.scenario import Scenario
 from gmplsd.metrics.report.result import Report
 from gmplsd.metrics.theory import fawaz
@@ -26,6 +26,7 @@ _HIGH, _LOW = ServiceClass("high priority", 0), ServiceClass("low priority", 3)
 _EQUAL = ServiceClass("no priorities")
 _MTTF, _MTTR = 250 * HOUR, 12 * HOUR
 _CUTS = Failures(fit_per_km=501_142 / 1609.344)  # table I: FIT for each 1,000 miles
+_FIVE_NINES = Promise("promise of 99.999%", 1e-5)
 
 _Values = dict[str, float]
 """One figure, by the name of the class."""
@@ -39,17 +40,24 @@ def availability(bench: Bench) -> Result:
         link = path(km, _CUTS.fibre_mttf(km), _MTTR)
         reports = [bench.emulate(scenario, precision) for scenario in _schemes(3, link)]
         points += _points(km, reports, "unavailability", _unavailabilities(km))
-    curves = _curves(_unavailabilities, range(200, 2101, 20))
-    curves["99.999% available"] = [(200, 1e-5), (2100, 1e-5)]
-    chart = Chart("unavailability", "km", "unavailability", points, curves, log=True)
+    chart = Chart(
+        "unavailability",
+        "path length (km)",
+        "unavailability",
+        points,
+        _curves(_unavailabilities, range(200, 2101, 20)),
+        log=True,
+        promises=[_FIVE_NINES],
+        unavailability=True,
+    )
 
     def five_nines(service: ServiceClass, paper: str, near: int) -> Finding:
-        km = brentq(lambda km: _unavailabilities(km)[service.name] - 1e-5, 1, 10_000)
-        evidence = f"{measured(chart.at(service.name, near))} at {near} km"
+        km = brentq(lambda km: _unavailabilities(km)[service.name] - _FIVE_NINES.value, 1, 10_000)
+        evidence = f"at {near} km, {measured_unavailability(chart.at(service.name, near))}"
         return Finding(f"{service.name}: 99.999% holds", paper, f"up to {km:.2f} km", evidence)
 
     return Result(
-        "Availability against length",
+        "Unavailability in a 1:3 group, against path length",
         PAPER,
         "A 1:3 group with one connection of high priority and two of low, and the same without "
         f"priorities. 501,142 FIT per 1,000 miles, 12 h to repair. Sampled to {precision:.0%}.",
@@ -67,10 +75,12 @@ def disruptions(bench: Bench) -> Result:
         reports = [bench.emulate(replace(each, duration=years * YEAR)) for each in schemes]
         points += _points(size, reports, "disruptions_per_year", _disruption_rates(size))
     curves = _curves(_disruption_rates, range(2, 11))
-    chart = Chart("disruptions", "N", "disruptions a year", points, curves)
+    chart = Chart(
+        "disruptions", "connections, N", "disruptions a year per connection", points, curves
+    )
     claims = {chart.at(service.name, 3): n for service, n in ((_EQUAL, 6), (_HIGH, 3), (_LOW, 7))}
     return Result(
-        "Disruptions against N",
+        "Disruptions in a 1:N group, against its size",
         PAPER,
         "A 1:N group with one connection of high priority, and the same without priorities. Each "
         f"path has an MTTF of 250 h and an MTTR of 12 h. Each run lasts {years} years.",

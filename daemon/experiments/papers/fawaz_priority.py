@@ -1,12 +1,13 @@
 """What each provisioning scheme costs, and how many of its promises it keeps."""
 
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from gmplsd.daemon.experiments.papers.bench import Bench, point_of
 from gmplsd.daemon.experiments.papers.networks import all_pairs, graded_network
-from gmplsd.daemon.experiments.papers.results import Chart, Finding, Point, Result
-from gmplsd.daemon.experiments.papers.tables import measured
+from gmplsd.daemon.experiments.papers.results import Chart, Finding, Point, Promise, Result
+from gmplsd.daemon.experiments.papers.tables import measured_unavailability
 from gmplsd.daemon.scenario import Scenario
 from gmplsd.metrics.report.formatting import percent
 from gmplsd.metrics.report.result import Report
@@ -59,16 +60,21 @@ def provisioning(bench: Bench) -> Result:
             unavailability.append(point_of(service, label, entry.unavailability))
             worst.append(Point(service, label, predicted=_worst(reports[label], service)))
         capacity += _capacity(label, reports)
+    promises = [
+        Promise(f"{each.name}'s promise, {percent(share)}", 1 - share, each.name)
+        for each in _CLASSES
+        if (share := each.availability)
+    ]
+    bars = partial(Chart, x="protection scheme", bars=True)
+    rare = partial(bars, log=True, promises=promises, unavailability=True)
     charts = [
-        Chart("satisfied", "scheme", "share of connections satisfied", satisfied, bars=True),
-        Chart("capacity", "scheme", "capacity, relative to no protection", capacity, bars=True),
-        Chart(
-            "unavailability", "scheme", "mean unavailability", unavailability, log=True, bars=True
-        ),
-        Chart("worst", "scheme", "worst connection's unavailability", worst, log=True, bars=True),
+        bars("satisfied", y="share of connections satisfied", points=satisfied),
+        bars("capacity", y="capacity, relative to no protection", points=capacity),
+        rare("unavailability", y="mean unavailability", points=unavailability),
+        rare("worst", y="worst connection's unavailability", points=worst),
     ]
     return Result(
-        "The four provisioning schemes",
+        f"The four provisioning schemes, on {name} in place of the paper's network",
         PAPER,
         f"{pairs} of {name}, routed by hops; gold asks for 99.99% and silver for 99.9%. Fibres "
         f"are 99.995%, 99.95%, 99.9% or 99.8% available, by length. Sampled to {precision:.0%}.",
@@ -111,5 +117,5 @@ def _finding(label: str, satisfied: Chart, capacity: Chart, unavailability: Char
         label,
         row(percent(gold.paper, 3), percent(silver.paper, 3), links.paper),
         row(percent(gold.predicted, 3), percent(silver.predicted, 3), links.predicted),
-        f"gold's unavailability {measured(unavailability.at('gold', label))}",
+        f"gold's unavailability {measured_unavailability(unavailability.at('gold', label))}",
     )

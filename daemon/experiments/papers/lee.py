@@ -6,7 +6,7 @@ from typing import Literal
 
 from gmplsd.daemon.experiments.papers.bench import Bench, point_of
 from gmplsd.daemon.experiments.papers.networks import AT_ONCE, group_scenario, path
-from gmplsd.daemon.experiments.papers.results import Chart, Finding, Point, Result
+from gmplsd.daemon.experiments.papers.results import Chart, Finding, Point, Promise, Result
 from gmplsd.daemon.experiments.papers.tables import figure, measured
 from gmplsd.metrics.report.entries import ClassEntry
 from gmplsd.metrics.report.formatting import UNKNOWN
@@ -24,6 +24,8 @@ _SUCCESS, _ATTEMPT_MS, _FAILURE_LIMIT = 0.7, 10, 0.01
 _BACKUPS, _LOAD = 10, 0.1
 _MTTR = 12 * HOUR
 _ERLANG = "Erlang B at Nλ/μ"
+_LOAD_AXIS = "load of a path, λ/μ"
+_EFFECTIVE = "effective rate"
 
 
 def backups(bench: Bench) -> Result:
@@ -39,16 +41,22 @@ def backups(bench: Bench) -> Result:
     limits = (10, 11, 12, 13, 13.5, 14, 14.2, 14.25, 14.28)
     fewest = lee.min_backups(_SUCCESS, _FAILURE_LIMIT)
     most = [Point("most (equation 7)", limit, predicted=_most(limit)) for limit in limits]
-    bounds = most + [Point("fewest (equation 9)", limit, predicted=fewest) for limit in limits]
-    steps = [(limit / 200, _most(limit / 200) or 0.0) for limit in range(2000, 2857)]
+    least = [Point("fewest (equation 9)", limit, predicted=fewest) for limit in limits]
+    xs = [limit / 200 for limit in range(2000, 2857)]
+    curves: dict[str, list[tuple[float, float]]] = {
+        most[0].series: [(x, _most(x) or 0) for x in xs],
+        least[0].series: [(x, fewest) for x in xs],
+    }
+    promise = Promise(f"limit of {_FAILURE_LIMIT:.0%}", _FAILURE_LIMIT)
+    x, fails = "number of backups", "probability that recovery fails"
     charts = [
-        Chart("range", "time limit (ms)", "backups", bounds, {most[0].series: steps}),
-        Chart("time", "backups", "mean time spent on attempts (s)", times),
-        Chart("failure", "backups", "probability that recovery fails", failures, log=True),
+        Chart("range", "limit on the mean time (ms)", x, most + least, curves),
+        Chart("time", x, "mean time spent on attempts (s)", times),
+        Chart("failure", x, fails, failures, log=True, promises=[promise]),
     ]
     time, failure_point = charts[1].at("equation 4", fewest), charts[2].at("equation 8", fewest)
     return Result(
-        "The range of backup counts",
+        "The range of backup counts, and the time and the failure probability that bound it",
         PAPER,
         f"An attempt succeeds with probability {_SUCCESS} and takes {_ATTEMPT_MS} ms on average. "
         f"Recovery may fail {_FAILURE_LIMIT:.0%} of the time. A run has about {requests:,} faults.",
@@ -64,26 +72,33 @@ def backups(bench: Bench) -> Result:
 
 
 def blocking(bench: Bench) -> Result:
-    """Figure 5: recovery blocking against load, beside Erlang's formula."""
+    """Figure 5: recovery blocking and the effective failure rate against load."""
     faults = bench.choose(8000, quick=500)
-    loads = {
-        50: bench.choose([0.1, 0.15, 0.2, 0.3], quick=[]),
-        100: bench.choose([0.05, 0.075, 0.1, 0.15], quick=[0.1]),
+    loads = bench.choose(
+        {50: [0.1, 0.15, 0.2, 0.3], 100: [0.05, 0.075, 0.1, 0.15]}, quick={100: [_LOAD]}
+    )
+    charts = [_blocking_chart(bench, size, each, faults) for size, each in loads.items()]
+    repeated = {
+        size: {load: _group(bench, size, load, faults, "clear", repeat=True) for load in each}
+        for size, each in loads.items()
     }
-    charts = [_blocking_chart(bench, size, each, faults) for size, each in loads.items() if each]
-    entry = _group(bench, 100, _LOAD, faults, "clear", repeat=True)
+    rates = [_effective_rate_chart(size, entries) for size, entries in repeated.items()]
+    entry = repeated[100][_LOAD]
     published = lee.request_shares(lee.time_congestion(100, _BACKUPS, _LOAD), _LOAD)
     blocked = point_of("p_f", _LOAD, entry.recovery_blocking, published.blocked)
     on_backup = point_of("p_a", _LOAD, entry.already_on_backup, published.on_backup)
     return Result(
-        "Blocking against load, beside Erlang",
+        f"Recovery blocking and the effective failure rate, with {_BACKUPS} backups for N paths",
         PAPER,
-        f"N connections share {_BACKUPS} backups that never fail. The paper's column is its "
-        f"equation 16, and 20 and 22 for p_f and p_a. A run has about {faults:,} faults.",
-        charts,
+        f"N connections share {_BACKUPS} backups that never fail. λ is a path's failure rate and μ "
+        "its repair rate. The effective rate λ_f leaves out the failures that find their "
+        "connection on a backup already. The paper's column is its equation 16, and 20, 22 and 23 "
+        f"for p_f, p_a and λ_f. Claims are at λ/μ = {_LOAD}. A run has about {faults:,} faults.",
+        [*charts, *rates],
         [
-            *(_beside(f"{c.y}, λ/μ = {_LOAD}", c.at("blocked: clear", _LOAD)) for c in charts),
+            *(_beside(f"{c.y}, {c.title}", c.at("blocked: clear", _LOAD)) for c in charts),
             *(_beside(f"{p.series}, N = 100, repeated faults", p) for p in (blocked, on_backup)),
+            *(_beside(f"{c.y}, {c.title}", c.at(_EFFECTIVE, _LOAD)) for c in rates),
         ],
     )
 
@@ -122,9 +137,57 @@ def _blocking_chart(bench: Bench, size: int, loads: list[float], faults: int) ->
         "equation 16": lee.time_congestion,
         _ERLANG: lambda size, backups, load: lee.erlang_b(backups, size * load),
     }
-    xs = [erlangs / 10 / size for erlangs in range(40, 161, 2)]
-    curves = {name: [(x, f(size, _BACKUPS, x)) for x in xs] for name, f in formulas.items()}
-    return Chart(f"n-{size}", "λ/μ", f"recovery blocking, N = {size}", points, curves, log=True)
+    curves = {
+        name: [(x, formula(size, _BACKUPS, x)) for x in _curve_loads(size)]
+        for name, formula in formulas.items()
+    }
+    return Chart(
+        f"n-{size}",
+        _LOAD_AXIS,
+        "recovery blocking",
+        points,
+        curves,
+        log=True,
+        title=f"N = {size}",
+        labels={
+            "blocked: clear": "blocked paths are replaced",
+            "blocked: wait": "blocked paths wait",
+            "equation 16": "the paper's equation 16",
+        },
+    )
+
+
+def _effective_rate_chart(size: int, entries: dict[float, ClassEntry]) -> Chart:
+    """Figure 5's second graph, from runs in which faults also strike a path that is down."""
+
+    def share(blocking: Callable[[int, int, float], float], load: float) -> float:
+        return lee.effective_failure_rate(1, blocking(size, _BACKUPS, load), load)
+
+    points = [
+        _effective_share(entry, load, share(lee.time_congestion, load))
+        for load, entry in entries.items()
+    ]
+    xs = _curve_loads(size)
+    curves = {
+        _EFFECTIVE: [(x, share(lee.engset_blocking, x)) for x in xs],
+        "the paper's equation 23": [(x, share(lee.time_congestion, x)) for x in xs],
+        "nominal rate": [(x, 1.0) for x in xs],
+    }
+    y = "effective ÷ nominal failure rate"
+    return Chart(f"effective-rate-n-{size}", _LOAD_AXIS, y, points, curves, title=f"N = {size}")
+
+
+def _effective_share(entry: ClassEntry, load: float, published: float) -> Point:
+    """λ_f/λ by equation 13: (n_f − n_a)/n_f, which is 1 − p_a."""
+    p_a = point_of(_EFFECTIVE, load, entry.already_on_backup)
+    shares = p_a.predicted, p_a.measured, p_a.high, p_a.low
+    predicted, found, low, high = (None if share is None else 1 - share for share in shares)
+    return replace(p_a, paper=published, predicted=predicted, measured=found, low=low, high=high)
+
+
+def _curve_loads(size: int) -> list[float]:
+    """Values of λ/μ that offer the group 4 to 16 Erlang."""
+    return [erlangs / 10 / size for erlangs in range(40, 161, 2)]
 
 
 def _group(

@@ -19,6 +19,14 @@ class Point:
     verdict: str | None = None
 
 
+class Promise(NamedTuple):
+    """A limit on a chart's figure, drawn as a line. It may be that of one `series` alone."""
+
+    label: str
+    value: float
+    series: str = ""
+
+
 @dataclass(frozen=True, slots=True)
 class Chart:
     """One table and its plot. Where `x` is a name, each name gets a place of its own."""
@@ -31,6 +39,19 @@ class Chart:
     """Closed forms, drawn finely. A series that has none is drawn through its predictions."""
     log: bool = False
     bars: bool = False
+    """Whether `x` names cases that have no order, so that no line may join them."""
+    title: str = ""
+    """What tells it from the charts beside it, if its axes do not."""
+    labels: dict[str, str] = field(default_factory=dict)
+    """A legend's words for those series whose names are terse."""
+    promises: Sequence[Promise] = ()
+    unavailability: bool = False
+    """Whether its values are unavailabilities."""
+
+    @property
+    def series(self) -> list[str]:
+        """The names of the series that have points."""
+        return list(dict.fromkeys(point.series for point in self.points))
 
     def at(self, series: str, x: float | str) -> Point:
         """The point of a series."""

@@ -2,13 +2,13 @@
 
 import csv
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, astuple, fields
 
 from gmplsd.daemon.experiments.papers.bench import Bench
 from gmplsd.daemon.experiments.papers.results import Chart, Point, Result
 from gmplsd.metrics.report.blocks import Block, Table, Text
-from gmplsd.metrics.report.formatting import UNKNOWN, number
+from gmplsd.metrics.report.formatting import UNKNOWN, availability, down_time, number
 from gmplsd.metrics.report.serialising import Json
 from gmplsd.topology.names import counted
 
@@ -20,9 +20,12 @@ def result_blocks(result: Result, bench: Bench) -> Iterator[Block]:
         counts = {"run": bench.runs, "fault": bench.faults, "misconnection": bench.misconnections}
         yield ", ".join(counted(count, noun) for noun, count in counts.items()) + "."
     for chart in result.charts:
-        yield from ("", Text(f"{chart.y[0].upper()}{chart.y[1:]}", "strong"))
+        heading = chart.y + (f"; {chart.title}" if chart.title else "")
+        yield from ("", Text(heading[0].upper() + heading[1:], "strong"))
         plain = all(point.paper is point.measured is None for point in chart.points)
         yield _by_series(chart) if plain else _by_source(chart)
+        if chart.unavailability:
+            yield from ("", "The same, as availability and down time:", _as_promised(chart))
     yield from ("", Text("Beside the paper", "strong"))
     yield from (Table(("claim", "paper", "predicted", "measured"), result.findings), "")
 
@@ -37,7 +40,12 @@ def as_document(result: Result, bench: Bench) -> Json:
         "faults": bench.faults,
         "misconnections": bench.misconnections,
         "charts": {
-            chart.name: {"x": chart.x, "y": chart.y, "points": [*map(asdict, chart.points)]}
+            chart.name: {
+                "title": chart.title,
+                "x": chart.x,
+                "y": chart.y,
+                "points": [*map(asdict, chart.points)],
+            }
             for chart in result.charts
         },
         "findings": [finding._asdict() for finding in result.findings],
@@ -67,26 +75,56 @@ def measured(point: Point) -> str:
     return figure(point.measured) + ("" if point.low is None else f" ({interval(point)})")
 
 
+def measured_unavailability(point: Point) -> str:
+    """The same for an unavailability, and then as promises are written."""
+    lost = point.measured
+    return f"{measured(point)}: {availability(lost)}, down {down_time(lost)} a year"
+
+
 def _by_series(chart: Chart) -> Table:
     """Analysis alone: a column for each series."""
-    names = list(dict.fromkeys(point.series for point in chart.points))
+    values = {(point.series, point.x): point.predicted for point in chart.points}
     xs = dict.fromkeys(point.x for point in chart.points)
-    rows = ((str(x), *(figure(chart.at(name, x).predicted) for name in names)) for x in xs)
-    return Table((chart.x, *(f">{name}" for name in names)), rows)
+    rows = ((_place(x), *(figure(values.get((name, x))) for name in chart.series)) for x in xs)
+    return Table((chart.x, *(f">{name}" for name in chart.series)), rows)
 
 
 def _by_source(chart: Chart) -> Table:
-    """A row for each point, without the columns that hold nothing."""
-    names = list(dict.fromkeys(point.series for point in chart.points))
-    points = sorted(chart.points, key=lambda point: names.index(point.series))
-    columns = {
-        "": [point.series if len(names) > 1 else UNKNOWN for point in points],
-        chart.x: [str(point.x) for point in points],
-        ">paper": [figure(point.paper) for point in points],
-        ">predicted": [figure(point.predicted) for point in points],
-        ">measured": [figure(point.measured) for point in points],
-        ">95% interval": [interval(point) for point in points],
-        "!verdict": [point.verdict or UNKNOWN for point in points],
-    }
-    filled = {heading: cells for heading, cells in columns.items() if set(cells) != {UNKNOWN}}
-    return Table(list(filled), zip(*filled.values(), strict=True))
+    return _by_point(
+        chart,
+        (">paper", lambda point: figure(point.paper)),
+        (">predicted", lambda point: figure(point.predicted)),
+        (">measured", lambda point: figure(point.measured)),
+        (">95% interval", interval),
+        ("!verdict", lambda point: point.verdict or UNKNOWN),
+    )
+
+
+def _as_promised(chart: Chart) -> Table:
+    return _by_point(
+        chart,
+        (">predicted", lambda point: availability(point.predicted)),
+        (">down a year", lambda point: down_time(point.predicted)),
+        (">measured", lambda point: availability(point.measured)),
+        (">down a year", lambda point: down_time(point.measured)),
+    )
+
+
+def _by_point(chart: Chart, *columns: tuple[str, Callable[[Point], str]]) -> Table:
+    """A row for each point, under the name of its series. An empty column is left out."""
+    filled = [each for each in columns if set(map(each[1], chart.points)) != {UNKNOWN}]
+    indent = " " if len(chart.series) > 1 else ""
+    rows = []
+    for name in chart.series:
+        if indent:
+            rows.append([name, *("" for _ in filled)])
+        rows += [
+            [indent + _place(point.x), *(cell(point) for _, cell in filled)]
+            for point in chart.points
+            if point.series == name
+        ]
+    return Table([chart.x, *(heading for heading, _ in filled)], rows)
+
+
+def _place(x: float | str) -> str:
+    return x if isinstance(x, str) else f"{x:.4g}"

@@ -41,8 +41,8 @@ def heuristics(bench: Bench) -> Result:
                 found = [each for one in networks for each in _reliabilities(one, routing)]
                 everything[name] += found
                 points.append(Point(name, srlgs, predicted=fmean(found)))
-        label = f"mean reliability, {nodes} nodes of degree {degree}"
-        charts.append(Chart(f"{nodes}-nodes-degree-{degree}", "SRLGs", label, points))
+        name, title = f"{nodes}-nodes-degree-{degree}", f"{nodes} nodes of degree {degree}"
+        charts.append(Chart(name, "number of SRLGs", "mean route reliability", points, title=title))
     claims = {
         "OA-1": "optimal",
         "HA-2": "cannot be told from the optimum",
@@ -50,7 +50,7 @@ def heuristics(bench: Bench) -> Result:
         "A-1": "optimal only if no SRLG is shared",
     }
     return Result(
-        "The heuristics against the optimum",
+        "Routing heuristics against the optimum, in random networks",
         PAPER,
         f"Each point is {_PAIRS} pairs of nodes in each of {samples} random networks. Each link is "
         "in one SRLG, whose reliability is drawn between 0.9 and 0.9999.",

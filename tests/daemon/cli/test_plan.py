@@ -40,6 +40,18 @@ def test_a_bridge_is_reported(bridge):
     assert "300 km × spare units" in done.stdout
 
 
+def test_an_unavailability_is_given_as_promises_are(bridge):
+    # 100 km at 311.4 FIT a km, repaired in 12 h. Nothing restores the bridge.
+    lines = [line.split() for line in gmplsd("plan", bridge).stdout.splitlines()]
+    assert ["neck", "yes", "3.74e-4", "99.962%", "3.272", "h"] in lines
+
+
+def test_the_tables_fit_80_columns_with_long_names():
+    lines = gmplsd("plan", "sndlib/nobel-us").stdout.splitlines()
+    assert max(map(len, lines)) <= 80
+    assert sum(line.startswith("Urbana-Champaign-Pittsburgh ") for line in lines) == 2
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

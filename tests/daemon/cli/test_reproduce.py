@@ -55,6 +55,8 @@ def test_each_experiment_has_a_table_and_a_plot_and_no_disagreement(name, experi
         written = [float(row["predicted"]) for row in csv.DictReader(file)]
     assert written == [point["predicted"] for point in everything]
     assert imread(folder / "reproduced" / f"{name}.png").std() > 0
+    assert (folder / "reproduced" / f"{name}.pdf").read_bytes().startswith(b"%PDF")
+    assert b"<svg" in (folder / "reproduced" / f"{name}.svg").read_bytes()
 
 
 @pytest.mark.slow
@@ -71,7 +73,10 @@ def test_each_experiment_has_a_table_and_a_plot_and_no_disagreement(name, experi
         ("blocking", "n-100", "blocked: clear", 0.1, 0.179304, 0.174692),
         ("blocking", "n-100", "blocked: wait", 0.1, None, 0.412492),
         ("blocking", "n-100", "Erlang B at Nλ/μ", 0.1, None, 0.214582),
+        # 1 − p_a, with p_a from equations 16 and 22, and from the exact blocking
+        ("blocking", "effective-rate-n-100", "effective rate", 0.1, 0.924155, 1 - 0.076239),
         ("spans", "r2", "SFPP", "5", None, 0.669272),
+        ("spans", "r2-on-one-budget", "R2", "SFPP, 5 routes", None, 0.669272),
     ],
 )
 def test_reference_values(name, chart, series, x, paper, predicted, experiments):
@@ -95,6 +100,18 @@ def test_priorities_help_gold_at_no_cost_in_capacity(experiments):
     assert 1 == none < shared == ranked < dedicated
     gold = [down["gold", scheme] for scheme in schemes]
     assert gold == sorted(set(gold), reverse=True)
+
+
+@pytest.mark.slow
+def test_r2_rises_with_redundancy_and_traffic_loss_falls(experiments):
+    spans = experiments["spans"]
+    redundancy, r2 = (values(spans, chart) for chart in ("redundancy", "r2"))
+    basic = {("SCA", x): r2[case] for case, x in redundancy.items() if case[0] == "SCA"}
+    assert values(spans, "r2-by-redundancy") == basic
+    assert len(basic) == 6
+    rising = [basic[key] for key in sorted(basic)]
+    falling = [loss for _, loss in sorted(values(spans, "arptl-by-redundancy").items())]
+    assert (rising, falling) == (sorted(rising), sorted(falling, reverse=True))
 
 
 @pytest.mark.slow
@@ -138,7 +155,21 @@ def test_deeprmsas_routes_are_the_five_shortest():
 def test_tables_for_people(tmp_path):
     printed = gmplsd("reproduce", "Backups", "--quick", "--out", tmp_path).stdout
     assert "Beside the paper" in printed
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["backups.csv", "backups.png"]
+    written = sorted(path.name for path in tmp_path.iterdir())
+    assert written == ["backups.csv", "backups.pdf", "backups.png", "backups.svg"]
+
+
+def test_format_narrows_the_files(tmp_path):
+    gmplsd("reproduce", "heuristics", "--quick", "--format", "SVG, svg", "--out", tmp_path)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["heuristics.csv", "heuristics.svg"]
+
+
+@pytest.mark.parametrize("formats", ["png,jpg", "csv", ""])
+def test_an_unknown_format_is_refused_before_any_runs(formats, tmp_path):
+    error = gmplsd("reproduce", "--format", formats, cwd=tmp_path, status=2).stderr
+    assert "--format: " in error
+    assert "png, svg, pdf" in error
+    assert not any(tmp_path.iterdir())
 
 
 def test_an_unknown_experiment_is_refused_before_any_runs(tmp_path):

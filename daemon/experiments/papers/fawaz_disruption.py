@@ -42,7 +42,7 @@ def availability(bench: Bench) -> Result:
         points += _points(km, reports, "unavailability", _unavailabilities(km))
     chart = Chart(
         "unavailability",
-        "path length (km)",
+        "length (km)",
         "unavailability",
         points,
         _curves(_unavailabilities, range(200, 2101, 20)),

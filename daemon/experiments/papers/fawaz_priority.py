@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from gmplsd.daemon.experiments.papers.bench import Bench, point_of
 from gmplsd.daemon.experiments.papers.networks import all_pairs, graded_network
@@ -21,6 +21,7 @@ PAPER = (
 )
 
 _CLASSES = ServiceClass("gold", 0, 0.9999), ServiceClass("silver", 3, 0.999)
+_PROMISE_SIDES: Final = "left", "right"
 
 
 class _Scheme(NamedTuple):
@@ -61,8 +62,8 @@ def provisioning(bench: Bench) -> Result:
             worst.append(Point(service, label, predicted=_worst(reports[label], service)))
         capacity += _capacity(label, reports)
     promises = [
-        Promise(f"{each.name}'s promise, {percent(share)}", 1 - share, each.name)
-        for each in _CLASSES
+        Promise(f"{each.name}'s promise, {percent(share)}", 1 - share, each.name, side)
+        for each, side in zip(_CLASSES, _PROMISE_SIDES, strict=True)
         if (share := each.availability)
     ]
     bars = partial(Chart, x="protection scheme", bars=True)

@@ -24,7 +24,7 @@ _SUCCESS, _ATTEMPT_MS, _FAILURE_LIMIT = 0.7, 10, 0.01
 _BACKUPS, _LOAD = 10, 0.1
 _MTTR = 12 * HOUR
 _ERLANG = "Erlang B at Nλ/μ"
-_LOAD_AXIS = "load of a path, λ/μ"
+_LOAD_AXIS = "path load, λ/μ"
 _EFFECTIVE = "effective rate"
 
 
@@ -47,8 +47,8 @@ def backups(bench: Bench) -> Result:
         most[0].series: [(x, _most(x) or 0) for x in xs],
         least[0].series: [(x, fewest) for x in xs],
     }
-    promise = Promise(f"limit of {_FAILURE_LIMIT:.0%}", _FAILURE_LIMIT)
-    x, fails = "number of backups", "probability that recovery fails"
+    promise = Promise(f"limit of {_FAILURE_LIMIT:.0%}", _FAILURE_LIMIT, side="left")
+    x, fails = "backups", "probability that recovery fails"
     charts = [
         Chart("range", "limit on the mean time (ms)", x, most + least, curves),
         Chart("time", x, "mean time spent on attempts (s)", times),

@@ -161,15 +161,15 @@ def _published(axes: Axes, chart: Chart, points: _Placed) -> Iterator[_Mark]:
 
 
 def _promise(axes: Axes, promise: Promise, colour: str) -> None:
-    """A level line, with its label above its right end."""
+    """A level line, with its label above one end."""
     line = axes.axhline(promise.value, color=colour, linestyle=(0, (6, 2)), linewidth=1)
     axes.annotate(
         promise.label,
-        (1, 1),
+        (0.02 if promise.side == "left" else 1, 1),
         (0, 3),
         xycoords=line,
         textcoords="offset points",
-        horizontalalignment="right",
+        horizontalalignment=promise.side,
         fontsize="small",
     )
 

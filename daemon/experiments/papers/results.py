@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +25,8 @@ class Promise(NamedTuple):
     label: str
     value: float
     series: str = ""
+    side: Literal["left", "right"] = "right"
+    """The end of the line that has room for the label."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -117,7 +117,7 @@ def _by_point(chart: Chart, *columns: tuple[str, Callable[[Point], str]]) -> Tab
     rows = []
     for name in chart.series:
         if indent:
-            rows.append([name, *("" for _ in filled)])
+            rows.append([name])
         rows += [
             [indent + _place(point.x), *(cell(point) for _, cell in filled)]
             for point in chart.points

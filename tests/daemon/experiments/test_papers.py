@@ -86,7 +86,7 @@ def test_a_caption_names_only_what_is_drawn(fields, options, key):
 def test_the_widest_table_fits_80_columns_and_gives_down_time():
     point = Point("no priorities", 850, 1e-5, 1e-5, 1e-4, 0.01234, 0.05678, "too-few-events")
     points = [point, replace(point, series="high priority")]
-    chart = Chart("c", "path length (km)", "unavailability", points, unavailability=True)
+    chart = Chart("c", "path load, λ/μ", "unavailability", points, unavailability=True)
     finding = Finding("99.999% holds", "up to 850 km", "848.95 km", measured_unavailability(point))
     blocks, text = list(result_blocks(result_of(chart, findings=[finding]), Bench())), io.StringIO()
     print_blocks(blocks, Console(file=text, width=80))

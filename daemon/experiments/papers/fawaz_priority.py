@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Final, NamedTuple
+from typing import NamedTuple
 
 from gmplsd.daemon.experiments.papers.bench import Bench, point_of
 from gmplsd.daemon.experiments.papers.networks import all_pairs, graded_network
@@ -21,7 +21,6 @@ PAPER = (
 )
 
 _CLASSES = ServiceClass("gold", 0, 0.9999), ServiceClass("silver", 3, 0.999)
-_PROMISE_SIDES: Final = "left", "right"
 
 
 class _Scheme(NamedTuple):
@@ -61,11 +60,7 @@ def provisioning(bench: Bench) -> Result:
             unavailability.append(point_of(service, label, entry.unavailability))
             worst.append(Point(service, label, predicted=_worst(reports[label], service)))
         capacity += _capacity(label, reports)
-    promises = [
-        Promise(f"{each.name}'s promise, {percent(share)}", 1 - share, each.name, side)
-        for each, side in zip(_CLASSES, _PROMISE_SIDES, strict=True)
-        if (share := each.availability)
-    ]
+    promises = [_promise(_CLASSES[0])._replace(side="left"), _promise(_CLASSES[1])]
     bars = partial(Chart, x="protection scheme", bars=True)
     rare = partial(bars, log=True, promises=promises, unavailability=True)
     charts = [
@@ -90,6 +85,12 @@ def _scenario(network: Network, scheme: _Scheme, step: int) -> Scenario:
     return Scenario(
         network, replace(services, preemption=scheme.preemption, routing=Routing("hops"))
     )
+
+
+def _promise(service: ServiceClass) -> Promise:
+    assert service.availability
+    label = f"{service.name}'s promise, {percent(service.availability)}"
+    return Promise(label, 1 - service.availability, service.name)
 
 
 def _worst(report: Report, service: str) -> float:

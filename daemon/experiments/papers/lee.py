@@ -152,7 +152,6 @@ def _blocking_chart(bench: Bench, size: int, loads: list[float], faults: int) ->
         labels={
             "blocked: clear": "blocked paths are replaced",
             "blocked: wait": "blocked paths wait",
-            "equation 16": "the paper's equation 16",
         },
     )
 
@@ -170,7 +169,7 @@ def _effective_rate_chart(size: int, entries: dict[float, ClassEntry]) -> Chart:
     xs = _curve_loads(size)
     curves = {
         _EFFECTIVE: [(x, share(lee.engset_blocking, x)) for x in xs],
-        "the paper's equation 23": [(x, share(lee.time_congestion, x)) for x in xs],
+        "equation 23": [(x, share(lee.time_congestion, x)) for x in xs],
         "nominal rate": [(x, 1.0) for x in xs],
     }
     y = "effective ÷ nominal failure rate"

@@ -1,7 +1,8 @@
 """The errors that users see."""
 
-from collections.abc import Iterable
-from difflib import get_close_matches
+from collections.abc import Iterable, Sequence
+
+from gmplsd.topology.hints import did_you_mean, nearest
 
 
 class InputError(ValueError):
@@ -17,6 +18,18 @@ class InputError(ValueError):
         return ": ".join(part for part in (self.file, self.place, self.cause) if part)
 
 
+class SeveralErrors(InputError):  # noqa: N818
+    """All that is wrong with one input, a line for each. The cause and place are the first's."""
+
+    def __init__(self, errors: Sequence[InputError]) -> None:
+        super().__init__(errors[0].cause, errors[0].file, errors[0].place)
+        self.errors = tuple(errors)
+        self.args = (self.errors,)  # for pickle
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.errors))
+
+
 class ArgumentError(InputError):
     """A bad argument of a call. A command puts its flag in place of each name in backquotes."""
 
@@ -27,7 +40,9 @@ class PluginError(InputError):
 
 def unknown(what: str, name: str, known: Iterable[str]) -> str:
     """Say that `name` is not a known `what`, and suggest the nearest one that is."""
-    folded = {candidate.casefold(): candidate for candidate in known}
-    nearest = get_close_matches(name.casefold(), folded, n=1)
-    hint = f"; did you mean {folded[nearest[0]]!r}?" if nearest else ""
-    return f"unknown {what} {name!r}{hint}"
+    return f"unknown {what} {name!r}{did_you_mean(nearest(name, known))}"
+
+
+def each_error(error: InputError) -> Sequence[InputError]:
+    """The errors that one stands for: several, or itself."""
+    return error.errors if isinstance(error, SeveralErrors) else (error,)

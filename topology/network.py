@@ -1,5 +1,6 @@
 """Nodes, fibre links and shared-risk link groups."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -8,11 +9,15 @@ from typing import NamedTuple
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.failures import NEVER, Failures, Rates, Risk, RiskKind
 from gmplsd.topology.geography import Point
+from gmplsd.topology.hints import MOST_HINTS, did_you_mean
 from gmplsd.topology.modulation import FlexibleGrid
 from gmplsd.topology.timing import NodeTiming
 
 Route = tuple[str, ...]
 """Link ids, in order from the source."""
+
+_BETWEEN_ENDS = re.compile(r" *(?:<?-+>?|[–—→↔>_:,/ ]) *")
+_LONGEST_ENDS = 500  # characters
 
 
 class Address(NamedTuple):
@@ -196,9 +201,29 @@ class Network:
         prefix, _, rest = name.partition(":")
         found += [Risk(kind, rest) for kind in kinds if kind == prefix]
         if not found or found[0] not in self.links_of:
-            known = (risk.id for risk in self.links_of)
-            raise InputError(unknown("link, SRLG or node", name, known))
+            kinds = tuple(risk.kind for risk in found) or kinds
+            known = [risk.id for risk in self.links_of if risk.kind in kinds]
+            what = kinds[0].replace("srlg", "SRLG") if found else "link, SRLG or node"
+            explain = self.unknown_link if "link" in kinds else unknown
+            raise InputError(explain(what, rest if found else name, known))
         return found[0]
+
+    def links_between(self, a: str, b: str) -> list[str]:
+        """The links that join two nodes."""
+        return [link.id for link in self.links_at[a] if link.other(a) == b]
+
+    def unknown_link(self, what: str, name: str, known: Iterable[str]) -> str:
+        """As `unknown`, for a name that may be a link's ends in place of its id."""
+        if name in self.nodes:
+            return f"unknown {what} {name!r}; that is a node"
+        nodes = {node.casefold(): node for node in self.nodes} | {node: node for node in self.nodes}
+        for gap in _BETWEEN_ENDS.finditer(name[:_LONGEST_ENDS]):
+            ends = name[: gap.start()], name[gap.end() :]
+            a, b = (nodes.get(end) or nodes.get(end.casefold()) for end in ends)
+            if a and b:
+                hint = did_you_mean(self.links_between(a, b)[:MOST_HINTS])
+                return f"unknown {what} {name!r}" + (hint or f"; no link joins {a!r} and {b!r}")
+        return unknown(what, name, known)
 
     def rates(self, risk: Risk) -> Rates:
         """How often a risk fails, and for how long."""

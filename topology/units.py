@@ -5,7 +5,8 @@ import reprlib
 from collections.abc import Mapping
 from fractions import Fraction
 
-from gmplsd.topology.errors import InputError, unknown
+from gmplsd.topology.errors import InputError
+from gmplsd.topology.hints import did_you_mean, misspelt
 from gmplsd.topology.timing import DAY, HOUR, MICROSECOND, MILLISECOND, MINUTE, SECOND, YEAR
 
 MAX_DURATION = 10**12 * YEAR
@@ -42,6 +43,20 @@ _RATE_UNITS: Mapping[str, Fraction | int] = {"": 1} | {
     for prefix, gigabits in (("g", 1), ("t", 1000), ("m", Fraction(1, 1000)))
     for unit in ("", "b", "bit", "bps")
 }
+_RATIO_UNITS: Mapping[str, Fraction | int] = {"": 1, "%": Fraction(1, 100)}
+
+# What people write for a unit. These are not read, as `m` may mean minutes or months.
+_MEANT_UNITS = {
+    "m": "min", "mn": "min", "mo": "months", "mos": "months", "mon": "months", "mth": "months",
+    "mths": "months", "a": "y", "wk": "w", "wks": "w", "millis": "ms", "nsec": "ns", "k": "km",
+    "ge": "G", "gbe": "G", "gbs": "G", "gig": "G", "percent": "%", "pct": "%",
+}  # fmt: skip
+_USUAL_UNITS = {
+    "a duration": "ns, us, ms, s, min, h, d or y",
+    "a length": "km, m or miles",
+    "a rate": "Mb/s, Gb/s or Tb/s",
+    "a ratio": "% or no unit",
+}
 
 _NUMBER = r"[+-]?(?:\d[\d.,_' ]*|[.,]\d+)(?:e[+-]?\d{1,3}(?!\d))?"
 _QUANTITY = re.compile(rf"({_NUMBER}) *(%|[^\W\d_]*)")
@@ -65,9 +80,10 @@ def parse_number(value: object, *, decimal_comma: bool = False) -> float:
 
 def parse_ratio(value: object, *, decimal_comma: bool = False) -> float:
     """A share from 0 to 1: `0.99999` or `99.999%`."""
-    ratio = _measure(value, "a ratio", {"": 1, "%": Fraction(1, 100)}, decimal_comma)
+    ratio = _measure(value, "a ratio", _RATIO_UNITS, decimal_comma)
     if not 0 <= ratio <= 1:
-        raise InputError(f"{value!r} is not between 0 and 1 (or 0% and 100%)")
+        hint = did_you_mean([f"{value}%"] if 1 < ratio <= 100 and "%" not in str(value) else [])
+        raise InputError(f"{value!r} is not between 0 and 1 (or 0% and 100%){hint}")
     return float(ratio)
 
 
@@ -90,11 +106,12 @@ def parse_duration(value: object, *, decimal_comma: bool = False) -> int:
     text = _spelling(value, "a duration")
     if re.fullmatch(_NUMBER, text):
         if _exact(text, decimal_comma):
-            raise InputError(f"the duration {value!r} needs a unit: ns, us, ms, s, min, h, d or y")
+            raise InputError(f"the duration {value!r} needs a unit: {_USUAL_UNITS['a duration']}")
         return 0
     terms = _TERM.findall(text)
     if not terms or _TERM.sub("", text).strip():
         raise InputError(f"{value!r} is not a duration such as 50ms or 12h")
+    _check_units(value, text, "a duration", TIME_UNITS)
     parts = [_measure(term, "a duration", TIME_UNITS, decimal_comma) for term in terms]
     if min(parts) < 0:
         raise InputError(f"a duration cannot be negative: {value!r}")
@@ -133,12 +150,31 @@ def _measure(
         raise InputError(f"{value!r} is not {what}")
     number, unit = found.groups()
     if unit not in units:
-        raise InputError(f"in {value!r}: {unknown('unit', unit, filter(None, units))}")
+        _check_units(value, found[0], what, units)
     # No percentage reaches a thousand, so the comma of 99,999% is a decimal one.
     amount = _exact(number.strip(), decimal_comma or unit == "%") * units[unit]
     if abs(amount) > 1e300:
         raise InputError(f"{value!r} is too large")
     return amount
+
+
+def _check_units(value: object, text: str, what: str, units: Mapping[str, Fraction | int]) -> None:
+    """Refuse an unknown unit, and say how the whole value may have been meant."""
+    if not (strange := [term[2] for term in _QUANTITY.finditer(text) if term[2] not in units]):
+        return
+    meant = {unit: _meant_unit(unit, units) for unit in strange}
+    hint = f"; use {_USUAL_UNITS[what]}"
+    if all(meant.values()):
+        hint = did_you_mean([re.sub(r"[^\W\d_]+", lambda word: meant.get(word[0], word[0]), text)])
+    raise InputError(f"in {value!r}: unknown unit {strange[0]!r}{hint}")
+
+
+def _meant_unit(unit: str, units: Mapping[str, Fraction | int]) -> str:
+    if (meant := _MEANT_UNITS.get(unit)) and meant.casefold() in units:
+        return meant
+    # One letter makes another unit of a symbol: kbps is no slip for gbps.
+    words = misspelt(unit, [word for word in units if word[:1] == unit[:1]])
+    return max(words, key=len) if len({units[word] for word in words}) == 1 else ""
 
 
 def _exact(number: str, decimal_comma: bool) -> Fraction:

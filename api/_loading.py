@@ -18,7 +18,9 @@ from gmplsd.topology.errors import InputError
 from gmplsd.topology.progress import phase
 
 Source = str | os.PathLike[str] | Mapping[str, Any] | Scenario
-"""A scenario file, "demo", a scenario as a dict, or one that is loaded."""
+"""A scenario file, "demo", a scenario as a dict, or one that is loaded. A topology file or a named
+network stands for the default demand on it.
+"""
 
 
 def load(source: Source, changes: Mapping[str, object] | None = None) -> Scenario:

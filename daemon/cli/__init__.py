@@ -19,24 +19,25 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot print
     with exiting_on_ctrl_c():
         from gmplsd.daemon.cli.commands import app
-        from gmplsd.topology.errors import InputError
+        from gmplsd.topology.errors import InputError, each_error
 
         try:
             app(prog_name="gmplsd")
         except InputError as error:
-            _fail(str(error))
+            _fail(*map(str, each_error(error)))
         except OSError as error:
             if error.errno not in _DISK_FULL or error.filename:
                 raise
             _fail(f"cannot write the output: {error.strerror}")
 
 
-def _fail(cause: str) -> None:
+def _fail(*causes: str) -> None:
     try:
         print(end="", flush=True)  # The report comes first where both streams go to one place.
     except OSError:  # Python would try again as it exits, and complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    print(f"gmplsd: {cause}", file=sys.stderr)
+    for cause in causes:
+        print(f"gmplsd: {cause}", file=sys.stderr)
     sys.exit(BAD_INPUT)
 
 

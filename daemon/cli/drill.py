@@ -8,6 +8,7 @@ import typer
 import gmplsd
 from gmplsd.daemon.cli.options import naming_flags, option
 from gmplsd.daemon.cli.output import AsJson, picture_kind, print_json, show, warn
+from gmplsd.daemon.cli.predict import ScenarioFile
 from gmplsd.daemon.console.signals import INTERRUPTED
 from gmplsd.daemon.console.streams import console
 from gmplsd.topology.outputs import Output
@@ -15,7 +16,7 @@ from gmplsd.topology.progress import phase
 
 
 def command(
-    source: Annotated[str, typer.Argument(metavar="SCENARIO", help="A scenario file, or demo.")],
+    source: ScenarioFile,
     depth: Annotated[
         int,
         typer.Option(

@@ -12,7 +12,12 @@ if TYPE_CHECKING:
     from gmplsd.metrics.report.result import Report
 
 ScenarioFile = Annotated[
-    str, typer.Argument(metavar="SCENARIO", help="A scenario file, or `demo` for the bundled one.")
+    str,
+    typer.Argument(
+        metavar="SCENARIO",
+        help="A scenario file, or `demo`. A topology file or a name such as sndlib/nobel-us "
+        "gets a default demand.",
+    ),
 ]
 Shown = Annotated[
     int, typer.Option("--connections", metavar="N", min=0, help="List the N worst connections.")

@@ -6,11 +6,13 @@ from typing import Annotated
 import typer
 
 import gmplsd
-from gmplsd.daemon.cli.options import naming_flags, option
+from gmplsd.daemon.cli.options import naming_flags, option, parse
 from gmplsd.daemon.cli.output import AsJson
 from gmplsd.daemon.cli.predict import ScenarioFile, Shown, enforce, print_report
 from gmplsd.daemon.console.signals import INTERRUPTED
+from gmplsd.daemon.console.streams import say
 from gmplsd.daemon.experiments import MOST_JOBS
+from gmplsd.topology.errors import InputError
 from gmplsd.topology.outputs import Output
 from gmplsd.topology.progress import phase
 
@@ -34,6 +36,9 @@ def command(
     pcap: Annotated[Path | None, option("FILE", "Write every message as pcapng.")] = None,
     events: Annotated[Path | None, option("FILE", "Write every event as JSON lines.")] = None,
     html: Annotated[Path | None, option("FILE", "Write the report as one web page.")] = None,
+    save: Annotated[
+        Path | None, option("FILE", "Write the scenario to a new file, to edit, and run nothing.")
+    ] = None,
     shown: Shown = 10,
     strict: Annotated[
         bool,
@@ -42,6 +47,11 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Emulate a scenario in virtual time, and print measured beside predicted."""
+    if save:
+        if precision or time_limit or jobs or pcap or events or html or strict or as_json:
+            raise InputError("--save runs nothing: it takes only --duration and --seed")
+        _save(source, save, duration, seed)
+        return
     scenario = gmplsd.load(source)
     page = Output(html) if html else None
     with naming_flags():
@@ -67,3 +77,19 @@ def command(
         raise typer.Exit(INTERRUPTED)
     if strict:
         enforce(report)
+
+
+def _save(source: str, file: Path, duration: str | None, seed: int | None) -> None:
+    from gmplsd._loading import origin_of
+    from gmplsd.daemon.scenario.writing import dump_origin
+    from gmplsd.topology.documents import format_yaml
+    from gmplsd.topology.units import parse_duration
+
+    parse("--duration", duration, parse_duration)
+    changes = {"duration": duration, "seed": seed}
+    scenario = gmplsd.load(source, {key: new for key, new in changes.items() if new is not None})
+    output = Output(file)
+    if output.replaces:  # It may have been edited since.
+        raise InputError("it exists already; give --save another name", str(file))
+    output.write(format_yaml(dump_origin(origin_of(scenario), file.parent)).encode())
+    say(f"wrote {file}")

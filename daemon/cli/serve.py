@@ -37,7 +37,8 @@ def command(
         str | None,
         typer.Argument(
             metavar="[SCENARIO]",
-            help="A scenario file. The default is the one that --state holds, or else the demo.",
+            help="A scenario file, or a network for the default demand. Without it, the scenario "
+            "that --state holds, or else the demo.",
         ),
     ] = None,
     listen: Annotated[

@@ -1,23 +1,40 @@
-"""Checking data against the scenario's sections, and saying where it is wrong."""
+"""Checking the shape of data against the scenario's sections."""
 
 import reprlib
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import fields, replace
+from collections.abc import Callable, Container, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, fields, replace
 from functools import cache
-from typing import TYPE_CHECKING, Any, Self, TypeVar
+from itertools import islice
+from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
 
-from pydantic import BaseModel, ConfigDict, Discriminator, Tag, ValidationError, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Discriminator,
+    Tag,
+    TypeAdapter,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
 from pydantic_core import ErrorDetails
 
-from gmplsd.topology.documents import Document, Where
-from gmplsd.topology.errors import InputError, unknown
+from gmplsd.daemon.scenario.outline import keys_of, outline_of
+from gmplsd.daemon.scenario.problems import (
+    ENOUGH_PROBLEMS,
+    Problem,
+    ValueAtError,
+    problems_of,
+    report,
+)
+from gmplsd.topology.documents import Document
+from gmplsd.topology.errors import InputError
 
 if TYPE_CHECKING:
     from _typeshed import DataclassInstance
 
 _Model = TypeVar("_Model", bound="DataclassInstance")
-_Value = TypeVar("_Value")
 
 # A union of a single value and a nested one picks its form first, so an error speaks of one only.
 SINGLE, NESTED = Tag("<single>"), Tag("<nested>")
@@ -32,21 +49,28 @@ _EXPECTED = {
 }
 
 
-class ValueAtError(InputError):
-    """Bad input that knows its path in the document, but not yet its file and line."""
+@dataclass
+class Pass:
+    """One pass over some data, which every section in it shares."""
 
-    def __init__(self, cause: str, *where: str | int) -> None:
-        super().__init__(cause)
-        self.where: Where = where
+    salvages: bool = False
+    failures: int = 0
+    """Values and sections found bad so far. Each has a problem of its own."""
+
+    @property
+    def has_enough(self) -> bool:
+        """Whether the rest may go unread, so that a huge bad input is refused quickly."""
+        return self.failures > ENOUGH_PROBLEMS and not self.salvages
 
 
-@contextmanager
-def at(*where: str | int) -> Iterator[None]:
-    """Place any error in the block under these keys and indices."""
+def read_value(read: Callable[[object], Any], value: object, info: ValidationInfo) -> Any:
+    """One value, read as a part of its pass."""
+    current: Pass = info.context or Pass()
     try:
-        yield
-    except InputError as error:
-        raise ValueAtError(str(error), *where, *getattr(error, "where", ())) from None
+        return None if current.has_enough else read(value)
+    except InputError:
+        current.failures += 1
+        raise
 
 
 @contextmanager
@@ -55,14 +79,7 @@ def located(document: Document) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise document.error(str(error), getattr(error, "where", ())) from None
-
-
-def look_up(what: str, name: str, known: Mapping[str, _Value], *where: str | int) -> _Value:
-    """What a name refers to."""
-    if name not in known:
-        raise ValueAtError(unknown(what, name, known), *where)
-    return known[name]
+        raise report(problems_of(error), document) from None
 
 
 class Section(BaseModel):
@@ -72,24 +89,64 @@ class Section(BaseModel):
 
     @classmethod
     def read(cls, data: object) -> Self:
-        """Check data, and report the first thing that is wrong with it."""
+        """Check data, and report all that is wrong with its shape."""
         try:
-            return cls.model_validate(data)
+            return cls.model_validate(data, context=Pass())
         except ValidationError as error:
-            raise _explain(error.errors()[0]) from None
+            hinted = outline_of(cls).hinted
+            raise ValueAtError.of([hinted(each) for each in _explain(error)]) from None
 
-    @model_validator(mode="before")
     @classmethod
-    def _check_keys(cls, data: object) -> object:
-        if not isinstance(data, dict):
-            return data
+    def salvage(cls, data: object) -> Self:
+        """As much of bad data as can be read. Each bad value is left out, or None if required."""
+        return cls.model_validate(data, context=Pass(salvages=True))
+
+    def check(self) -> None:
+        """Refuse values that are each well formed, but do not go together."""
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _read(cls, data: Any, validate: Callable[[Any], Self], info: ValidationInfo) -> Self:
+        current: Pass = info.context or Pass()
+        if current.has_enough:
+            return cast(Self, cls.model_construct())
+        problems: list[Problem] = []
+        before = current.failures
+        if isinstance(data, dict):
+            known = keys_of(cls)
+            strays = islice((key for key in data if key not in known), ENOUGH_PROBLEMS)
+            problems = [_stray(str(key), data[key], known) for key in strays]
+            data = {key: value for key, value in data.items() if value is not None and key in known}
+        try:
+            section = validate(data)
+            section.check()
+            if not problems:
+                return section
+        except ValidationError as error:
+            problems += _explain(error, cls._accounted_for(problems))
+        except InputError as error:
+            problems += problems_of(error)
+        if current.salvages:
+            return cls._good_values(data if isinstance(data, dict) else {}, current)
+        current.failures = max(current.failures, before + 1)
+        raise ValueAtError.of(problems)
+
+    @classmethod
+    def _accounted_for(cls, strays: list[Problem]) -> set[str | int]:
+        """The keys that are missing only since they are misspelt, or their content is misplaced."""
+        keys = {problem.subject[0] for problem in strays}
+        inner = outline_of(cls).keys.items() if keys else ()
+        return keys | {home[0] for home, own in inner if home and not keys.isdisjoint(own)}
+
+    @classmethod
+    def _good_values(cls, data: dict[str, Any], current: Pass) -> Self:
+        values: dict[str, Any] = {}
         for key in data:
-            if str(key)[:1].isdigit() and data[key] is None:
-                cause = f"a comma split a value before {key!r}; put it in quotes or drop the comma"
-                raise ValueAtError(cause, str(key))
-            if key not in _keys(cls):
-                raise ValueAtError(unknown("key", str(key)[:100], _keys(cls)), str(key))
-        return {key: value for key, value in data.items() if value is not None}
+            with suppress(ValidationError):
+                name = keys_of(cls)[key]
+                values[name] = _reader(cls, name).validate_python(data[key], context=current)
+        required = {name: None for name, field in cls.model_fields.items() if field.is_required()}
+        return cast(Self, cls.model_construct(set(values), **required | values))
 
     def onto(self, model: _Model, **changes: Any) -> _Model:
         """`model` with each of its fields that this section states, and then `changes`."""
@@ -103,27 +160,48 @@ class Section(BaseModel):
 
     def forbid(self, reason: str, *names: str) -> None:
         """Refuse keys that would otherwise be ignored."""
-        for name in names:
-            if name in self.model_fields_set:
-                key = type(self).model_fields[name].alias or name
-                raise ValueAtError(f"{key!r} does not apply here: {reason}", key)
+        if stated := self.model_fields_set.intersection(names):
+            keys = (key for key, name in keys_of(type(self)).items() if name in stated)
+            raise ValueAtError.of(
+                [Problem(f"{key!r} does not apply here: {reason}", (key,)) for key in keys]
+            )
 
 
 @cache
-def _keys(section: type[Section]) -> tuple[str, ...]:
-    return tuple(field.alias or name for name, field in section.model_fields.items())
+def _reader(section: type[Section], name: str) -> TypeAdapter[Any]:
+    return TypeAdapter(section.model_fields[name].rebuild_annotation())
 
 
-def _explain(detail: ErrorDetails) -> ValueAtError:
-    where = [step for step in detail["loc"] if step not in _NOT_KEYS]
+def _stray(key: str, value: object, known: Iterable[str]) -> Problem:
+    if key[:1].isdigit() and value is None:
+        cause = f"a comma split a value before {key!r}; put it in quotes or drop the comma"
+        return Problem(cause, (key,))
+    return Problem(f"unknown key {key[:100]!r}", (key,), beside=tuple(known))
+
+
+def _explain(error: ValidationError, excused: Container[object] = ()) -> list[Problem]:
+    """pydantic's errors in our words. The `excused` keys are not said to be missing."""
+    details = islice(error.errors(include_url=False), ENOUGH_PROBLEMS)
+    return [
+        problem
+        for detail in details
+        if not (detail["type"] == "missing" and detail["loc"][-1] in excused)
+        for problem in _problems(detail)
+    ][:ENOUGH_PROBLEMS]
+
+
+def _problems(detail: ErrorDetails) -> list[Problem]:
+    where = tuple(step for step in detail["loc"] if step not in _NOT_KEYS)
     kind = detail["type"]
     if kind == "value_error":
         error = detail["ctx"]["error"]
-        return ValueAtError(str(error), *where, *getattr(error, "where", ()))
+        return problems_of(
+            error if isinstance(error, InputError) else InputError(str(error)), *where
+        )
     if kind == "missing":
-        return ValueAtError(f"the key {where[-1]!r} is missing", *where[:-1])
+        return [Problem(f"the key {where[-1]!r} is missing", where[:-1])]
     if kind in _EXPECTED:
         found = "nothing" if detail["input"] is None else reprlib.repr(detail["input"])
-        return ValueAtError(f"expected {_EXPECTED[kind]}, not {found}", *where)
+        return [Problem(f"expected {_EXPECTED[kind]}, not {found}", where)]
     message = detail["msg"].replace(" after validation", "")
-    return ValueAtError(message[0].lower() + message[1:], *where)
+    return [Problem(message[0].lower() + message[1:], where)]

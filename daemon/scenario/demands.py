@@ -4,8 +4,8 @@ import math
 from itertools import combinations, cycle, permutations
 
 from gmplsd.daemon.scenario import spec
-from gmplsd.daemon.scenario.checking import ValueAtError, at
 from gmplsd.daemon.scenario.externals import check_ends
+from gmplsd.daemon.scenario.problems import ValueAtError, at
 from gmplsd.daemon.scenario.services import Catalogue, Ends, check_backups, check_one_way, is_bare
 from gmplsd.daemon.scenario.values import Namer
 from gmplsd.topology.errors import InputError

@@ -1,24 +1,19 @@
 """Events: each form is known by one key, and builds the action that it stands for."""
 
 from collections.abc import Sequence
-from functools import reduce
+from functools import partial, reduce
 from operator import or_
 from typing import Annotated, Any
 
-from pydantic import Field, PlainValidator
+from pydantic import Field, PlainValidator, ValidationInfo
 from typing_extensions import TypeAliasType
 
 from gmplsd.daemon.scenario import actions, spec
 from gmplsd.daemon.scenario.actions import Action, Scripted
-from gmplsd.daemon.scenario.checking import (
-    BY_FORM,
-    NESTED,
-    SINGLE,
-    Section,
-    ValueAtError,
-    at,
-    look_up,
-)
+from gmplsd.daemon.scenario.checking import BY_FORM, NESTED, SINGLE, Section, read_value
+from gmplsd.daemon.scenario.findings import Findings
+from gmplsd.daemon.scenario.problems import ValueAtError, at, look_up
+from gmplsd.daemon.scenario.references import references
 from gmplsd.daemon.scenario.services import Catalogue
 from gmplsd.daemon.scenario.values import (
     Duration,
@@ -33,9 +28,10 @@ from gmplsd.daemon.scenario.values import (
     integer,
     one_or_more,
 )
-from gmplsd.topology.errors import InputError, unknown
+from gmplsd.topology.errors import InputError
 from gmplsd.topology.failures import Risk
 from gmplsd.topology.geography import great_circle_km, km_from_line
+from gmplsd.topology.hints import nearest
 from gmplsd.topology.timing import SECOND
 
 MAX_CONTROL_DELAY = 30 * SECOND
@@ -250,35 +246,69 @@ _FORMS: dict[str, type[Event]] = {
 
 def read_event(data: object) -> Event:
     """Check an event of any form."""
+    return _form_of(data).read(data)
+
+
+def _form_of(data: object) -> type[Event]:
+    """An event's form. One whose verb is misspelt has that form, which says so."""
     if not isinstance(data, dict):
         raise InputError("an event is a mapping, such as {at: 1h, cut: w1}")
     verbs = [key for key in data if key in _FORMS]
     if len(verbs) > 1:
         raise ValueAtError(f"an event does one thing, not both {verbs[0]} and {verbs[1]}", verbs[1])
     if verbs:
-        return _FORMS[verbs[0]].read(data)
+        return _FORMS[verbs[0]]
     others = [str(key)[:100] for key in data if key not in ("at", "for", "from")]
-    cause = unknown("event", others[0], _FORMS) if others else "the event does nothing"
+    if meant := [verb for key in others[:5] for verb in nearest(key, _FORMS)]:
+        return _FORMS[meant[0]]
+    cause = f"unknown event {others[0]!r}" if others else "the event does nothing"
     raise ValueAtError(f"{cause} (one of {', '.join(_FORMS)})", *others[:1])
+
+
+def _read_listed(data: object, info: ValidationInfo) -> Event:
+    try:
+        form: type[Event] = read_value(_form_of, data, info) or Event
+    except InputError:
+        if not (info.context and info.context.salvages):
+            raise
+        return Event.model_construct()
+    return form.model_validate(data, context=info.context)
 
 
 _ANY_FORM: Any = reduce(or_, _FORMS.values())
 AnyEvent = TypeAliasType(
-    "AnyEvent", Annotated[Event, PlainValidator(read_event, json_schema_input_type=_ANY_FORM)]
+    "AnyEvent", Annotated[Event, PlainValidator(_read_listed, json_schema_input_type=_ANY_FORM)]
 )
 
 
-def build_script(events: Sequence[Event], catalogue: Catalogue) -> tuple[Scripted, ...]:
+def build_script(
+    events: Sequence[Event], catalogue: Catalogue, findings: Findings
+) -> tuple[Scripted, ...]:
     """The events in order of time, each checked against the connections that exist by then."""
     script = []
+
+    def add(event: Event) -> None:
+        action = event.action(catalogue)
+        _follow(action, catalogue)
+        script.append(Scripted(event.at or 0, action))
+
+    untimed = [findings.under(index) for index, event in enumerate(events) if event.at is None]
+    for place in untimed:
+        if place.is_sound():
+            place.note("the key 'at' is missing")
+    for event in events if untimed else ():  # Who exists when is then unknown.
+        _lose_connection(event, findings)
     for index, event in sorted(enumerate(events), key=lambda entry: entry[1].at or 0):
-        with at("events", index):
-            if event.at is None:
-                raise InputError("the key 'at' is missing")
-            action = event.action(catalogue)
-            _follow(action, catalogue)
-            script.append(Scripted(event.at, action))
+        if not findings.under(index).attempt(partial(add, event), references(event, catalogue)):
+            _lose_connection(event, findings)
     return tuple(script)
+
+
+def _lose_connection(event: Event, findings: Findings) -> None:
+    if isinstance(event, Connect):
+        findings.lose("connection", name=event.connect.id if event.connect else None)
+    elif isinstance(event, Disconnect):
+        findings.lose("connection", name=event.disconnect)
 
 
 def _follow(action: Action, catalogue: Catalogue) -> None:

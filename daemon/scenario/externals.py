@@ -1,6 +1,6 @@
 """What a scenario may ask of a node whose controller is another implementation."""
 
-from gmplsd.daemon.scenario.checking import ValueAtError
+from gmplsd.daemon.scenario.problems import ValueAtError
 from gmplsd.topology.addresses import router_addresses
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.network import Network

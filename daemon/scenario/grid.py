@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from gmplsd.daemon.scenario import spec
-from gmplsd.daemon.scenario.checking import ValueAtError
+from gmplsd.daemon.scenario.problems import ValueAtError
 from gmplsd.topology.modulation import FlexibleGrid, Modulation
 from gmplsd.topology.network import Network
 

@@ -6,10 +6,13 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
+from gmplsd.daemon.scenario.outline import EACH, outline_of, plainest
 from gmplsd.daemon.scenario.reading import build_scenario
+from gmplsd.daemon.scenario.root import Root
 from gmplsd.daemon.scenario.values import read_name
 from gmplsd.topology.documents import MAX_DEPTH, Where
 from gmplsd.topology.errors import InputError, unknown
+from gmplsd.topology.hints import did_you_mean
 
 _STEP = re.compile(r'\.?\[(\d{1,9})\]|\."([^"]+)"|\.([^."\[\]]+)')
 
@@ -59,8 +62,39 @@ def assign(document: dict[str, Any], key: Where, value: object, base: Path | Non
                 holder[step] += _from_source(holder, str(step), base)
             descend(holder[step], place)
 
+    _check_known(key, document)
     descend(document, ())
     return places
+
+
+def _check_known(key: Where, document: dict[str, Any]) -> None:
+    """Refuse a key that no scenario has, and suggest whole keys that this one can take."""
+    outline = outline_of(Root)
+    for index, step in enumerate(key):
+        known = outline.keys.get(outline.home(key[:index]))
+        if known and isinstance(step, str) and step not in known:
+            meant = (
+                _spelt((*path, *key[index + 1 :])) for path in _meant(key[:index], step, document)
+            )
+            raise InputError(f"unknown key {step!r}{did_you_mean(list(meant))}")
+
+
+def _meant(before: Where, step: str, document: dict[str, Any]) -> list[Where]:
+    """The paths that an unknown step may stand for. Lists that the document has come first."""
+    if not before and isinstance(document.get("classes"), dict) and step in document["classes"]:
+        return [("classes", step)]
+    outline = outline_of(Root)
+    here = outline.home(before)
+    paths = outline.meanings(step, here, outline.keys[here])
+    usable = [path for path in paths if EACH not in path[:2] or document.get(path[0])]
+    return [
+        (*before, path[-1]) if path[:-1] == here else path for path in plainest(usable or paths)
+    ]
+
+
+def _spelt(key: Where) -> str:
+    steps = (f"[{s}]" if isinstance(s, int) else f'."{s}"' if "." in s else f".{s}" for s in key)
+    return "".join(steps).removeprefix(".")
 
 
 def _steps(holder: Any) -> Any:
@@ -100,6 +134,9 @@ def _matches(holder: Any, where: Where, step: str | int) -> list[str | int]:
     exact = [place for place, name in names.items() if name == step]
     if found := exact or [place for place, name in names.items() if fnmatchcase(name, step)]:
         return found
+    outline = outline_of(Root)
+    if step in outline.keys.get((*outline.home(where), EACH), ()):
+        raise InputError(f"say which entry has it{did_you_mean([_spelt((*where, EACH, step))])}")
     hint = f"name an entry by its id, as {section}[0], or all as {section}.*"
     raise InputError(f"in {section}: {unknown('name', step, names.values())} ({hint})")
 

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 
 from gmplsd.daemon.scenario.actions import ControlFault, Impair
-from gmplsd.daemon.scenario.checking import ValueAtError
 from gmplsd.daemon.scenario.events import Event
+from gmplsd.daemon.scenario.findings import gathering
 from gmplsd.daemon.scenario.model import Scenario
+from gmplsd.daemon.scenario.problems import ValueAtError
 from gmplsd.daemon.scenario.root import Root
 from gmplsd.protocol.codec.ospf.lsas import REFRESH_TIME
 from gmplsd.topology.documents import Where
@@ -26,19 +28,23 @@ MAX_UNCHECKED_BACKUPS = 64
 
 
 def check_limits(root: Root, scenario: Scenario) -> None:
-    """Refuse a scenario, at the place in its document that passes a limit."""
-    _check_failures(root, scenario)
-    for index, flow in enumerate(scenario.services.traffic):
-        what = "requests would arrive every holding / erlangs"
-        _check_period(what, flow.holding / flow.erlangs, "traffic", index)
+    """Refuse a scenario, at the places in its document that pass a limit."""
     timers = scenario.signalling
     faulty = any(isinstance(action, ControlFault) for _, action in scenario.events)
+    checks = [partial(_check_failures, root, scenario)]
+    for index, flow in enumerate(scenario.services.traffic):
+        what = "requests would arrive every holding / erlangs"
+        checks.append(partial(_check_period, what, flow.holding / flow.erlangs, "traffic", index))
     if faulty or timers.always_refresh or timers.acknowledge:
-        check_timers(scenario)
+        checks.append(partial(check_timers, scenario))
     if scenario.services.routing.by_ospf:
-        _check_ospf(scenario)
-    _check_impairments(root.events, scenario)
-    _check_backups(root, scenario)
+        checks.append(partial(_check_ospf, scenario))
+    checks.append(partial(_check_impairments, root.events, scenario))
+    checks.append(partial(_check_backups, root, scenario))
+    with gathering() as findings:
+        for check in checks:
+            with findings.noting():
+                check()
 
 
 def check_timers(scenario: Scenario) -> None:

@@ -2,13 +2,15 @@
 
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 
 from gmplsd.daemon.scenario import spec
-from gmplsd.daemon.scenario.checking import Section, ValueAtError
+from gmplsd.daemon.scenario.checking import Section
 from gmplsd.daemon.scenario.events import AnyEvent
+from gmplsd.daemon.scenario.problems import at
 from gmplsd.daemon.scenario.values import Duration, Flag, Id, Text, integer, one_or_more, shorthand
+from gmplsd.topology.errors import InputError
 from gmplsd.topology.units import parse_number
 
 VERSION = 1
@@ -43,17 +45,15 @@ class Root(Section):
     traffic: Annotated[list[spec.Traffic], one_or_more(spec.Traffic)] = []
     events: list[Annotated[AnyEvent, Field(json_schema_extra={"required": ["at"]})]] = []
 
-    @model_validator(mode="before")
-    @classmethod
-    def _check_version(cls, data: object) -> object:
-        """Speak of a newer version first, since its new keys would only confuse."""
-        version = data.get("version") if isinstance(data, dict) else None
+
+def check_version(data: object) -> None:
+    """Refuse a newer version before all else, since its new keys would only confuse."""
+    version = data.get("version") if isinstance(data, dict) else None
+    with at("version"):
         if str(version)[:1].isdecimal() and parse_number(version) > VERSION:
-            cause = (
+            raise InputError(
                 f"this gmplsd reads scenarios up to version {VERSION}, not {version}; upgrade it"
             )
-            raise ValueAtError(cause, "version")
-        return data
 
 
 class _Terse(GenerateJsonSchema):

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 
 from gmplsd.daemon.scenario import spec
-from gmplsd.daemon.scenario.checking import ValueAtError, at, look_up
 from gmplsd.daemon.scenario.externals import check_ends
+from gmplsd.daemon.scenario.problems import ValueAtError, at, look_up
+from gmplsd.daemon.scenario.routes import read_route
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.network import Network, Route
 from gmplsd.topology.schemes import TRAITS, Protection, default_scheme
@@ -85,7 +86,7 @@ class Catalogue:
             entry.forbid(f"a group's members are m:n or extra, not {scheme}", "group")
             ends, policy = self._ends(entry, entry.route, "route"), entry.onto(Policy())
         with at("route"):
-            route = None if entry.route is None else self._oriented(entry.route, ends)
+            route = None if entry.route is None else self.route(entry.route, ends)
         backups = self._backups(entry, ends)
         check_backups(scheme, backups)
         service = self.service(entry.service, "class")
@@ -103,6 +104,14 @@ class Catalogue:
             entry.one_way,
             rate,
         )
+
+    def route(self, names: Sequence[str], ends: Ends) -> Route:
+        """A route, listed in either direction, as seen from the source."""
+        first, last, links = read_route(self.network, names, ends)
+        if {first, last} != set(ends):
+            wanted = f"{ends[0]!r} and {ends[1]!r}"
+            raise InputError(f"the route runs between {first!r} and {last!r}, not {wanted}")
+        return links if first == ends[0] else links[::-1]
 
     def _host(self, entry: spec.Connection, scheme: Protection) -> Group | Connection:
         """The group that a connection belongs to, or whose backup it rides."""
@@ -134,7 +143,7 @@ class Catalogue:
                 raise ValueAtError(f"both ends are {entry.source!r}", "to")
             return entry.source, entry.target
         with at(*where):
-            first, last = self._walk(route or ())
+            first, last, _ = read_route(self.network, route or (), (entry.source, entry.target))
         self._check_named_ends(entry, (first, last), "the route")
         return (last, first) if entry.source == last or entry.target == first else (first, last)
 
@@ -153,33 +162,8 @@ class Catalogue:
         routes = []
         for index, route in enumerate(entry.backups):
             with at("backups", index):
-                routes.append(self._oriented(route, ends))
+                routes.append(self.route(route, ends))
         return tuple(routes)
-
-    def _oriented(self, route: Sequence[str], ends: Ends) -> Route:
-        """A route, listed in either direction, as seen from the source."""
-        first, last = self._walk(route)
-        if {first, last} != set(ends):
-            wanted = f"{ends[0]!r} and {ends[1]!r}"
-            raise InputError(f"the route runs between {first!r} and {last!r}, not {wanted}")
-        return tuple(route if first == ends[0] else reversed(route))
-
-    def _walk(self, route: Sequence[str]) -> Ends:
-        """The ends of a route that has no gap and no loop."""
-        links = [look_up("link", name, self.network.links, i) for i, name in enumerate(route)]
-        backwards = len(links) > 1 and links[0].b not in (links[1].a, links[1].b)
-        here = start = links[0].b if backwards else links[0].a
-        visited = {start}
-        for index, link in enumerate(links):
-            if here not in (link.a, link.b):
-                cause = f"the route has a gap: {link.id!r} does not follow {route[index - 1]!r}"
-                raise ValueAtError(cause, index)
-            if (here := link.other(here)) in visited:
-                raise ValueAtError(f"the route has a loop: it returns to {here!r}", index)
-            if here in self.network.externals and index < len(links) - 1:
-                raise ValueAtError(f"no route may pass through the external node {here!r}", index)
-            visited.add(here)
-        return start, here
 
 
 def is_bare(scheme: Protection) -> bool:

@@ -1,8 +1,8 @@
 """The sections of a scenario file. Their docstrings appear in the JSON Schema."""
 
-from typing import Annotated, Any, Literal, Self, get_args, get_type_hints
+from typing import Annotated, Any, Literal, get_args, get_type_hints
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field
 
 from gmplsd.daemon.scenario.checking import BY_FORM, NESTED, SINGLE, Section
 from gmplsd.daemon.scenario.values import (
@@ -25,6 +25,7 @@ from gmplsd.daemon.scenario.values import (
     choice,
     integer,
     number,
+    of_lists,
     one_or_more,
     registered,
     shorthand,
@@ -46,11 +47,13 @@ _Route = Some[Id]
 _Count = Annotated[int, integer(1, 1000)]
 _Amount = Annotated[float, number(0, 10**12)]
 _Scheme = Annotated[str, choice(*(scheme.value for scheme in Protection))]
-_Routes = Annotated[list[_Route], Field(min_length=1, max_length=1000)]
+_Routes = Annotated[list[_Route], Field(min_length=1, max_length=1000), of_lists("routes")]
 _Backups = Annotated[Annotated[_Count, SINGLE] | Annotated[_Routes, NESTED], BY_FORM]
 _Pair = Annotated[list[Id], Field(min_length=2, max_length=2)]
 _Pairs = Annotated[
-    Annotated[str, choice("all", "topology"), SINGLE] | Annotated[Some[_Pair], NESTED], BY_FORM
+    Annotated[str, choice("all", "topology"), SINGLE]
+    | Annotated[Some[_Pair], of_lists("pairs"), NESTED],
+    BY_FORM,
 ]
 _Names = Annotated[Some[Id], one_or_more(Id)]
 
@@ -94,13 +97,11 @@ class _Repairable(Section):
     mttr: Period | None = None
     reliability: Ratio | None = None
 
-    @model_validator(mode="after")
-    def _check_rate(self) -> Self:
+    def check(self) -> None:
         if self.mttf is not None:
             self.forbid("mttf already sets the failure rate", "reliability")
         if self.reliability == 0:
             self.forbid("it must be above zero", "reliability")
-        return self
 
 
 class Link(_Repairable):
@@ -178,11 +179,9 @@ class Distribution(Section):
     kind: Annotated[str, _like(failures.Distribution, "kind")]
     shape: Annotated[float, number(0.1, 10)] | None = None
 
-    @model_validator(mode="after")
-    def _check_shape(self) -> Self:
+    def check(self) -> None:
         if self.kind in ("exponential", "fixed"):
             self.forbid("only weibull and lognormal have a shape", "shape")
-        return self
 
 
 _Law = Annotated[
@@ -301,7 +300,7 @@ class Group(Policy):
 
 
 class Connection(Group):
-    """A lightpath. A route lists link ids; left out, it is computed."""
+    """A lightpath. A route lists link ids or nodes; left out, it is computed."""
 
     service: Id | None = Field(None, alias="class")
     protection: _Scheme | None = None

@@ -14,6 +14,7 @@ from pydantic import BeforeValidator, Field
 from pydantic_core import core_schema
 from typing_extensions import TypeAliasType
 
+from gmplsd.daemon.scenario.checking import read_value
 from gmplsd.topology import network
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.failures import NEVER
@@ -40,7 +41,7 @@ class _Reader:
     schema: dict[str, Any]
 
     def __get_pydantic_core_schema__(self, *_: object) -> core_schema.CoreSchema:
-        return core_schema.no_info_plain_validator_function(self.read)
+        return core_schema.with_info_plain_validator_function(partial(read_value, self.read))
 
     def __get_pydantic_json_schema__(self, *_: object) -> dict[str, Any]:
         return deepcopy(self.schema)
@@ -228,6 +229,21 @@ def one_or_more(item: Any) -> BeforeValidator:
         lambda value: value if isinstance(value, list) else [value],
         json_schema_input_type=item | list[item],
     )
+
+
+def of_lists(what: str) -> BeforeValidator:
+    """Annotate a list of lists, whose inner brackets are easily forgotten."""
+
+    def check(value: object) -> object:
+        if (
+            isinstance(value, list)
+            and value
+            and not any(isinstance(v, list | tuple) for v in value)
+        ):
+            raise InputError(f"expected a list of {what}, such as {reprlib.repr([value])}")
+        return value
+
+    return BeforeValidator(check)
 
 
 class Namer:

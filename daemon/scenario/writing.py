@@ -1,10 +1,13 @@
 """A scenario as plain data again, which builds back to an equal scenario."""
 
+import os
+from contextlib import suppress
 from dataclasses import asdict, fields
+from pathlib import Path
 from typing import Any
 
 from gmplsd.daemon.scenario import actions
-from gmplsd.daemon.scenario.model import Scenario
+from gmplsd.daemon.scenario.model import Origin, Scenario
 from gmplsd.daemon.scenario.root import VERSION
 from gmplsd.topology.costs import Costs
 from gmplsd.topology.failures import NEVER, Attempts, Distribution, Failures, Risk
@@ -59,6 +62,21 @@ def dump_scenario(scenario: Scenario) -> Data:
         "events": [{"at": format_duration(at), **dump_action(act)} for at, act in scenario.events],
     }
     return _filled(document)
+
+
+def dump_origin(origin: Origin, folder: Path) -> Data:
+    """A scenario as it was written, for a file in `folder`, from where it must find its source."""
+    data = dict(origin.document.data)
+    topology = data["topology"]
+    source = topology.get("source") if isinstance(topology, dict) else topology
+    file = (origin.folder or Path()) / str(source)
+    if source is not None and not Path(str(source)).is_absolute() and file.exists():
+        file = file.parent.resolve() / file.name
+        with suppress(ValueError):  # on another drive
+            file = Path(os.path.relpath(file, folder.resolve()))
+        moved = file.as_posix()
+        data["topology"] = topology | {"source": moved} if isinstance(topology, dict) else moved
+    return data
 
 
 def dump_connection(connection: Connection) -> Data:

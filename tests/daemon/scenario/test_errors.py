@@ -72,7 +72,7 @@ def test_a_bad_network(tmp_path, text, message):
         ("connections: [{id: c, route: [ab, cd]}]", "route[1]: the route has a gap"),
         ("connections: [{id: c, route: [ab, bc, ca]}]", "route[2]: the route has a loop"),
         ("connections: [{id: c, route: [ab, ab]}]", "the route has a loop"),
-        ("connections: [{id: c, route: [A, B]}]", "unknown link 'A'"),
+        ("connections: [{id: c, route: [A, D]}]", "route[1]: no link joins 'A' and 'D'"),
         ("connections: [{id: c, group: g, route: [bc]}]", "between 'B' and 'C', not 'A' and 'B'"),
         ("connections: [{id: c, route: [ab], backups: 2}]", "takes no backups"),
         ("connections: [{id: c, route: [ab], protection: 1:1, backups: 2}]", "has one backup"),

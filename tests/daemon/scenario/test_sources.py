@@ -175,17 +175,9 @@ def test_waypoints_give_a_length_and_turn_with_their_link(tmp_path):
     assert (turned.km, turned.waypoints) == (333.66, ((1, 1), (0, 1)))
 
 
-@pytest.mark.parametrize(
-    ("file", "cause"),
-    [
-        ("src-dst.json", "this is not a scenario; to run a topology file"),
-        ("workbook.xlsx", "this is not a scenario; to run a topology file"),
-        ("not-found.gml", "failed download"),
-    ],
-)
-def test_another_kind_of_file_in_a_scenarios_place_is_told_what_it_is(file, cause):
-    with pytest.raises(InputError, match=cause):
-        load_scenario(DATA / file)
+def test_another_kind_of_file_in_a_scenarios_place_is_told_what_it_is():
+    with pytest.raises(InputError, match="failed download"):
+        load_scenario(DATA / "not-found.gml")
 
 
 @pytest.mark.parametrize("read", [load_scenario, load_source])

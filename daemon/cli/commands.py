@@ -7,9 +7,11 @@ from typing import Annotated
 import typer
 
 from gmplsd.daemon.cli.options import option
+from gmplsd.daemon.cli.slips import HintingGroup
 from gmplsd.daemon.console.progress import Display
 from gmplsd.topology.claims import guarding_files
 from gmplsd.topology.progress import listening
+from gmplsd.topology.release import version
 
 COMMANDS = (
     "run", "serve", "predict", "drill", "topology", "route", "size", "plan", "decode", "ctl",
@@ -18,11 +20,19 @@ COMMANDS = (
 
 app = typer.Typer(
     help="Emulate GMPLS recovery with real RSVP-TE, and measure it beside its prediction.",
+    cls=HintingGroup,
+    context_settings={"help_option_names": ["--help", "-h"]},
     no_args_is_help=True,
     add_completion=False,
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"gmplsd {version()}")
+        raise typer.Exit
 
 
 @app.callback()
@@ -32,6 +42,12 @@ def _around_every_command(
         list[Path] | None,
         option("FILE.py", "Load your own algorithms from this file. May be repeated."),
     ] = None,
+    _version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Show the version and exit."
+        ),
+    ] = False,
 ) -> None:
     context.with_resource(guarding_files())
     context.with_resource(listening(Display()))
@@ -44,6 +60,6 @@ def _around_every_command(
 for _name in COMMANDS:
     _command = importlib.import_module(f"{__package__}.{_name}").command
     if isinstance(_command, typer.Typer):
-        app.add_typer(_command, name=_name)
+        app.add_typer(_command, name=_name, cls=HintingGroup)
     else:
         app.command(_name)(_command)

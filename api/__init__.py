@@ -7,12 +7,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 _HOMES = {
+    "_design": ("explain", "improve"),
     "_experiments": ("drill", "predict", "run", "sweep"),
     "_inline": ("emulate",),
     "_lab": ("ConnectionState", "Event", "Fault", "Lab"),
     "_loading": ("load",),
     "_plugins": ("Backup", "Request", "assignment", "backup_order", "routing", "shortest_routes"),
     "_remote": ("DaemonLab", "connect"),
+    "daemon.design.explain.result": ("Explanation",),
+    "daemon.design.improve.result": ("Improvement",),
     "daemon.errors": ("ConflictError", "MissingError"),
     "daemon.experiments.drill.result": ("DrillResult",),
     "daemon.experiments.sweep.result": ("SweepResult",),
@@ -24,6 +27,8 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
+    from gmplsd._design import explain as explain
+    from gmplsd._design import improve as improve
     from gmplsd._experiments import drill as drill
     from gmplsd._experiments import predict as predict
     from gmplsd._experiments import run as run
@@ -42,6 +47,8 @@ if TYPE_CHECKING:
     from gmplsd._plugins import shortest_routes as shortest_routes
     from gmplsd._remote import DaemonLab as DaemonLab
     from gmplsd._remote import connect as connect
+    from gmplsd.daemon.design.explain.result import Explanation as Explanation
+    from gmplsd.daemon.design.improve.result import Improvement as Improvement
     from gmplsd.daemon.errors import ConflictError as ConflictError
     from gmplsd.daemon.errors import MissingError as MissingError
     from gmplsd.daemon.experiments.drill.result import DrillResult as DrillResult
@@ -54,10 +61,14 @@ if TYPE_CHECKING:
     from gmplsd.metrics.report.result import Report as Report
     from gmplsd.topology.errors import InputError as InputError
     from gmplsd.topology.errors import PluginError as PluginError
+
+    __version__: str
 else:  # A type checker that saw these would accept any misspelt name.
     __all__ = sorted(name for names in _HOMES.values() for name in names)
 
     def __getattr__(name):
+        if name == "__version__":
+            return import_module(f"{__name__}.topology.release").version()
         for home, names in _HOMES.items():
             if name in names:
                 return getattr(import_module(f"{__name__}.{home}"), name)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, NamedTuple
 from unicodedata import east_asian_width
@@ -176,6 +176,16 @@ def draw_network(
     if len(points) <= MOST_LABELS:
         _label(axes, points)
         add_fallback_fonts(axes)
+
+
+def overlay(axes: "Axes", network: Network, links: Container[str], **style: Any) -> None:
+    """Draw some links again in a line style, over those of `draw_network` and under its nodes."""
+    from matplotlib.collections import LineCollection
+
+    curves = zip(network.links, _curves(network, *place(network)), strict=True)
+    axes.add_collection(
+        LineCollection([c for link, c in curves if link in links], zorder=1.5, **style)
+    )
 
 
 def _label(axes: "Axes", points: Mapping[str, Point]) -> None:

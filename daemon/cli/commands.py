@@ -14,8 +14,8 @@ from gmplsd.topology.progress import listening
 from gmplsd.topology.release import version
 
 COMMANDS = (
-    "run", "serve", "predict", "drill", "topology", "route", "size", "plan", "decode", "ctl",
-    "agent", "sweep", "reproduce", "schema",
+    "run", "serve", "predict", "explain", "improve", "drill", "topology", "route", "size", "plan",
+    "decode", "ctl", "agent", "sweep", "reproduce", "schema",
 )  # fmt: skip
 
 app = typer.Typer(

@@ -209,7 +209,9 @@ def connect(
     service: Annotated[str | None, typer.Option("--class", metavar="NAME")] = None,
     protection: Annotated[str | None, option("SCHEME", "Such as 1+1 or shared.")] = None,
     group: Annotated[str | None, option("ID", "Join this M:N group.")] = None,
-    route: Annotated[list[str] | None, option("LINK", "Repeat it for each link.")] = None,
+    route: Annotated[
+        list[str] | None, option("NAME", "Repeat it for each link, or each node.")
+    ] = None,
     one_way: Annotated[bool, typer.Option("--one-way", help="In one direction only.")] = False,
     rate: Annotated[str | None, option("GBPS", "Its rate on a flexible grid, such as 400.")] = None,
     as_json: AsJson = False,

@@ -4,7 +4,6 @@ import asyncio
 import json
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from importlib.metadata import version
 from itertools import chain
 from typing import NamedTuple
 
@@ -17,10 +16,11 @@ from gmplsd.daemon.state import records
 from gmplsd.daemon.state.store import Key, StorageError, Store
 from gmplsd.topology.names import counted
 from gmplsd.topology.progress import phase
+from gmplsd.topology.release import version
 from gmplsd.topology.saved import Saved
 from gmplsd.topology.units import format_duration
 
-RELEASE = version("gmplsd")
+RELEASE = version()
 
 _log = structlog.get_logger()
 

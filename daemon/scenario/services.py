@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from gmplsd.daemon.scenario import spec
 from gmplsd.daemon.scenario.externals import check_ends
+from gmplsd.daemon.scenario.pins import pinned_backups, with_pins
 from gmplsd.daemon.scenario.problems import ValueAtError, at, look_up
 from gmplsd.daemon.scenario.routes import read_route
 from gmplsd.topology.errors import InputError
@@ -21,7 +22,7 @@ from gmplsd.topology.services import (
 
 Ends = tuple[str, str]
 
-_GROUP_KEYS = ("backups", *spec.Policy.model_fields)
+_GROUP_KEYS = ("backups", "backup_wavelengths", *spec.Policy.model_fields)
 
 
 class Catalogue:
@@ -71,12 +72,13 @@ class Catalogue:
         ends = self._ends(entry, routes[0], "backups", 0)
         backups = self._backups(entry, ends)
         check_ends(self.network, ends, protected=True)
-        return Group(entry.id, *ends, backups, entry.onto(Policy()), entry.rate)
+        pins = pinned_backups(self.network, entry, ends)
+        return Group(entry.id, *ends, backups, entry.onto(Policy()), entry.rate, pins)
 
     def connection(self, entry: spec.Connection) -> Connection:
         """Build a connection."""
         scheme = Protection(entry.protection or default_scheme(in_group=entry.group is not None))
-        rate = entry.rate
+        rate, host = entry.rate, None
         if TRAITS[scheme].needs_group:
             host = self._host(entry, scheme)
             rate = rate if TRAITS[scheme].extra else rate or host.rate
@@ -92,7 +94,7 @@ class Catalogue:
         service = self.service(entry.service, "class")
         check_one_way(scheme, entry.one_way)
         check_ends(self.network, ends, protected=not is_bare(scheme))
-        return Connection(
+        connection = Connection(
             entry.id,
             *ends,
             service,
@@ -104,6 +106,7 @@ class Catalogue:
             entry.one_way,
             rate,
         )
+        return with_pins(self.network, entry, connection, host)
 
     def route(self, names: Sequence[str], ends: Ends) -> Route:
         """A route, listed in either direction, as seen from the source."""

@@ -49,6 +49,10 @@ _Amount = Annotated[float, number(0, 10**12)]
 _Scheme = Annotated[str, choice(*(scheme.value for scheme in Protection))]
 _Routes = Annotated[list[_Route], Field(min_length=1, max_length=1000), of_lists("routes")]
 _Backups = Annotated[Annotated[_Count, SINGLE] | Annotated[_Routes, NESTED], BY_FORM]
+_Wavelength = Annotated[int, integer(0, 4095)]
+_Wavelengths = Annotated[
+    Annotated[_Wavelength, SINGLE] | Annotated[Some[_Wavelength], NESTED], BY_FORM
+]
 _Pair = Annotated[list[Id], Field(min_length=2, max_length=2)]
 _Pairs = Annotated[
     Annotated[str, choice("all", "topology"), SINGLE]
@@ -296,6 +300,7 @@ class Group(Policy):
     source: Id | None = Field(None, alias="from")
     target: Id | None = Field(None, alias="to")
     backups: _Backups = 1
+    backup_wavelengths: Annotated[Some[_Wavelengths], one_or_more(_Wavelengths)] | None = None
     rate: Rate | None = None
 
 
@@ -306,6 +311,7 @@ class Connection(Group):
     protection: _Scheme | None = None
     group: Id | None = None
     route: _Route | None = None
+    wavelengths: _Wavelengths | None = None
     one_way: Flag = False
 
 

@@ -91,6 +91,7 @@ def dump_connection(connection: Connection) -> Data:
             "protection": connection.protection.value,
             "group": connection.group,
             "route": list(connection.route or ()),
+            "wavelengths": _wavelengths(connection.wavelengths),
             "one_way": connection.one_way or None,
         }
     )
@@ -151,7 +152,13 @@ def _modulation(modulation: Modulation) -> Data:
 def _group(group: Group | Connection) -> Data:
     data = {"id": group.id, "from": group.source, "to": group.target}
     backups = {} if group.backups == 1 else {"backups": _plain("backups", group.backups)}
-    return data | backups | _filled({"rate": group.rate}) | _changes(group.policy, Policy())
+    pins = [_wavelengths(each) for each in group.backup_wavelengths]
+    rest = _filled({"backup_wavelengths": pins, "rate": group.rate})
+    return data | backups | rest | _changes(group.policy, Policy())
+
+
+def _wavelengths(each_link: tuple[int, ...]) -> int | list[int]:
+    return each_link[0] if len(set(each_link)) == 1 else list(each_link)
 
 
 def _traffic(traffic: Traffic) -> Data:

@@ -4,7 +4,6 @@ import inspect
 import json
 import re
 from collections.abc import Sequence
-from importlib.metadata import version
 from typing import Any
 
 from pydantic import TypeAdapter
@@ -13,6 +12,7 @@ from gmplsd.daemon.scenario import json_schema
 from gmplsd.daemon.server.answers import Error
 from gmplsd.daemon.server.bodies import ClockChange, Step
 from gmplsd.daemon.server.routes import ApiRoute
+from gmplsd.topology.release import version
 
 _Json = dict[str, Any]
 
@@ -43,7 +43,7 @@ def describe(routes: Sequence[ApiRoute], needs_token: bool) -> _Json:
         "openapi": "3.1.0",
         "info": {
             "title": "gmplsd",
-            "version": version("gmplsd"),
+            "version": version(),
             "description": "A live GMPLS network. `seconds` are emulated seconds since its start.",
         },
         "paths": paths,

@@ -32,6 +32,13 @@ def allowance(availability: float) -> float:
     return (1 - availability) * (1 + ROUNDING)
 
 
+def proven_standing(promised: float, prediction: Prediction | None) -> Standing:
+    """What a model's bounds alone show of a promise of availability."""
+    allowed = allowance(promised)
+    least, most = prediction.bounds if prediction else (0.0, math.inf)
+    return "missed" if least > allowed else "kept" if most <= allowed else "undecided"
+
+
 def judge_availability(
     promised: float,
     estimate: Estimate,
@@ -46,9 +53,7 @@ def judge_availability(
     against the measurement.
     """
     allowed = allowance(promised)
-    seen = _by_measurement(estimate, allowed)
-    least, most = prediction.bounds if prediction else (0.0, math.inf)
-    proven: Standing = "missed" if least > allowed else "kept" if most <= allowed else "undecided"
+    seen, proven = _by_measurement(estimate, allowed), proven_standing(promised, prediction)
     if seen == proven:
         return Finding(seen, seen != "undecided", seen != "undecided")
     if proven == "undecided":

@@ -154,7 +154,7 @@ class Router:
         source: str,
         target: str,
         working: int | Sequence[Route | None],
-        backups: int | Sequence[Route],
+        backups: int | Sequence[Route | None],
         avoid: Collection[str] = (),
     ) -> GroupRoutes:
         """An M:N group's routes. Give each side as a count or as routes, None for one to find.

@@ -1,0 +1,1 @@
+"""Why one connection has its figures, and what would help."""

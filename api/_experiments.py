@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from gmplsd._arguments import (
     Duration,
@@ -131,7 +131,7 @@ def drill(
 
 
 def sweep(
-    scenario: Source,
+    scenario: Source | Iterable[Source],
     vary: Mapping[str, Iterable[Any]] | Iterable[str] | None = None,
     *,
     seeds: Iterable[int] | str | None = None,
@@ -142,24 +142,32 @@ def sweep(
     out: File | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
+    formats: Iterable[str] | str | None = None,
     reports: bool = True,
     progress: bool = False,
     catch_signals: bool = False,
 ) -> "SweepResult":
     """Run each combination of the values in `vary`, such as {"failures.mttr": ["4h", "12h"]}.
 
-    The options are those of `gmplsd sweep`. With `out`, the files go there and finished runs are
-    reused. Without `reports`, the points keep none, so that a large grid stays small.
+    A list of scenarios is one more axis. The options are those of `gmplsd sweep`. With `out`, the
+    files go there, with plots in `formats`, and finished runs are reused.
+    Without `reports`, the points keep none, so that a large grid stays small.
     """
     from gmplsd.daemon.experiments.sweep.execution import run_sweep
     from gmplsd.daemon.experiments.sweep.grid import Grid, parse_axes, parse_seeds
+    from gmplsd.metrics.report.formats import FORMATS, parse_formats
 
     length = read("duration", duration, parse_duration)
     with argument("vary"):
         axes = parse_axes(plain(vary or ()))
+    single = isinstance(scenario, str | bytes | Mapping) or not isinstance(scenario, Iterable)
+    sources: list[Any] = [scenario] if single else [*cast("Iterable[Source]", scenario)]
+    if not sources:
+        raise ArgumentError("the list is empty", place="`scenario`")
     with _showing(progress), guarding_files():
+        first, *others = map(origin_of, sources)
         return run_sweep(
-            Grid(origin_of(scenario), axes, read("seeds", seeds, parse_seeds)),
+            Grid(first, axes, read("seeds", seeds, parse_seeds), others),
             duration=None if length is None else format_duration(length),
             precision=read("precision", precision, relative_precision),
             time_limit=read("time_limit", time_limit, real_seconds),
@@ -167,6 +175,7 @@ def sweep(
             out=None if out is None else Path(out),
             jobs=read("jobs", jobs, whole(1, MOST_JOBS)),
             scheduler=scheduler,
+            formats=read("formats", formats, parse_formats) or FORMATS,
             keep_reports=reports,
             interruptible=until_interrupted if catch_signals else nullcontext,
         )

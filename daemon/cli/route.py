@@ -8,6 +8,7 @@ import typer
 
 from gmplsd.daemon.cli.output import AsJson, print_json, show, warn
 from gmplsd.metrics.report.blocks import Table, Text
+from gmplsd.metrics.report.formatting import PROMISED, as_promised, availability, down_time
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.progress import counting
 
@@ -104,7 +105,7 @@ def command(
 
 
 def _print_table(router: "Router", answers: list["Answer"], ranked: bool, lit: bool) -> None:
-    numbers = [">km", ">hops", ">reliability", *([">wavelength"] if lit else [])]
+    numbers = [">km", ">hops", ">reliability", *PROMISED, *([">wavelength"] if lit else [])]
     table = Table(("from", "to", "route", *numbers, "links"), _rows(router, answers, ranked, lit))
     show([table, *(Text(note, wrap=False) for note in _notes(router, answers))])
 
@@ -121,7 +122,8 @@ def _rows(
             if "within_reach" in answer and not answer["within_reach"][index]:
                 role += ", out of reach"
             cells = [f"{router.network.km(route):,.1f}", str(len(route))]
-            cells.append(f"{router.reliability(route):.8f}")
+            whole = router.reliability(route)
+            cells += [f"{whole:.8f}", availability(1 - whole), down_time(1 - whole)]
             if lit:
                 wavelengths = [answer["wavelengths"], *answer["backup_wavelengths"]][index]
                 cells.append(">".join(str(w) for w, _ in groupby(wavelengths or ["blocked"])))
@@ -136,7 +138,8 @@ def _notes(router: "Router", answers: list["Answer"]) -> list[str]:
         if answer["shared"]:
             notes.append(
                 f"  the pair shown shares {', '.join(answer['shared'])}, "
-                f"and is down together {answer['both_down']:.3g} of the time"
+                f"and is down together {answer['both_down']:.3g} of the time: "
+                f"{as_promised(answer['both_down'])}"
             )
     if unproven := sum(not answer["proven"] for answer in answers):
         cause = "the search reached a work limit"

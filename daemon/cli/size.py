@@ -9,7 +9,7 @@ import typer
 import gmplsd
 from gmplsd.daemon.cli.output import AsJson, print_json, show
 from gmplsd.metrics.report.blocks import Table
-from gmplsd.metrics.report.formatting import duration
+from gmplsd.metrics.report.formatting import as_promised, duration
 from gmplsd.metrics.theory import fawaz, lee, sizing
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.progress import phase
@@ -205,4 +205,7 @@ def _row(bound: Bound) -> tuple[str, ...]:
     side, gives, proviso = _ROWS[bound.limit]
     count = "no bound" if bound.backups is None else f"{side} {bound.backups}"
     assumption = _MODELS[bound.model] + proviso
-    return bound.limit.replace("_", " "), count, gives.format(bound.figure), assumption
+    gives = gives.format(bound.figure)
+    if bound.limit == "availability":
+        gives += f": {as_promised(bound.figure)}"
+    return bound.limit.replace("_", " "), count, gives, assumption

@@ -25,6 +25,7 @@ from gmplsd.metrics.report.formatting import duration, percent
 from gmplsd.metrics.report.precision import precision_of
 from gmplsd.metrics.report.record import RunRecord
 from gmplsd.metrics.report.result import Report
+from gmplsd.metrics.report.samples import Samples, class_samples
 from gmplsd.metrics.report.serialising import Json
 from gmplsd.topology.names import counted
 from gmplsd.topology.progress import Phase, phase
@@ -136,11 +137,16 @@ class Run:
             self._setting = setting_of(
                 self._scenario, static_layout(record), self._setting.forecast
             )
-            record = record_so_far(record)
+            record = self._outcome = record_so_far(record)
         record = self._ended(record, self._finished)
         record.sampling.target_precision = self._target
         record.notes = [*self.notices, *self._conclude(record)]
         return assemble_report(self._setting, record, time.monotonic() - self._started)
+
+    def samples(self) -> Samples:
+        """After `report`, what is needed to compare its classes with those of another run."""
+        assert isinstance(self._outcome, RunRecord)
+        return class_samples(self._setting, self._outcome)
 
     def _split(self) -> Replications | None:
         """The replications to run, unless the run is one unbroken emulation."""

@@ -1,7 +1,7 @@
 """Figures and their intervals, from batch means. docs/sampling.md gives the reasoning."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -36,13 +36,16 @@ class Estimate:
     few_trials: bool = True  # even the chances for an event were few
     mirrored: bool = False  # the rare event is the one that this share leaves out
     exact: bool = False  # nothing was random, so another run would give the same
+    event: float = 0.0  # how much one event of one connection adds
+    # What each batch adds to the error
+    residuals: Floats = field(default_factory=lambda: np.zeros(0), compare=False)
 
     def interval(self, alpha: float = 0.05) -> tuple[float, float] | None:
         """The range that misses the true value with probability `alpha`."""
         if self.value is None or self.freedom < 1:
             return None
         value = 1 - self.value if self.mirrored else self.value
-        spread = _student(self.freedom, alpha) * self.error / value if value > 0 else 0.0
+        spread = student(self.freedom, alpha) * self.error / value if value > 0 else 0.0
         missed = -math.log(alpha / 2)  # so many expected events can all fail to come
         # Sums of rare events are skewed: a gamma law below (Wilson and Hilferty), and above, the
         # likelihood bound of a Poisson sum of exponentials, which is symmetric in the logarithm.
@@ -63,7 +66,8 @@ class Estimate:
 
 
 @lru_cache(maxsize=1024)
-def _student(freedom: int, alpha: float) -> float:
+def student(freedom: int, alpha: float) -> float:
+    """The value that Student's t exceeds, on either side, with probability `alpha`."""
     return -float(stdtrit(freedom, alpha / 2))
 
 
@@ -73,6 +77,7 @@ class _Ratio(NamedTuple):
     value: float
     error: float
     freedom: int
+    residuals: Floats
 
 
 def _ratio(top: Floats, bottom: Floats) -> _Ratio:
@@ -82,7 +87,7 @@ def _ratio(top: Floats, bottom: Floats) -> _Ratio:
     freedom = int(np.count_nonzero(bottom)) - 1
     residuals = top - value * bottom
     variance = float(residuals @ residuals) * (freedom + 1) / max(freedom, 1)
-    return _Ratio(value, math.sqrt(variance) / total, freedom)
+    return _Ratio(value, math.sqrt(variance) / total, freedom, residuals / total)
 
 
 class Estimator:
@@ -124,7 +129,8 @@ class Estimator:
         # Hits say nothing of outages, which may be a million times longer.
         few = self._are_few(self._column("disruptions"), self._counts.disruptions)
         unseen = self._outage_size.down * (self._simultaneous if few else 1) / served
-        return self._outages(ratio, unseen, few or ratio.value < 4 * unseen, ceiling=1.0)
+        estimate = self._outages(ratio, unseen, few or ratio.value < 4 * unseen, ceiling=1.0)
+        return replace(estimate, event=self._outage_size.down / served)
 
     def disruptions_per_year(self) -> Estimate:
         """Disruptions in a year of one connection's service."""
@@ -135,7 +141,8 @@ class Estimator:
         unseen = (
             self._outage_size.disruptions * (self._simultaneous if few else 1) / float(years.sum())
         )
-        return self._outages(_ratio(disruptions, years), unseen, few)
+        estimate = self._outages(_ratio(disruptions, years), unseen, few)
+        return replace(estimate, event=self._outage_size.disruptions / float(years.sum()))
 
     def share(self, part: str, whole: str) -> Estimate:
         """The share of the events in one column of Totals that are also in another."""
@@ -154,7 +161,14 @@ class Estimator:
         unseen = weight / float(bottom.sum()) * (tried / trials if few else 1)
         estimate = self._estimate(_ratio(top, bottom), unseen, few, ceiling=1.0)
         few_trials = self._too_short or trials < ENOUGH_EVENTS
-        return replace(estimate, value=value, mirrored=mirrored, few_trials=few_trials)
+        return replace(
+            estimate,
+            value=value,
+            mirrored=mirrored,
+            few_trials=few_trials,
+            event=weight / float(bottom.sum()),
+            residuals=-estimate.residuals if mirrored else estimate.residuals,
+        )
 
     def mean_seconds(self, time: str, events: str) -> Estimate:
         """The mean time in one column of Totals for each event in another."""
@@ -182,7 +196,7 @@ class Estimator:
     def _events(self, column: Floats, count: float) -> float:
         """How many independent events a column is worth: one cut may make a hundred counts."""
         service = self._column("service")
-        value, error, _ = _ratio(column, service if service.any() else np.ones(len(service)))
+        value, error, *_ = _ratio(column, service if service.any() else np.ones(len(service)))
         return max(1.0, min(count, (value / error) ** 2 if error else count))
 
     def _outages(
@@ -205,4 +219,5 @@ class Estimator:
             few_events=few or self._too_short,
             few_trials=self._too_short,
             exact=not self._random,
+            residuals=ratio.residuals,
         )

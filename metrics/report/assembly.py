@@ -26,7 +26,7 @@ from gmplsd.metrics.report.queues import assumptions, node_entries
 from gmplsd.metrics.report.record import (
     RunRecord,
     Setting,
-    class_estimator,
+    class_estimates,
     connection_estimator,
     request_estimate,
 )
@@ -101,24 +101,8 @@ class _EntryBuilder:
 
     def service_class(self, name: str) -> ClassEntry:
         counters = (self._record.measurements.classes.get(name) or Series.empty()).counters
-        estimator = class_estimator(self._record, self._setting.scales, name)
         predictions = self._setting.forecast.classes.get(name, {})
-        estimates = {
-            "unavailability": estimator.unavailability(),
-            "disruptions_per_year": estimator.disruptions_per_year(),
-            "recovery_blocking": estimator.share("unserved", "requests"),
-            "recovery_seconds": estimator.mean_seconds("recovering", "hits"),
-        }
-        if counters.outcomes["on_backup"] or "already_on_backup" in predictions:
-            estimates["already_on_backup"] = estimator.share("on_backup", "requests")
-        if counters.checking or "attempt_seconds" in predictions:
-            estimates["attempt_seconds"] = estimator.mean_seconds("checking", "requests")
-        if counters.offered or "setup_blocking" in predictions:
-            estimates["setup_blocking"] = estimator.share("refused", "offered")
-        if name in self._mixed_rates:
-            estimates["bandwidth_blocking"] = request_estimate(
-                self._record, self._setting.scales, name, None
-            )
+        estimates = class_estimates(self._setting, self._record, name)
         schemes, refused = _admissions(self._setting.layout, name)
         buckets = zip(_BUCKET_BOUNDS, counters.histogram, strict=True)
         return ClassEntry(

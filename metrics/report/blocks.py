@@ -4,7 +4,9 @@ from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple
 
 PIPE_WIDTH = 160
-"""The columns that output has when no terminal limits it."""
+"""The columns that a sentence has when no terminal limits it, so that a search finds it whole."""
+TABLE_WIDTH = 80
+"""The same for a table, unless the variable COLUMNS gives another."""
 
 Tone = Literal["plain", "strong", "faint", "good", "doubtful", "bad", "alarming"]
 
@@ -39,12 +41,16 @@ Cell = str | Text
 class Table:
     """A table. A heading starts with > over numbers and with ! over verdicts; neither wraps.
 
-    If every heading is empty, there is no row of them.
+    If every heading is empty, there is no row of them. A row of one cell spans the table.
+    `optional` has the headings of columns that a terminal leaves out in turn, if the rest then fit.
     """
 
-    def __init__(self, headings: Sequence[str], rows: Iterable[Sequence[Cell]]) -> None:
+    def __init__(
+        self, headings: Sequence[str], rows: Iterable[Sequence[Cell]], optional: Sequence[str] = ()
+    ) -> None:
         self.headings = headings
         self.rows = list(rows)
+        self.optional = optional
 
 
 Block = str | Text | Table

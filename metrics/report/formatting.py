@@ -1,12 +1,16 @@
 """Numbers and names, as they are written for people."""
 
+from collections.abc import Callable
 from decimal import ROUND_FLOOR, Decimal
 from typing import Protocol
 
 from gmplsd.topology.timing import DAY, HOUR, MILLISECOND, MINUTE, SECOND, YEAR
 
 UNKNOWN = "–"
+PROMISED = (">available", ">down/year")
+"""The headings over an `availability` and a `down_time`."""
 
+_VAGUE = 0.5  # Bounds that reach this far from a prediction are shown in its place.
 _UNITS = (("y", YEAR), ("d", DAY), ("h", HOUR), ("min", MINUTE), ("s", SECOND))
 
 
@@ -82,6 +86,35 @@ def down_time(unavailability: float | None) -> str:
     return duration(None if unavailability is None else unavailability * YEAR / SECOND)
 
 
+def as_promised(unavailability: float) -> str:
+    """An unavailability in a sentence, such as `99.99% available, down 52.56 min a year`."""
+    return f"{availability(unavailability)} available, down {down_time(unavailability)} a year"
+
+
+def predicted_as_promised(figure: Compared) -> tuple[str, str]:
+    """A predicted unavailability as an availability and a down time: if it is vague, its bound."""
+    best, low, high = figure.predicted, figure.predicted_low, figure.predicted_high
+    if best is not None and low is high is None:
+        return f"≈ {availability(best)}", f"≈ {down_time(best)}"
+    if best is not None and _arm(figure) < _VAGUE:
+        return availability(best), down_time(best)
+    if high is not None:
+        return f"≥ {availability(high)}", f"≤ {down_time(high)}"
+    return (UNKNOWN, UNKNOWN) if low is None else (f"≤ {availability(low)}", f"≥ {down_time(low)}")
+
+
+def down_times(low: float | None, high: float | None) -> str:
+    """A range of unavailability as time that is lost in a year."""
+    return UNKNOWN if low is None or high is None else _range(down_time(low), down_time(high))
+
+
+def signed(amount: float | None, write: Callable[[float], str]) -> str:
+    """A difference, with its sign."""
+    if amount is None:
+        return UNKNOWN
+    return ("+" if amount > 0 else "-" if amount else "") + write(abs(amount))
+
+
 def value(name: str, amount: float | None) -> str:
     """A value of the named figure."""
     return duration(amount) if name.endswith("_seconds") else number(amount)
@@ -91,7 +124,10 @@ def span(name: str, low: float | None, high: float | None) -> str:
     """A range of the named figure, with its unit once."""
     if low is None or high is None:
         return UNKNOWN
-    first, last = value(name, low), value(name, high)
+    return _range(value(name, low), value(name, high))
+
+
+def _range(first: str, last: str) -> str:
     unit = last.partition(" ")[2]
     return f"{first.removesuffix(f' {unit}')} to {last}"
 
@@ -119,10 +155,15 @@ def predicted_within(name: str, figure: Compared) -> str:
     best, low, high = figure.predicted, figure.predicted_low, figure.predicted_high
     if not best or low is None or high is None:
         return predicted(name, figure)
-    arm = max(high - best, best - low) / best
-    if arm >= 0.5:
+    if (arm := _arm(figure)) >= _VAGUE:
         return span(name, low, high)
     return value(name, best) + (f" ±{arm:.0%}" if arm > 0.005 else "")
+
+
+def _arm(figure: Compared) -> float:
+    """How far a prediction's bounds reach from it, as a share of it."""
+    best, low, high = figure.predicted, figure.predicted_low, figure.predicted_high
+    return max(high - best, best - low) / best if best and low is not None and high else 0.0
 
 
 def resolution(factor: float | None) -> str:

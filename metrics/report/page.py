@@ -11,6 +11,7 @@ from matplotlib.figure import Figure as Canvas
 from gmplsd.metrics.report import formatting, plots, queues, spectrum_plot, wording
 from gmplsd.metrics.report.blocks import Cell, Table
 from gmplsd.metrics.report.entries import LABELS, Figure, ReportData
+from gmplsd.metrics.report.formatting import PROMISED
 from gmplsd.metrics.report.images import render
 from gmplsd.topology.layout import Layout
 from gmplsd.topology.names import counted
@@ -48,7 +49,10 @@ def _sections(report: ReportData, network: Network | None, layout: Layout | None
         "Measured against predicted",
         _plots(
             _plot(partial(plots.classes, report), "Unavailability by class"),
-            _plot(partial(plots.connections, report), "Each connection that was ever dark"),
+            _plot(
+                partial(plots.connections, report),
+                "Each connection that was dark, and has a prediction",
+            ),
         ),
         _table(Table(headings, _figure_rows(report))),
         *(f"<p>{escape(line)}</p>" for line in wording.advice(report)),
@@ -66,13 +70,16 @@ def _sections(report: ReportData, network: Network | None, layout: Layout | None
     yield from _section("Queues", _table(queues.queue_table(report.nodes)))
     if network is not None:
         size = f"{counted(len(network.nodes), 'node')} and {counted(len(network.links), 'link')}"
-        caption = f"{size}. Links with no working route are grey."
+        used = {link for entry in report.connections.values() for link in entry.working}
+        caption = f"{size}." + " Links with no working route are grey." * (
+            len(used) < len(network.links)
+        )
         drawing = _plot(partial(plots.network_load, report, network), caption, (9, 6))
         yield from _section("Network", _plots(drawing))
         blocks = list(allocations(network, layout)) if layout else []
         draw, inches = partial(spectrum_plot.draw, network, blocks), spectrum_plot.inches(network)
         yield from _section("Spectrum", _plots(_plot(draw, spectrum_plot.caption(blocks), inches)))
-    headings = "connection", "class", ">down", ">unavailability", *_COMPARISON, "main cause"
+    headings = "connection", "class", *PROMISED, ">unavailability", *_COMPARISON, "main cause"
     yield from _section("Worst connections", _table(Table(headings, _connection_rows(report))))
     refused = Table(("connection", "reason"), wording.refusals(report))
     yield from _section("Refused", _table(refused))
@@ -93,14 +100,16 @@ def _figure_rows(report: ReportData) -> Iterator[Sequence[str]]:
         for index, (key, figure) in enumerate(entry.figures.items()):
             model = figure.model or formatting.UNKNOWN
             yield "" if index else name, LABELS[key], *_compared(key, figure), figure.verdict, model
+            if key == "unavailability":
+                yield from (("", *row, "", "", "", "") for row in wording.restated(figure))
 
 
 def _connection_rows(report: ReportData) -> Iterator[Sequence[str]]:
     for name, entry in wording.worst_connections(report)[:SHOWN]:
-        down = wording.down_time(report, entry)
+        promised = wording.as_promised(report, entry.unavailability)
         compared = _compared("unavailability", entry.unavailability)
         verdict = "disagrees" if entry.disagrees else entry.unavailability.verdict
-        yield name, entry.service_class, down, *compared, verdict, wording.cause(entry)
+        yield name, entry.service_class, *promised, *compared, verdict, wording.cause(entry)
 
 
 def _compared(key: str, figure: Figure) -> Sequence[str]:

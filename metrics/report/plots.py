@@ -2,40 +2,57 @@
 
 from typing import Any
 
+import numpy as np
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Normalize, to_hex
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from gmplsd.metrics.report.entries import ReportData
-from gmplsd.metrics.report.images import COLOURS, MARKERS, error_bars, plain_ticks, short
+from gmplsd.metrics.report.images import (
+    MARKERS,
+    class_colours,
+    class_title,
+    error_bars,
+    key,
+    labels,
+    plain_ticks,
+    promise_scale,
+)
 from gmplsd.topology.drawing import draw_network
 from gmplsd.topology.network import Network
 
 
 def classes(report: ReportData, canvas: Figure) -> None:
     """Each class's unavailability with its interval, beside the prediction and the promise."""
-    shown = {name: each for name, each in report.classes.items() if each.unavailability.measured}
+    shown = {
+        name: entry
+        for name, entry in report.classes.items()
+        if entry.unavailability.measured or entry.unavailability.predicted
+    }
     if not shown:
         return
-    axes = canvas.subplots()
-    handles: dict[str, Any] = {}
-    for row, entry in enumerate(shown.values()):
-        figure, measured = entry.unavailability, entry.unavailability.measured or 0.0
-        bars = error_bars([(figure.low, measured, figure.high)])
-        handles["measured, 95% interval"] = axes.errorbar(
-            measured, row, xerr=bars, fmt="o", color=COLOURS[0], capsize=4
-        )
-        if figure.predicted:
-            (handles["predicted"],) = axes.plot(figure.predicted, row + 0.2, "^", color=COLOURS[1])
-        if (promise := entry.promises.availability) and promise.promised < 1:
-            (handles["promised"],) = axes.plot(
-                1 - promise.promised, row, "|", color="black", markersize=22
+    axes, (names, colours) = canvas.subplots(), _styles(report)
+    keys = {}
+    for row, (name, entry) in enumerate(shown.items()):
+        figure = entry.unavailability
+        if measured := figure.measured:
+            bars = (
+                None if figure.high is None else error_bars([(figure.low, measured, figure.high)])
             )
-    axes.set(xscale="log", xlabel="unavailability", ylim=(len(shown) - 0.4, -0.6))
-    axes.set_yticks(range(len(shown)), [short(name) for name in shown])
-    plain_ticks(axes)
-    canvas.legend(handles.values(), handles, loc="outside upper center", ncols=3)
+            axes.errorbar(measured, row, xerr=bars, fmt="o", color=colours[name], capsize=4)
+            keys["measured, 95% interval" if bars else "measured"] = key(marker="o")
+        if figure.predicted:
+            axes.plot(figure.predicted, row + 0.2, "^", color=colours[name], fillstyle="none")
+            keys["predicted"] = key(marker="^", fillstyle="none")
+        if (promise := entry.promises.availability) and promise.promised < 1:
+            axes.plot([1 - promise.promised] * 2, [row - 0.4, row + 0.4], ":", color="black")
+            keys["promised"] = key(linestyle=":")
+    axes.set(xscale="log", xlabel="Unavailability", ylim=(len(shown) - 0.4, -0.6))
+    axes.set_yticks(range(len(shown)), [names[name] for name in shown])
+    plain_ticks(axes, most=5)
+    promise_scale(axes, "top")
+    canvas.legend(keys.values(), keys, loc="outside lower center", ncols=3)
 
 
 def connections(report: ReportData, canvas: Figure) -> None:
@@ -49,12 +66,12 @@ def connections(report: ReportData, canvas: Figure) -> None:
             series[entry.service_class].append((figure.predicted, interval))
     if not any(series.values()):
         return
-    axes = canvas.subplots()
+    axes, (names, colours) = canvas.subplots(), _styles(report)
     handles: list[tuple[Any, str]] = []
     for index, (name, points) in enumerate(series.items()):
         if not points:
             continue
-        colour = COLOURS[index % len(COLOURS)]
+        colour = colours[name]
         markers = axes.errorbar(
             [predicted for predicted, _ in points],
             [measured for _, (_, measured, _) in points],
@@ -65,14 +82,17 @@ def connections(report: ReportData, canvas: Figure) -> None:
             markersize=4 if len(points) < 200 else 2,
             elinewidth=1,
         )
-        handles.append((markers, short(name)))
+        handles.append((markers, names[name]))
     predictions = [predicted for points in series.values() for predicted, _ in points]
     ends = min(predictions) / 1.5, max(predictions) * 1.5
     handles.append((axes.plot(ends, ends, "--", color="grey", linewidth=1)[0], "equal"))
     axes.set(xscale="log", yscale="log")
-    axes.set(xlabel="predicted unavailability", ylabel="measured, with its 95% interval")
+    barred = any(low is not None for points in series.values() for _, (low, _, _) in points)
+    measured = "Measured, with its 95% interval" if barred else "Measured unavailability"
+    axes.set(xlabel="Predicted unavailability", ylabel=measured)
     plain_ticks(axes)
-    canvas.legend(*zip(*handles, strict=True), loc="outside upper center", ncols=3)
+    promise_scale(axes, "right")
+    canvas.legend(*zip(*handles, strict=True), loc="outside lower center", ncols=3)
 
 
 def recovery_times(report: ReportData, canvas: Figure) -> None:
@@ -80,7 +100,7 @@ def recovery_times(report: ReportData, canvas: Figure) -> None:
     shown = {name: entry for name, entry in report.classes.items() if entry.hits}
     if not shown:
         return
-    axes = canvas.subplots()
+    axes, (names, colours) = canvas.subplots(), _styles(report)
     histograms = [entry.recovery_histogram for entry in shown.values()]
     used = [at for each in histograms for at, bucket in enumerate(each) if bucket.hits]
     buckets = range(max(0, min(used) - 1), min(len(histograms[0]), max(used) + 2))
@@ -90,16 +110,37 @@ def recovery_times(report: ReportData, canvas: Figure) -> None:
             [at + (index - (len(shown) - 1) / 2) * width for at in buckets],
             [100 * entry.recovery_histogram[at].hits / entry.hits for at in buckets],
             width,
-            color=COLOURS[index % len(COLOURS)],
+            color=colours[name],
         )
-        for index, entry in enumerate(shown.values())
+        for index, (name, entry) in enumerate(shown.items())
     ]
     # A bucket's bound stands at its right edge.
     bounds = {at + 0.5: histograms[0][at].up_to_seconds for at in buckets}
     edges = {place: f"{1000 * bound:g}" for place, bound in bounds.items() if bound is not None}
     axes.set_xticks(list(edges), edges.values())
-    axes.set(xlabel="time dark (ms)", ylabel="share of the class's hits (%)")
-    axes.legend(bars, map(short, shown))
+    axes.set(xlabel="Recovery time (ms)", ylabel="Share of the class's hits (%)")
+    keys: list[tuple[Any, str]] = [*zip(bars, map(names.__getitem__, shown), strict=True)]
+    for name, entry in shown.items():
+        limit = entry.promises.recovery_limit
+        if limit and (place := _among(bounds, limit.promised)) is not None:
+            line = axes.axvline(place, color=colours[name], linestyle=":")
+            keys.append((line, f"limit of {names[name]}"))
+    canvas.legend(*zip(*keys, strict=True), loc="outside right upper")
+
+
+def _among(bounds: dict[float, float | None], seconds: float) -> float | None:
+    """Where a time stands among the bounds of the buckets, unless it is outside them."""
+    known = {place: bound for place, bound in bounds.items() if bound is not None}
+    if not known or not min(known.values()) <= seconds <= max(known.values()):
+        return None
+    return float(np.interp(seconds, list(known.values()), list(known)))
+
+
+def _styles(report: ReportData) -> tuple[dict[str, str], dict[str, str]]:
+    """By class, its label and its colour. They are the same in every plot."""
+    names = list(report.classes)
+    pairs = zip(names, labels(names), strict=True)
+    return {name: class_title(name, text, len(names)) for name, text in pairs}, class_colours(names)
 
 
 def network_load(report: ReportData, network: Network, canvas: Figure) -> None:
@@ -118,4 +159,4 @@ def network_load(report: ReportData, network: Network, canvas: Figure) -> None:
     }
     draw_network(axes := canvas.subplots(), network, colours=colours)
     ticks = MaxNLocator(integer=True)
-    canvas.colorbar(scale, ax=axes, label="working routes", shrink=0.6, ticks=ticks)
+    canvas.colorbar(scale, ax=axes, label="Working routes", shrink=0.6, ticks=ticks)

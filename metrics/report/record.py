@@ -94,6 +94,28 @@ def class_estimator(record: RunRecord, scales: Scales, name: str) -> Estimator:
     return Estimator(series, measurements.batch_width, scales.memory, size, crowd)
 
 
+def class_estimates(setting: Setting, record: RunRecord, name: str) -> dict[str, Estimate]:
+    """The figures that apply to a class, by name."""
+    counters = (record.measurements.classes.get(name) or Series.empty()).counters
+    estimator = class_estimator(record, setting.scales, name)
+    predictions = setting.forecast.classes.get(name, {})
+    estimates = {
+        "unavailability": estimator.unavailability(),
+        "disruptions_per_year": estimator.disruptions_per_year(),
+        "recovery_blocking": estimator.share("unserved", "requests"),
+        "recovery_seconds": estimator.mean_seconds("recovering", "hits"),
+    }
+    if counters.outcomes["on_backup"] or "already_on_backup" in predictions:
+        estimates["already_on_backup"] = estimator.share("on_backup", "requests")
+    if counters.checking or "attempt_seconds" in predictions:
+        estimates["attempt_seconds"] = estimator.mean_seconds("checking", "requests")
+    if counters.offered or "setup_blocking" in predictions:
+        estimates["setup_blocking"] = estimator.share("refused", "offered")
+    if name in setting.services.mixed_rates():
+        estimates["bandwidth_blocking"] = request_estimate(record, setting.scales, name, None)
+    return estimates
+
+
 def request_estimate(record: RunRecord, scales: Scales, name: str, rate: str | None) -> Estimate:
     """The share of a class's dynamic requests of one rate that were refused, or of its Gb/s."""
     measurements = record.measurements

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from gmplsd.metrics.report.images import COLOURS, short
+from gmplsd.metrics.report.images import COLOURS, labels
 from gmplsd.topology.network import Network
 from gmplsd.topology.provisioning.allocations import Allocation
 from gmplsd.topology.spectrum import EMPTY, Wavelengths, runs, wavelengths_of, width_of
@@ -52,12 +52,12 @@ def draw(network: Network, blocks: Sequence[Allocation], canvas: Figure) -> None
         collection = PolyCollection(corners, facecolors=_STYLES[style], rasterized=many)
         collection.set(edgecolor="white", linewidth=0 if many else 0.4)
         axes.add_collection(collection)
-    unit = "slot of 12.5 GHz" if network.flexible else "wavelength"
-    axes.set(xlabel=unit, ylabel="link", facecolor="#f1f2f4")
+    unit = "Slot (12.5 GHz each)" if network.flexible else "Wavelength number"
+    axes.set(xlabel=unit, ylabel="Link", facecolor="#f1f2f4")
     axes.set(xlim=(-0.5, network.wavelengths - 0.5), ylim=(len(network.links) - 0.5, -0.5))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     names = list(network.links) if len(network.links) <= _MOST_LABELLED else []
-    axes.set_yticks(range(len(names)), map(short, names), fontsize=7)
+    axes.set_yticks(range(len(names)), labels(names), fontsize=7)
     key = [Patch(color=colour, label=style) for style, colour in _STYLES.items() if style in shapes]
     canvas.legend(handles=key, loc="outside upper center", ncols=len(key))
 

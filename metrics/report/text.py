@@ -74,6 +74,9 @@ def _class_rows(report: ReportData) -> Iterator[tuple[Cell, ...]]:
                 yield label, measured, interval, within, _verdict(figure)
             else:
                 yield label, predicted, formatting.bounds(key, figure), figure.model or ""
+            if key == "unavailability":
+                for words, *cells, foreseen in wording.restated(figure):
+                    yield f"  {words}", *(cells if report.emulated else ()), foreseen
 
 
 def _verdict(figure: Figure) -> Text:
@@ -88,10 +91,11 @@ def _connections(report: ReportData, shown: int, more: str) -> Iterator[Block]:
     ranked = wording.worst_connections(report)
     if not ranked or not shown:
         return
-    headings = (">down", ">unavail.", ">predicted", "!verdict")
+    headings = (">predicted", "!verdict") if report.emulated else ("main cause",)
     yield Table(
-        ("connection", "class", *(headings if report.emulated else (">unavail.", "main cause"))),
+        ("connection", "class", *formatting.PROMISED, ">unavail.", *headings),
         ((name, each.service_class, *_cells(report, each)) for name, each in ranked[:shown]),
+        optional=("class",),
     )
     if len(ranked) > shown:
         yield Text(f"The worst {shown} of {len(ranked):,}; {more}.", "faint")
@@ -104,10 +108,11 @@ def _connections(report: ReportData, shown: int, more: str) -> Iterator[Block]:
 def _cells(report: ReportData, entry: ConnectionEntry) -> tuple[Cell, ...]:
     figure = entry.unavailability
     predicted = formatting.predicted_within("unavailability", figure)
+    promised = wording.as_promised(report, figure)
     if not report.emulated:
-        return predicted, wording.cause(entry)
+        return *promised, predicted, wording.cause(entry)
     verdict = judged("disagrees") if entry.disagrees else _verdict(figure)
-    return wording.down_time(report, entry), formatting.number(figure.measured), predicted, verdict
+    return *promised, formatting.number(figure.measured), predicted, verdict
 
 
 def _listing(word: str, tone: Tone, lines: Sequence[str], shown: int, whole: str) -> Iterator[Text]:

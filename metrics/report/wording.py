@@ -10,14 +10,24 @@ from gmplsd.metrics.report.entries import (
     ClassEntry,
     ConnectionEntry,
     Culprit,
+    Figure,
     Promise,
     RecoveryPromise,
     ReportData,
 )
-from gmplsd.metrics.report.formatting import UNKNOWN, compared, duration, percent, predicted
+from gmplsd.metrics.report.formatting import (
+    UNKNOWN,
+    availability,
+    compared,
+    down_time,
+    down_times,
+    duration,
+    percent,
+    predicted,
+    predicted_as_promised,
+)
 from gmplsd.topology.failures import Risk
 from gmplsd.topology.names import counted
-from gmplsd.topology.timing import SECOND, YEAR
 
 _TELLING_SHARE = 0.2
 _FIRST_REASONS = 3
@@ -46,12 +56,18 @@ def refusals(report: ReportData) -> list[tuple[str, str]]:
     return [(name, each.reason or UNKNOWN) for name, each in entries if each.state == "refused"]
 
 
-def down_time(report: ReportData, entry: ConnectionEntry) -> str:
-    """A connection's time in the dark. Biased faults inflate that, so then it is for a year."""
-    if report.sampling.method != "failure-biasing":
-        return duration(entry.down_seconds)
-    share = entry.unavailability.measured
-    return UNKNOWN if share is None else f"{duration(share * YEAR / SECOND)}/y"
+def restated(figure: Figure) -> Iterator[tuple[str, str, str, str]]:
+    """An unavailability as promises are written: rows of label, measured, interval, predicted."""
+    available, down = predicted_as_promised(figure)
+    yield "availability", availability(figure.measured), "", available
+    yield "down time/year", down_time(figure.measured), down_times(figure.low, figure.high), down
+
+
+def as_promised(report: ReportData, figure: Figure) -> tuple[str, str]:
+    """The cells under PROMISED: of the measurement or, if nothing ran, of the prediction."""
+    if not report.emulated:
+        return predicted_as_promised(figure)
+    return availability(figure.measured), down_time(figure.measured)
 
 
 def advice(report: ReportData) -> Iterator[str]:

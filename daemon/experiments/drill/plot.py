@@ -5,12 +5,23 @@ from functools import partial
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from gmplsd.daemon.experiments.drill.entries import DrillData, DrilledCase
 from gmplsd.metrics.report.formatting import duration
-from gmplsd.metrics.report.images import COLOURS, MARKERS, render, short
+from gmplsd.metrics.report.images import (
+    COLOURS,
+    MARKERS,
+    caption,
+    class_colours,
+    class_title,
+    is_wide,
+    key,
+    labels,
+    plain_ticks,
+    render,
+    short,
+)
 from gmplsd.topology.names import counted
 
 _OTHER = "#777777"
@@ -43,25 +54,32 @@ def _draw(result: DrillData, figure: Figure) -> None:
         axes.plot(case.affected, mean, marker, color=colour, fillstyle="none")
         if predicted := _predicted_worst(case):
             axes.plot(case.affected, scale * predicted, "_", color="black", markersize=13, zorder=1)
+    if wide := is_wide([_worst(slowest), *(case.mean_recovery_seconds or 0 for case in cases)]):
+        axes.set_yscale("log")
     _draw_limits(result, axes, scale)
     name = short(slowest.cut[0].partition(":")[2])
     title = f"The slowest cut is {name}: {duration(_worst(slowest))}"
     where = f"\nIts bottleneck is {short(slowest.bottleneck)}" if slowest.bottleneck else ""
-    axes.set(title=title + where, xlabel="connections hit", ylabel=f"recovery time ({unit})")
+    axes.set(title=title + where, xlabel="Connections hit", ylabel=f"Recovery time ({unit})")
     limited = (entry for entry in result.classes.values() if entry.recovery_limit_seconds)
     if stuck := sum(entry.unrecovered for entry in limited):
         note = f"Not drawn: {counted(stuck, 'time')}, a connection stayed dark until the repair."
-        figure.supxlabel(note, fontsize="small")
-    axes.update_datalim([(0, 0)])
+        caption(figure, [note])
+    axes.update_datalim([(0, 0)], updatey=not wide)
     axes.autoscale()
-    axes.set(xlim=(0, None), ylim=(0, None))
+    axes.set(xlim=(0, None), ylim=(None if wide else 0, None))
+    plain_ticks(axes)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    keys = [_key("worst", "black", "o"), _key("mean", "black", "o", hollow=True)]
-    keys += [_key("predicted worst", "black", "_")] if any(map(_predicted_worst, cases)) else []
+    keys = [key(label="worst", marker="o"), key(label="mean", marker="o", fillstyle="none")]
+    keys += [key(label="predicted worst", marker="_")] if any(map(_predicted_worst, cases)) else []
     figure.legend(handles=keys, title="each cut", loc="outside right upper", alignment="left")
     if styles:
-        keys = [_key(short(node), *style) for node, style in styles.items()]
-        keys += [_key("another, or none", _OTHER, "P")] if counts.keys() - styles.keys() else []
+        keys = [
+            key(label=node, color=colour, marker=marker)
+            for node, (colour, marker) in zip(labels(list(styles)), styles.values(), strict=True)
+        ]
+        if counts.keys() - styles.keys():
+            keys.append(key(label="another, or none", color=_OTHER, marker="P"))
         figure.legend(handles=keys, title="bottleneck", loc="outside right lower", alignment="left")
 
 
@@ -72,9 +90,14 @@ def _draw_limits(result: DrillData, axes: Axes, scale: float) -> None:
     for name, entry in result.classes.items():
         if (limit := entry.recovery_limit_seconds) and limit < 4 * top:
             classes[limit].append(name)
-    for limit, names in classes.items():
-        axes.axhline(scale * limit, color="black", linestyle="--", linewidth=0.8)
-        label = f"limit of {short(', '.join(names))}: {duration(limit)}"
+    colours = class_colours(result.classes)
+    whose = [
+        ", ".join(class_title(name, name, len(colours)) for name in names)
+        for names in classes.values()
+    ]
+    for (limit, names), text in zip(classes.items(), labels(whose, 40), strict=True):
+        axes.axhline(scale * limit, color="black" if names[1:] else colours[names[0]], ls=":")
+        label = f"limit of {text}: {duration(limit)}"
         axes.text(0.01, scale * limit, label, transform=axes.get_yaxis_transform(), va="bottom")
 
 
@@ -86,8 +109,3 @@ def _worst(case: DrilledCase) -> float:
 def _predicted_worst(case: DrilledCase) -> float | None:
     parts = [part.predicted for part in case.classes.values() if part.predicted]
     return max((part.worst_seconds.predicted or 0.0 for part in parts), default=None)
-
-
-def _key(label: str, colour: str, marker: str, hollow: bool = False) -> Line2D:
-    face = "none" if hollow else colour
-    return Line2D([], [], color=colour, marker=marker, mfc=face, linestyle="", label=label)

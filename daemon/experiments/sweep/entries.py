@@ -1,11 +1,12 @@
 """The plain records that a sweep's result is made of. None holds a wall time, so they repeat."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from gmplsd.daemon.experiments.sweep.draws import Share
 from gmplsd.daemon.experiments.sweep.grid import Axis
-from gmplsd.metrics.judgements import Verdict
+from gmplsd.metrics.judgements import Standing, Verdict
 from gmplsd.metrics.report.entries import LABELS
 from gmplsd.metrics.report.result import Report
 from gmplsd.metrics.report.serialising import NOT_WRITTEN, Json, dump
@@ -17,6 +18,8 @@ FIGURES = LABELS | {
     "crankbacks_per_request": "crankbacks per request",
 }
 """The name of each figure of a sweep, and its words for people."""
+PLOTS = (*FIGURES, "capacity")
+"""The name of each plot that a sweep may write."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -81,7 +84,7 @@ class SummaryRow(Row):
     service_class: str = field(metadata={"key": "class"})
     figure: str
     seeds: int
-    """How many measured it. The last three count the seeds by their verdict."""
+    """How many measured it. `agree` and the next two count the seeds by their verdict."""
     measured: float | None
     low: float | None
     high: float | None
@@ -91,11 +94,38 @@ class SummaryRow(Row):
     agree: int
     disagree: int
     too_few_events: int
+    promised: float | None = None
+    """The most that the class's promise allows of this figure, for each of its connections."""
+    standing: Standing | None = None
+    """That promise's worst standing over the seeds."""
+    refused: int = 0
+    """The class's connections that were refused, and so are in no figure: the most of any seed."""
+    wavelength_links: float | None = None
+    """The capacity of the whole point. On a flexible grid, it counts slots."""
+    spare: float | None = None
+    grid: Literal["fixed", "flexible"] | None = None
+    difference: float | None = None
+    """The measurement less the first point's, over the seeds that measured both."""
+    difference_low: float | None = None
+    difference_high: float | None = None
+    predicted_difference: float | None = None
+    predicted_difference_low: float | None = None
+    predicted_difference_high: float | None = None
+    same_failures: Share | None = None
+    """How many of its failures and requests were those of the first point."""
+    paired: bool | None = None
+    """Whether the interval of the difference comes from pairs of batches."""
 
     @property
     def above_zero(self) -> bool:
         """Whether it has any value that is worth showing."""
         return bool(self.measured or self.predicted or self.predicted_high)
+
+
+def capacity_unit(rows: Iterable[SummaryRow]) -> str:
+    """What the `wavelength_links` of these rows count."""
+    units = {"slot-links" if row.grid == "flexible" else "wavelength-links" for row in rows}
+    return " or ".join(sorted(units, reverse=True))
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,6 +149,8 @@ class SweepData:
     runs: tuple[RunRow, ...]
     notes: tuple[str, ...]
     """Each warning and note of the reports, once."""
+    unlike: tuple[str, ...] = ()
+    """Why some points did not meet the failures of the first."""
 
     def tables(self) -> dict[str, tuple[type[Row], Sequence[Row]]]:
         """By the name of each table, the type of its rows, and the rows."""

@@ -13,14 +13,13 @@ from gmplsd.daemon.experiments.sweep.cluster import run_on_cluster
 from gmplsd.daemon.experiments.sweep.entries import SweepPoint
 from gmplsd.daemon.experiments.sweep.files import files_of
 from gmplsd.daemon.experiments.sweep.folder import Folder
-from gmplsd.daemon.experiments.sweep.grid import Grid, label
+from gmplsd.daemon.experiments.sweep.grid import Grid, identity
 from gmplsd.daemon.experiments.sweep.local import run_locally
 from gmplsd.daemon.experiments.sweep.result import SweepResult
-from gmplsd.daemon.experiments.sweep.results import Cell, Results
+from gmplsd.daemon.experiments.sweep.results import Cell
 from gmplsd.daemon.experiments.sweep.running import Runner, Sweep, cells_of
-from gmplsd.daemon.experiments.sweep.summary import summarise
 from gmplsd.daemon.experiments.sweep.tasks import Options, TaskMaker
-from gmplsd.daemon.scenario.variants import variant
+from gmplsd.metrics.report.formats import FORMATS
 from gmplsd.metrics.report.result import Report
 from gmplsd.topology.errors import ArgumentError
 from gmplsd.topology.names import counted
@@ -37,6 +36,7 @@ def run_sweep(
     out: Path | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
+    formats: Sequence[str] = FORMATS,
     keep_reports: bool = True,
     interruptible: Callable[[], AbstractContextManager[object]] = nullcontext,
 ) -> SweepResult:
@@ -55,7 +55,7 @@ def run_sweep(
     if duration is not None:
         if any(axis.key == "duration" for axis in grid.axes):
             raise ArgumentError("the duration is varied: leave out `duration`")
-        grid = replace(grid, origin=variant(grid.origin, [("duration", duration)], "duration"))
+        grid = grid.lasting(duration)
     maker = TaskMaker(Options(precision, time_limit, predict))
     cells = cells_of(grid, maker)
     with ExitStack() as stack:
@@ -68,11 +68,12 @@ def run_sweep(
         rows = sweep.results()
         result = SweepResult(
             axes=grid.axes,
-            points=tuple(_points(cells, rows, folder if keep_reports else None)),
+            points=tuple(_points(grid, cells, folder if keep_reports else None)),
             results=tuple(rows.figures),
-            summary=summarise(rows.figures),
+            summary=tuple(rows.summary()),
             runs=tuple(run if out else replace(run, file=None) for run in rows.runs),
-            notes=tuple(rows.notes),
+            notes=(*_seed_note(grid, cells), *rows.notes),
+            unlike=rows.unlike(),
             reused=sweep.reused,
             pending=len(sweep.pending),
             failed=len(sweep.errors),
@@ -80,7 +81,7 @@ def run_sweep(
     if out is None:
         return result
     # Plots take seconds, which Ctrl-C should not have to wait for.
-    written = folder.publish(files_of(result, plots=not result.pending))
+    written = folder.publish(files_of(result, not result.pending, formats))
     return replace(result, written=tuple(written))
 
 
@@ -109,10 +110,15 @@ def _execute(sweep: Sweep, grid: Grid, runner: Runner) -> None:
                 _tell(f"the run with {run} failed: {sweep.errors[cell.name]}")
 
 
-def _points(cells: Sequence[Cell], rows: Results, folder: Folder | None) -> Iterator[SweepPoint]:
-    # By label, since 1 and true are different values of a key, and equal in Python.
-    for _, group in groupby(cells, lambda cell: [*map(label, cell.point)]):
+def _seed_note(grid: Grid, cells: Sequence[Cell]) -> Iterator[str]:
+    seeds = [each.document.data.get("seed") for each in grid.others]
+    if grid.seeds is None and any(seed not in (None, cells[0].seed) for seed in seeds):
+        yield f"All scenarios ran with the first one's seed, {cells[0].seed}, in place of theirs."
+
+
+def _points(grid: Grid, cells: Sequence[Cell], folder: Folder | None) -> Iterator[SweepPoint]:
+    for _, group in groupby(cells, lambda cell: identity(grid.settings(cell.point))):
         runs = list(group)
-        documents = ((cell.seed, folder.load(cell.name)) for cell in runs) if folder else ()
-        reports = {seed: Report.from_dict(document) for seed, document in documents if document}
-        yield SweepPoint(rows.settings(runs[0].point), tuple(cell.seed for cell in runs), reports)
+        kept = ((cell.seed, folder.load(cell.name)) for cell in runs) if folder else ()
+        reports = {seed: Report.from_dict(run.report) for seed, run in kept if run}
+        yield SweepPoint(grid.settings(runs[0].point), tuple(cell.seed for cell in runs), reports)

@@ -4,24 +4,25 @@ import csv
 import io
 from collections.abc import Sequence
 
-from gmplsd.daemon.experiments.sweep.entries import FIGURES, Row, SweepData
+from gmplsd.daemon.experiments.sweep.entries import Row, SweepData
 from gmplsd.daemon.experiments.sweep.grid import label
+from gmplsd.metrics.report.formats import FORMATS
 from gmplsd.metrics.report.serialising import members
 from gmplsd.topology.progress import phase
 
 
 @phase("Making tables and plots")
-def files_of(result: SweepData, plots: bool = True) -> dict[str, bytes]:
-    """Three tables and, if anything varies, a plot of each figure."""
+def files_of(
+    result: SweepData, plots: bool = True, formats: Sequence[str] = FORMATS
+) -> dict[str, bytes]:
+    """Three tables and, if anything varies, each plot in each format."""
     keys = [axis.key for axis in result.axes]
     files = {f"{name}.csv": _as_csv(keys, *table) for name, table in result.tables().items()}
-    axes = [axis for axis in result.axes if len(axis.values) > 1]
-    for name in FIGURES if plots and axes else ():
-        rows = [row for row in result.summary if row.figure == name]
-        if any(row.above_zero for row in rows):
-            from gmplsd.daemon.experiments.sweep.plots import plot  # loads matplotlib
+    if plots and len(result.points) > 1:
+        from gmplsd.daemon.experiments.sweep.plots import plots_of  # loads matplotlib
 
-            files[f"{name}.png"] = plot(name, rows, axes)
+        for name, plot in plots_of(result):
+            files |= {f"{name}.{kind}": image for kind, image in plot.images(formats).items()}
     return files
 
 

@@ -2,8 +2,10 @@
 
 import json
 from pathlib import Path
+from typing import NamedTuple
 
-from gmplsd.daemon.experiments.sweep.entries import FIGURES
+from gmplsd.daemon.experiments.sweep.entries import PLOTS
+from gmplsd.metrics.report.formats import FORMATS
 from gmplsd.metrics.report.serialising import Json
 from gmplsd.topology.claims import fail_at_end
 from gmplsd.topology.errors import ArgumentError, InputError
@@ -12,7 +14,15 @@ from gmplsd.topology.outputs import Output, make_folder
 VERSION = 1
 
 _RUNS = "gmplsd-runs"
-_OUTPUTS = ("results.csv", "runs.csv", "summary.csv", *(f"{name}.png" for name in FIGURES))
+_TABLES = ("results.csv", "runs.csv", "summary.csv")
+_OUTPUTS = (*_TABLES, *(f"{name}.{kind}" for name in PLOTS for kind in FORMATS))
+
+
+class Finished(NamedTuple):
+    """What is kept of a run: its report, and the samples that pair it with another."""
+
+    report: Json
+    samples: Json
 
 
 class Folder:
@@ -21,7 +31,7 @@ class Folder:
     def __init__(self, path: Path, time_limit: float | None) -> None:
         self.path = path
         self._time_limit = time_limit
-        self._unsaved: dict[str, Json] = {}
+        self._unsaved: dict[str, Finished] = {}
         make_folder(path)
         self._outputs = {name: Output(path / name) for name in _OUTPUTS}
         taken = [name for name, output in self._outputs.items() if output.replaces]
@@ -34,9 +44,9 @@ class Folder:
         """Where a run is kept, from the folder; nothing if it could not be written."""
         return "" if name in self._unsaved else f"{_RUNS}/{name}.json"
 
-    def save(self, name: str, report: Json) -> None:
-        """Keep a run's report: in memory, for this sweep's tables, if it cannot be written."""
-        record = {"version": VERSION, "time_limit_seconds": self._time_limit, "report": report}
+    def save(self, name: str, run: Finished) -> None:
+        """Keep a run: in memory, for this sweep's tables, if it cannot be written."""
+        record = {"version": VERSION, "time_limit_seconds": self._time_limit, **run._asdict()}
         try:
             output = Output(self.path / self.file_of(name))
             output.write(json.dumps(record, allow_nan=False).encode())
@@ -44,18 +54,18 @@ class Folder:
                 return
         except InputError as error:
             fail_at_end(error)
-        self._unsaved[name] = report
+        self._unsaved[name] = run
 
-    def load(self, name: str) -> Json | None:
-        """A run's report. None if it is missing, damaged, or cut short by another time limit."""
+    def load(self, name: str) -> Finished | None:
+        """A finished run. None if it is missing, damaged, or cut short by another time limit."""
         if name in self._unsaved:
             return self._unsaved[name]
         try:
             record = json.loads((self.path / self.file_of(name)).read_bytes())
-            report: Json = record["report"]
-            cut_short = report["sampling"]["stopped"] == "time-limit"
+            run = Finished(record["report"], record["samples"])
+            cut_short = run.report["sampling"]["stopped"] == "time-limit"
             stale = cut_short and record["time_limit_seconds"] != self._time_limit
-            return None if stale or record["version"] != VERSION else report
+            return None if stale or record["version"] != VERSION else run
         except (OSError, ValueError, LookupError, TypeError, RecursionError):
             return None
 

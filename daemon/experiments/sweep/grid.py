@@ -1,24 +1,29 @@
-"""The grid: a scenario, the keys to vary with their values, and the seeds."""
+"""The grid: the scenarios, the keys to vary with their values, and the seeds."""
 
 import json
 import math
 import re
 import reprlib
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
 
+from gmplsd.daemon.experiments.sweep.naming import scenario_labels
 from gmplsd.daemon.scenario import Scenario, build_scenario
 from gmplsd.daemon.scenario.keys import parse_key
 from gmplsd.daemon.scenario.model import Origin
+from gmplsd.daemon.scenario.reading import check_origin
 from gmplsd.daemon.scenario.variants import variant
 from gmplsd.topology.documents import parse_document
 from gmplsd.topology.errors import ArgumentError, InputError
 
 MOST_RUNS = 100_000
+SCENARIO = "scenario"
+"""The key of the axis that several scenarios make."""
 
 _NUMBER = r"(\d{1,20}(?:\.\d{1,20})?) *([^\W\d]*|%)"
 _RANGE = re.compile(rf"{_NUMBER} *\.\. *{_NUMBER}(?: *: *{_NUMBER})?")
@@ -36,35 +41,74 @@ class Axis(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """Every combination of the axes' values, each run with every seed."""
+    """Every combination of a scenario and the varied values, each run with every seed."""
 
     origin: Origin
-    axes: Sequence[Axis]
+    varied: Sequence[Axis]
     seeds: Sequence[int] | None
-    """None for the scenario's own."""
+    """None for the first scenario's own."""
+    others: Sequence[Origin] = ()
+    """The scenarios that are compared with the first."""
 
     def __post_init__(self) -> None:
         runs = math.prod(len(axis.values) for axis in self.axes) * len(self.seeds or [0])
         if runs > MOST_RUNS:
             raise InputError(f"the grid has {runs:,} runs, and the limit is {MOST_RUNS:,}")
 
+    @cached_property
+    def axes(self) -> Sequence[Axis]:
+        """Those that are varied, after that of the scenarios if there are several."""
+        return [Axis(SCENARIO, list(self._origins)), *self.varied] if self.others else self.varied
+
+    @cached_property
+    def _origins(self) -> dict[str, Origin]:
+        origins = [self.origin, *self.others]
+        return dict(zip(scenario_labels(origins), origins, strict=True))
+
+    def lasting(self, duration: str) -> "Grid":
+        """The grid with this duration in every scenario."""
+        origins = (self.origin, *self.others)
+        first, *others = (variant(each, [("duration", duration)], "duration") for each in origins)
+        return replace(self, origin=first, others=others)
+
     def points(self) -> Iterator[Point]:
         """In order: the last axis changes fastest."""
         return product(*(axis.values for axis in self.axes))
 
+    def origin_of(self, point: Point) -> Origin:
+        """The scenario that a point varies."""
+        return self._origins[point[0]] if self.others else self.origin
+
     def scenario(self, point: Point) -> Scenario:
         """The checked scenario at a point."""
-        keys = (axis.key for axis in self.axes)
-        document, folder = variant(self.origin, zip(keys, point, strict=True), "vary")
+        origin = self.origin_of(point)
+        if not self.varied and origin.document.file:
+            return check_origin(origin)  # Its errors can name their lines.
+        changes = zip((axis.key for axis in self.varied), point[bool(self.others) :], strict=True)
+        document, folder = variant(origin, changes, "vary")
         try:
             return build_scenario(document.data, folder)
         except InputError as error:
-            raise InputError(str(error), document.file, f"with {self.describe(point)}") from None
+            place = f"with {self.describe(point)}" if point else None
+            raise InputError(str(error), document.file, place) from None
 
     def describe(self, point: Point) -> str:
         """A point as `key=value, key=value`."""
-        pairs = zip(self.axes, point, strict=True)
-        return ", ".join(f"{axis.key}={label(value)}" for axis, value in pairs)
+        return describe(self.settings(point))
+
+    def settings(self, point: Point) -> dict[str, Any]:
+        """A point's values by their keys."""
+        return {axis.key: value for axis, value in zip(self.axes, point, strict=True)}
+
+
+def describe(settings: Mapping[str, Any]) -> str:
+    """A point's settings as `key=value, key=value`."""
+    return ", ".join(f"{key}={label(value)}" for key, value in settings.items())
+
+
+def identity(settings: Mapping[str, Any]) -> tuple[str, ...]:
+    """What tells points apart. Values would not: 1 and true are equal in Python."""
+    return tuple(map(label, settings.values()))
 
 
 def label(value: object) -> str:

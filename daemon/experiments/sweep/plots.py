@@ -1,159 +1,252 @@
-"""A sweep's figure against its first axis: a panel for each class, a colour for the other axes."""
+"""A sweep's plots: each figure against an axis, and availability against capacity.
 
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
-from math import ceil, nan
+Each has a panel for each class, and a series for each combination of the other axes.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from math import ceil
 from typing import Any
 
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
 
-from gmplsd.daemon.experiments.sweep.entries import FIGURES, SummaryRow
-from gmplsd.daemon.experiments.sweep.grid import Axis, label
-from gmplsd.metrics.report.images import (
-    COLOURS,
-    DASHES,
-    MARKERS,
-    error_bars,
-    plain_ticks,
-    render,
-    short,
-)
-from gmplsd.topology.errors import InputError
-from gmplsd.topology.units import parse_duration, parse_km, parse_number, parse_ratio
+from gmplsd.daemon.experiments.sweep.entries import FIGURES, SummaryRow, SweepData, capacity_unit
+from gmplsd.daemon.experiments.sweep.grid import SCENARIO, identity
+from gmplsd.daemon.experiments.sweep.scales import Scale
+from gmplsd.daemon.experiments.sweep.series import Pen, Spot
+from gmplsd.metrics.report import formatting, images
+from gmplsd.metrics.report.images import MARKERS, SERIES_COLOURS, labels, plain_ticks, title
+from gmplsd.topology.names import counted
+from gmplsd.topology.services import DEFAULT_CLASS
 
 MOST_PANELS = 12
 MOST_SERIES = 24
-_MOST_TICKS = 10
-_WIDE = 30  # values that span more than this factor get a logarithmic scale
+_MOST_NAMED = 12  # points of a panel that are labelled with their value
+_RARE = 0.01  # A share or a rate below this gets a logarithmic scale.
+_LONG_SECONDS = 2.0  # Past this, times are drawn in seconds.
+_WORDS = FIGURES | {
+    "disruptions_per_year": "disruptions (per connection-year)",
+    "recovery_seconds": "mean recovery time",
+    "attempt_seconds": "mean time on attempts",
+    "recovery_blocking": "recovery blocking probability",
+    "setup_blocking": "set-up blocking probability",
+    "bandwidth_blocking": "share of bandwidth blocked",
+    "already_on_backup": "share of requests already on backup",
+    "satisfaction": "connections satisfied",
+}
 
-_Style = dict[str, Any]
-
-
-def plot(name: str, rows: list[SummaryRow], axes: Sequence[Axis]) -> bytes:
-    """The summary's rows of one figure as a PNG. Each of `axes` has several values."""
-    across, *others = axes
-    panels: dict[str, dict[str, list[SummaryRow]]] = defaultdict(lambda: defaultdict(list))
-    for row in rows:
-        panels[row.service_class][
-            ", ".join(label(row.settings[axis.key]) for axis in others)
-        ].append(row)
-    series = list(dict.fromkeys(each for panel in panels.values() for each in panel))
-    styles = _styles(series[:MOST_SERIES])
-    classes = list(panels)[:MOST_PANELS]
-    columns = 2 if len(classes) == 4 else min(len(classes), 3)
-    lines = ceil(len(classes) / columns)
-    scale = _Scale(across)
-    shown = (each for row in rows for each in (row.measured, row.predicted, row.predicted_high))
-    wide = _is_wide([each for each in shown if each is not None])
-
-    def draw(figure: Figure) -> None:
-        first = None
-        for index, service in enumerate(classes, 1):
-            panel = figure.add_subplot(lines, columns, index, sharey=first)
-            first = first or panel
-            for place, (each, style) in enumerate(styles.items()):
-                shift = 0.6 * (place - (len(styles) - 1) / 2) / len(styles)
-                _draw_series(panel, scale, panels[service][each], style, shift)
-            unit = " (s)" if name.endswith("_seconds") else ""
-            panel.set(title=short(service), ylabel=FIGURES[name] + unit)
-            panel.set_yscale("log" if wide else "linear")
-            if not wide:
-                panel.update_datalim([(0, 0)], updatex=False)  # or noise would fill the panel
-                panel.autoscale(axis="y")
-            scale.label(panel)
-        if others:
-            handles = [Line2D([], [], **style) for style in styles.values()]
-            title = "\n".join(axis.key for axis in others)
-            figure.legend(handles, map(short, styles), title=title, loc="outside right upper")
-        key = "Lines and bands: predicted, with bounds. Markers: measured, with 95% intervals."
-        if len(series) > MOST_SERIES or len(panels) > MOST_PANELS:
-            key += " Some series are only in summary.csv."
-        figure.supxlabel(key, fontsize="small", color="dimgrey")
-
-    return render(draw, (4.6 * columns + 1.8, 3.8 * lines + 0.5))
+_Key = tuple[str, ...]
 
 
-class _Scale:
-    """The places of an axis's values: by size if all are quantities, or else in turn."""
-
-    def __init__(self, axis: Axis) -> None:
-        self.key = axis.key
-        sizes = _sizes(axis.values)
-        self.continuous = sizes is not None
-        pairs = zip(map(label, axis.values), sizes or range(len(axis.values)), strict=True)
-        self.places: dict[str, float] = dict(sorted(pairs, key=lambda pair: pair[1]))
-
-    def place(self, row: SummaryRow) -> float:
-        return self.places[label(row.settings[self.key])]
-
-    def label(self, panel: Axes) -> None:
-        """Ticks are the values as they were written, less those that would collide."""
-        places = list(self.places.values())
-        panel.set(xlabel=self.key, xscale="log" if _is_wide(places) else "linear")
-        if not self.continuous:
-            panel.set_xlim(-0.5, len(places) - 0.5)
-        plain_ticks(panel)
-        along = panel.xaxis.get_transform().transform(places).ravel()
-        gap = (along[-1] - along[0]) / _MOST_TICKS if self.continuous else 0
-        ticks, last = {}, None
-        for (text, place), position in zip(self.places.items(), along, strict=True):
-            if last is None or position - last >= 0.99 * gap:
-                ticks[place], last = short(text), position
-        crowded = sum(map(len, ticks.values())) > 40
-        slant: dict[str, Any] = {"rotation": 30, "ha": "right"} if crowded else {}
-        panel.set_xticks(list(ticks), ticks.values(), **slant)
+def plots_of(result: SweepData) -> Iterator[tuple[str, "FigurePlot"]]:
+    """By name, each plot that has something to show."""
+    keys = [axis.key for axis in result.axes]
+    # Scenarios are series, if anything else can go across.
+    axes = sorted(result.axes, key=lambda axis: axis.key == SCENARIO)
+    scales = [Scale(axis, keys) for axis in axes if len(axis.values) > 1]
+    refused: Counter[_Key] = Counter()
+    figures = defaultdict(list)
+    for row in result.summary:
+        figures[row.figure].append(row)
+        refused[identity(row.settings)] += row.refused if row.figure == "unavailability" else 0
+    shown = [name for name in FIGURES if any(row.above_zero for row in figures[name])]
+    for name in shown:
+        yield name, FigurePlot(figures[name], scales[0], scales[1:], refused)
+    rows = [row for row in figures["unavailability"] if row.wavelength_links or row.refused]
+    schemes = [each for each in scales if each.key.rpartition(".")[2] in (SCENARIO, "protection")]
+    if any(row.above_zero for row in rows) and (
+        schemes or len({row.wavelength_links for row in rows}) > 1
+    ):
+        along = next((scale for scale in scales if scale.continuous), None)
+        others = [scale for scale in scales if scale is not along]
+        yield "capacity", CapacityPlot(rows, along, others, refused)
 
 
-def _draw_series(
-    panel: Axes, scale: _Scale, rows: list[SummaryRow], style: _Style, shift: float
-) -> None:
-    rows = sorted(rows, key=scale.place)
-    colour, shift = style["color"], 0 if scale.continuous else shift
-    xs = [scale.place(row) + shift for row in rows]
-    predicted = _with_gaps(row.predicted for row in rows)
-    low = _with_gaps(row.predicted_low for row in rows)
-    high = _with_gaps(row.predicted_high for row in rows)
-    if scale.continuous:
-        panel.plot(xs, predicted, color=colour, linestyle=style["linestyle"], linewidth=1.2)
-        panel.fill_between(xs, low, high, color=colour, alpha=0.15, linewidth=0)
-    else:
-        panel.plot(xs, predicted, "_", color=colour, markersize=16)
-        panel.vlines(xs, low, high, color=colour, alpha=0.15, linewidth=14)
-    if measured := [(row, row.measured) for row in rows if row.measured is not None]:
-        xs, ys = [scale.place(row) + shift for row, _ in measured], [y for _, y in measured]
-        bars = error_bars((row.low, y, row.high) for row, y in measured)
-        markers: _Style = style | {"linestyle": ""}
-        panel.errorbar(xs, ys, bars, capsize=3, elinewidth=1, **markers)
+class FigurePlot:
+    """One figure of the summary, `along` one axis."""
 
-
-def _with_gaps(values: Iterable[float | None]) -> list[float]:
-    return [nan if value is None else value for value in values]
-
-
-def _styles(series: list[str]) -> dict[str, _Style]:
-    shades = [colormaps["viridis"](0.9 * index / len(series)) for index in range(len(series))]
-    colours: Sequence[object] = COLOURS if len(series) <= len(COLOURS) else shades
-    return {
-        name: {
-            "color": colours[index],
-            "marker": MARKERS[index % len(MARKERS)],
-            "fillstyle": "none",  # series with the same seeds often coincide
-            "linestyle": DASHES[index % len(DASHES)],
+    def __init__(
+        self,
+        rows: Sequence[SummaryRow],
+        along: Scale | None,
+        others: Sequence[Scale],
+        refused: Counter[_Key],
+    ) -> None:
+        self._name = rows[0].figure
+        self._rows = sorted(rows, key=lambda row: along.place(row.settings) if along else 0)
+        self._along, self._others, self._refused = along, others, refused
+        self._classes = list(dict.fromkeys(row.service_class for row in rows))
+        self._series = {
+            self._series_of(row): ", ".join(scale.text(row.settings) for scale in others)
+            for row in rows
         }
-        for index, name in enumerate(series)
-    }
+        values = [
+            value
+            for row in rows
+            for value in (row.measured, row.predicted or row.predicted_high or row.predicted_low)
+            if value
+        ]
+        self._unit, self._factor = "", 1
+        if self._name.endswith("_seconds"):
+            self._unit, self._factor = ("s", 1) if max(values) > _LONG_SECONDS else ("ms", 1000)
+        elif self._name == "satisfaction":
+            self._unit, self._factor = "%", 100
+        rare = self._name == "unavailability" or (not self._unit and min(values) < _RARE)
+        self._logarithmic = rare or (self._unit != "%" and images.is_wide(values))
+        count = min(len(self._classes), MOST_PANELS)
+        self._columns = 2 if count == 4 else min(count, 3)
+        self._lines = ceil(count / self._columns)
+
+    def images(self, formats: Sequence[str]) -> dict[str, bytes]:
+        """Its file in each format."""
+        key_lines = ceil(min(len(self._series), MOST_SERIES) / 3) + 1 if self._others else 0
+        inches = 3.3 * self._columns + 2.2, 3.3 * self._lines + 0.7 + 0.25 * key_lines
+        return images.render_each(self._draw, inches, formats, dpi=150)
+
+    def _draw(self, figure: Figure) -> None:
+        measured = any(row.measured is not None for row in self._rows)
+        joined = bool(self._along and self._along.continuous)
+        pen, styles = Pen(self._factor, self._logarithmic, measured, joined), self._styles()
+        classes, colours = self._classes[:MOST_PANELS], images.class_colours(self._classes)
+        panels: list[Axes] = []
+        for name, heading in zip(classes, labels(classes, 30, 2), strict=True):
+            first = panels[0] if panels else None
+            panel = figure.add_subplot(
+                self._lines, self._columns, len(panels) + 1, sharex=first, sharey=first
+            )
+            panels.append(panel)
+            panel.set_yscale("log" if self._logarithmic else "linear")
+            if self._classes != [DEFAULT_CLASS]:
+                panel.set_title(images.class_title(name, heading, len(self._classes)))
+            series = self._spots(name, list(styles))
+            for key, spots in series.items():
+                own = {} if self._others else {"color": colours[name]}
+                pen.series(panel, spots, styles[key] | own)
+            pen.promise(panel, series.values())
+            self._annotate(panel, [spot for spots in series.values() for spot in spots], pen)
+        self._set_limits(panels[0])
+        for panel in panels:
+            self._label_x(panel)
+        for index, panel in enumerate(panels):
+            column = index % self._columns
+            self._label_y(panel, column == 0, column == self._columns - 1 or panel is panels[-1])
+            panel.tick_params(labelleft=column == 0)
+            panel.grid(axis="y", color="#e6e6e6", linewidth=0.6)
+            panel.set_axisbelow(True)
+        if self._others:
+            self._add_key(figure, styles, joined)
+        images.caption(figure, [*self._opening(), *pen.caption(), *self._left_out()])
+
+    def _series_of(self, row: SummaryRow) -> _Key:
+        return identity({scale.key: row.settings[scale.key] for scale in self._others})
+
+    def _styles(self) -> dict[_Key, dict[str, Any]]:
+        keys = list(self._series)[:MOST_SERIES]
+        shades = [colormaps["viridis"](0.9 * index / len(keys)) for index in range(len(keys))]
+        colours: Sequence[object] = SERIES_COLOURS if len(keys) <= len(SERIES_COLOURS) else shades
+        return {
+            # Markers are hollow, since series with the same seeds often coincide.
+            key: {"color": colours[at], "marker": MARKERS[at % len(MARKERS)], "fillstyle": "none"}
+            for at, key in enumerate(keys)
+        }
+
+    def _spots(self, name: str, keys: list[_Key]) -> dict[_Key, list[Spot]]:
+        series = defaultdict(list)
+        for row in self._rows:
+            if row.service_class == name and (key := self._series_of(row)) in keys:
+                x = self._x(row, (keys.index(key) - (len(keys) - 1) / 2) / len(keys))
+                series[key].append(Spot(x, row, self._refused[identity(row.settings)]))
+        return series
+
+    def _x(self, row: SummaryRow, offset: float) -> float:
+        """Series stand side by side where the values are not quantities."""
+        assert self._along
+        return self._along.place(row.settings) + (0 if self._along.continuous else 0.6 * offset)
+
+    def _annotate(self, panel: Axes, spots: list[Spot], pen: Pen) -> None:
+        """The ticks name these points already."""
+
+    def _set_limits(self, panel: Axes) -> None:
+        """Noise must not fill the panel."""
+        low, high = panel.get_ylim()
+        if not self._logarithmic:
+            panel.set_ylim(0, 1.04 * high)
+        elif high < 4 * low:
+            panel.set_ylim((low * high) ** 0.5 / 2, (low * high) ** 0.5 * 2)
+
+    def _label_x(self, panel: Axes) -> None:
+        assert self._along
+        self._along.apply(panel)
+
+    def _label_y(self, panel: Axes, leftmost: bool, rightmost: bool) -> None:
+        if leftmost:
+            panel.set_ylabel(title(_WORDS[self._name], self._unit))
+        if rightmost and self._name == "unavailability":
+            images.promise_scale(panel, "right")
+
+    def _add_key(self, figure: Figure, styles: dict[_Key, dict[str, Any]], joined: bool) -> None:
+        handles = [
+            images.key(linestyle="-" if joined else "", **style) for style in styles.values()
+        ]
+        names = labels([self._series[key] for key in styles], 36, 2)
+        widest = max(len(line) for name in names for line in name.split("\n"))
+        columns = min(len(names), max(1, int(figure.get_figwidth() * 11 / (widest + 7))))
+        heading = images.wrapped("; ".join(scale.title for scale in self._others), figure)
+        figure.legend(handles, names, title=heading, loc="outside upper center", ncols=columns)
+
+    def _opening(self) -> list[str]:
+        pooled = self._name in ("unavailability", "disruptions_per_year")
+        return ["Each value is the mean over a class's connections."] if pooled else []
+
+    def _left_out(self) -> Iterator[str]:
+        if len(self._classes) > MOST_PANELS:
+            yield f"The first {MOST_PANELS} of {len(self._classes):,} classes are drawn."
+        if len(self._series) > MOST_SERIES:
+            yield f"The first {MOST_SERIES} of {len(self._series):,} series are drawn."
+        unknown = (row for row in self._rows if not (row.seeds or row.above_zero))
+        if lost := sum(bool(row.refused) for row in unknown):
+            yield f"Not drawn: {counted(lost, 'case')} in which a whole class was refused."
 
 
-def _sizes(values: list[Any]) -> list[float] | None:
-    for parse in (parse_number, parse_ratio, parse_duration, parse_km):
-        with suppress(InputError):
-            return [float(parse(value)) for value in values]
-    return None
+class CapacityPlot(FigurePlot):
+    """Availability against capacity. The points of a series are joined `along` a quantity."""
 
+    def _x(self, row: SummaryRow, offset: float) -> float:
+        return row.wavelength_links or 0
 
-def _is_wide(values: Sequence[float]) -> bool:
-    return bool(values) and 0 < _WIDE * min(values) < max(values)
+    def _annotate(self, panel: Axes, spots: list[Spot], pen: Pen) -> None:
+        for x, row, _ in spots if self._names_points() else ():
+            if self._along and (y := pen.height(row)):
+                text = self._along.text(row.settings)
+                panel.annotate(text, (x, y), (9, 3), textcoords="offset points", fontsize="small")
+
+    def _names_points(self) -> bool:
+        return bool(self._along) and len(self._rows) <= _MOST_NAMED * len(self._classes)
+
+    def _set_limits(self, panel: Axes) -> None:
+        super()._set_limits(panel)
+        panel.invert_yaxis()  # so that better is higher
+        panel.set_xlim(0, 1.15 * max(row.wavelength_links or 0 for row in self._rows))
+
+    def _label_x(self, panel: Axes) -> None:
+        panel.set_xlabel(title("capacity", capacity_unit(self._rows)))
+        plain_ticks(panel)
+        panel.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=(1, 2, 5, 10)))
+        panel.xaxis.set_major_formatter("{x:,.0f}")
+
+    def _label_y(self, panel: Axes, leftmost: bool, rightmost: bool) -> None:
+        panel.yaxis.set_major_formatter(lambda value, _: formatting.availability(value))
+        if leftmost:
+            panel.set_ylabel("Availability")
+        if rightmost:
+            images.promise_scale(panel, "right", availability=False)
+
+    def _opening(self) -> list[str]:
+        sentences = ["Availability is the mean over a class; capacity is that of all classes."]
+        if self._along:
+            what = "Labels" if self._names_points() else "Along each line"
+            sentences.append(f"{what}: {self._along.title[0].lower()}{self._along.title[1:]}.")
+        return sentences

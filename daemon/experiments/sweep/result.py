@@ -36,7 +36,7 @@ class SweepResult(SweepData):
             name: [row.to_dict() for row in rows] for name, (_, rows) in self.tables().items()
         }
         axes = {axis.key: list(axis.values) for axis in self.axes}
-        return {"version": VERSION, "axes": axes, **tables, "notes": list(self.notes)}
+        return {"version": VERSION, "axes": axes, **tables, "notes": [*self.unlike, *self.notes]}
 
     def to_dataframe(self, table: Literal["summary", "results", "runs"] = "summary") -> "DataFrame":
         """A table, with the columns of its CSV file."""

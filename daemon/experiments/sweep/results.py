@@ -1,41 +1,54 @@
 """The rows of a sweep's tables, collected from its reports one at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import astuple
 from functools import partial
 from math import inf
 from typing import Any, NamedTuple
 
-from gmplsd.daemon.experiments.sweep.entries import FigureRow, RunRow
-from gmplsd.daemon.experiments.sweep.grid import Axis, Point
+from gmplsd.daemon.experiments.sweep.draws import Likeness
+from gmplsd.daemon.experiments.sweep.entries import FigureRow, RunRow, SummaryRow
+from gmplsd.daemon.experiments.sweep.folder import Finished
+from gmplsd.daemon.experiments.sweep.grid import Grid, Point, describe, identity
+from gmplsd.daemon.experiments.sweep.pairing import PairableRun
+from gmplsd.daemon.experiments.sweep.summary import PointSummary
 from gmplsd.metrics.judgements import Standing
+from gmplsd.metrics.measurement.differences import Sample
 from gmplsd.metrics.report.entries import ClassEntry
 from gmplsd.metrics.report.result import Report
-from gmplsd.metrics.report.serialising import Json, dump
+from gmplsd.metrics.report.serialising import dump, load
+from gmplsd.topology.names import counted
 from gmplsd.topology.schemes import TRAITS, Protection
 
 
 class Cell(NamedTuple):
-    """One run's place in the grid, and the name that it is kept under."""
+    """One run's place in the grid, the name that it is kept under, and what it shares."""
 
     point: Point
     seed: int
     name: str
+    likeness: Likeness
+    """Its likeness to the first point."""
 
 
 class Results:
-    """The rows so far, in the order in which their runs were added."""
+    """The rows so far. Runs are added in the grid's order."""
 
-    def __init__(self, axes: Sequence[Axis]) -> None:
-        self.axes = axes
+    def __init__(self, grid: Grid) -> None:
+        self._grid = grid
+        self._first_point = identity(grid.settings(next(grid.points())))
+        self._first_runs: dict[int, PairableRun] = {}
+        self._points: defaultdict[tuple[str, ...], PointSummary] = defaultdict(PointSummary)
+        self._unlike: defaultdict[str, dict[str, None]] = defaultdict(dict)
         self.runs: list[RunRow] = []
         self.figures: list[FigureRow] = []
         self.notes: dict[str, None] = {}
 
-    def add(self, cell: Cell, document: Json, file: str) -> None:
-        """Add a finished run, from the report in its file."""
-        report = Report.from_dict(document | {"connections": {}})  # No row comes of them.
-        settings, used = self.settings(cell.point), report.capacity
+    def add(self, cell: Cell, run: Finished, file: str) -> None:
+        """Add a finished run, from its file."""
+        report = Report.from_dict(run.report | {"connections": {}})  # No row comes of them.
+        settings, used = self._grid.settings(cell.point), report.capacity
         self.runs.append(
             RunRow(
                 settings=settings,
@@ -58,24 +71,54 @@ class Results:
                 in_time=_in_time(report),
             )
         )
-        for name, entry in report.classes.items():
-            self.figures += _figure_rows(settings, cell.seed, name, entry, report.emulated)
+        rows = [
+            row
+            for name, entry in report.classes.items()
+            for row in _figure_rows(settings, cell.seed, name, entry, report.emulated)
+        ]
+        self.figures += rows
+        self._points[identity(settings)].add(report, rows)
+        samples = {
+            name: {figure: load(Sample, sample) for figure, sample in figures.items()}
+            for name, figures in run.samples.items()
+        }
+        self._compare(cell, PairableRun(report, rows, samples), report.emulated)
         self.notes |= dict.fromkeys([*report.warnings, *report.notes])
 
     def add_missing(self, cell: Cell, error: str | None) -> None:
         """Add a run that failed, or that has yet to run."""
         self.runs.append(
             RunRow(
-                settings=self.settings(cell.point),
+                settings=self._grid.settings(cell.point),
                 seed=cell.seed,
                 status="pending" if error is None else "failed",
                 error=error,
             )
         )
 
-    def settings(self, point: Point) -> dict[str, Any]:
-        """A point's values by their keys."""
-        return {axis.key: value for axis, value in zip(self.axes, point, strict=True)}
+    def summary(self) -> Iterator[SummaryRow]:
+        """A row for each point, class and figure."""
+        for point in self._points.values():
+            yield from point.rows()
+
+    def unlike(self) -> tuple[str, ...]:
+        """A sentence for each reason why points did not meet the first one's failures."""
+        return tuple(
+            f"Not the same failures as the first point, at {first}"
+            + (f" and {counted(len(others), 'other point')}" if others else "")
+            + f": {reason}."
+            for reason, (first, *others) in self._unlike.items()
+        )
+
+    def _compare(self, cell: Cell, run: PairableRun, emulated: bool) -> None:
+        settings = self._grid.settings(cell.point)
+        if identity(settings) == self._first_point:
+            self._first_runs[cell.seed] = run
+        elif first := self._first_runs.get(cell.seed):
+            likeness = run.likeness(first, cell.likeness) if emulated else None
+            self._points[identity(settings)].compare(run.pairs(first), likeness)
+            if likeness and likeness.reason:
+                self._unlike[likeness.reason][describe(settings)] = None
 
 
 def _promises(report: Report, standing: Standing) -> str | None:
@@ -110,9 +153,11 @@ def _figure_rows(
     settings: dict[str, Any], seed: int, name: str, entry: ClassEntry, emulated: bool
 ) -> Iterator[FigureRow]:
     row = partial(FigureRow, settings=settings, seed=seed, service_class=name)
-    for key, figure in entry.figures.items():
+    # A class whose connections were all refused has no figure, and must not vanish.
+    refused = {"unavailability": entry.unavailability} if entry.refused else {}
+    for key, figure in (refused | entry.figures).items():
         values = dump(figure)
-        if not emulated:  # There is nothing to compare with.
+        if not emulated or key not in entry.figures:  # There is nothing to compare with.
             values["verdict"] = None
         yield row(figure=key, **values)
     unjudged = partial(row, low=None, high=None, verdict=None, resolution=None)

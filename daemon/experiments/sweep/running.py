@@ -4,7 +4,8 @@ from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from dataclasses import replace
 
-from gmplsd.daemon.experiments.sweep.folder import Folder
+from gmplsd.daemon.experiments.sweep.draws import Draws
+from gmplsd.daemon.experiments.sweep.folder import Finished, Folder
 from gmplsd.daemon.experiments.sweep.grid import Grid
 from gmplsd.daemon.experiments.sweep.results import Cell, Results
 from gmplsd.daemon.experiments.sweep.tasks import Outcome, Task, TaskMaker
@@ -16,12 +17,14 @@ Runner = Callable[[Iterator[Task]], Generator[Outcome, None, None]]
 
 def cells_of(grid: Grid, maker: TaskMaker) -> list[Cell]:
     """Every run of the grid, in order. This checks each point, before anything runs."""
-    cells = []
+    cells, first = [], None
     with counting("Checking the grid", list(grid.points())) as points:
         for point in points:
             scenario = grid.scenario(point)
-            digest, seeds = maker.digest(scenario), grid.seeds or [scenario.seed]
-            cells += [Cell(point, seed, f"{digest}-{seed}") for seed in seeds]
+            draws, digest = Draws(scenario), maker.digest(scenario)
+            first = first or (draws, grid.seeds or [scenario.seed])
+            likeness = draws.likeness(first[0])
+            cells += [Cell(point, seed, f"{digest}-{seed}", likeness) for seed in first[1]]
     return cells
 
 
@@ -44,20 +47,20 @@ class Sweep:
         if not self.pending:
             return
         with closing(runner(self._tasks(list(self.pending.values())))) as outcomes:
-            for name, report, error in outcomes:
+            for name, report, error, samples in outcomes:
                 if report is None:
                     self.errors[name] = str(error)
                 else:
-                    self._folder.save(name, report)
+                    self._folder.save(name, Finished(report, samples or {}))
                 yield self.pending.pop(name)
 
     def results(self) -> Results:
         """What the folder holds of the grid."""
-        results = Results(self._grid.axes)
+        results = Results(self._grid)
         with counting("Collecting the results", self._cells) as cells:
             for cell in cells:
-                if cell.name not in self.pending and (report := self._folder.load(cell.name)):
-                    results.add(cell, report, self._folder.file_of(cell.name))
+                if cell.name not in self.pending and (run := self._folder.load(cell.name)):
+                    results.add(cell, run, self._folder.file_of(cell.name))
                 else:
                     results.add_missing(cell, self.errors.get(cell.name))
         return results
@@ -70,6 +73,6 @@ class Sweep:
                 point, scenario = cell.point, self._grid.scenario(cell.point)
                 digest = self._maker.digest(scenario)
             if not cell.name.startswith(digest):
-                file = self._grid.origin.document.file
+                file = self._grid.origin_of(cell.point).document.file
                 raise InputError("its topology changed during the sweep", file)
             yield self._maker.task(cell.name, replace(scenario, seed=cell.seed))

@@ -1,22 +1,111 @@
-"""A sweep's summary: each figure's mean over the seeds, with its interval."""
+"""A sweep's summary: each figure's mean over the seeds, and its difference from the first point."""
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from statistics import mean, stdev
+from typing import Literal
 
+from gmplsd.daemon.experiments.sweep.draws import Likeness, Share
 from gmplsd.daemon.experiments.sweep.entries import FigureRow, SummaryRow
-from gmplsd.daemon.experiments.sweep.grid import label
+from gmplsd.daemon.experiments.sweep.pairing import Pair
+from gmplsd.metrics.judgements import Standing
+from gmplsd.metrics.measurement import differences
+from gmplsd.metrics.report.entries import Capacity, Promises, ReportData
 
 _Interval = tuple[float | None, float | None]
 
+_WORST_FIRST: tuple[Standing, ...] = ("missed", "undecided", "kept")
+_FEWEST_FIRST: tuple[Share, ...] = ("none", "some", "all")
+_LIMITED = ("recovery_seconds", "recovery_p99_seconds", "single_cut_seconds")
 
-def summarise(figures: Iterable[FigureRow]) -> tuple[SummaryRow, ...]:
-    """A row for each point, class and figure."""
-    groups = defaultdict(list)
-    for row in figures:
-        groups[*map(label, row.settings.values()), row.service_class, row.figure].append(row)
-    return tuple(map(_over_seeds, groups.values()))
+
+class PointSummary:
+    """The runs of one point, gathered over its seeds."""
+
+    def __init__(self) -> None:
+        self._figures: defaultdict[tuple[str, str], list[FigureRow]] = defaultdict(list)
+        self._pairs: defaultdict[tuple[str, str], list[Pair]] = defaultdict(list)
+        self._promises: defaultdict[str, list[Promises]] = defaultdict(list)
+        self._refused: Counter[str] = Counter()
+        self._capacities: list[Capacity] = []
+        self._grid: Literal["fixed", "flexible"] | None = None
+        self._shares: set[Share] = set()
+
+    def add(self, report: ReportData, rows: Iterable[FigureRow]) -> None:
+        """Add a run."""
+        for row in rows:
+            self._figures[row.service_class, row.figure].append(row)
+        for name, entry in report.classes.items():
+            self._promises[name].append(entry.promises)
+            self._refused[name] = max(self._refused[name], entry.refused)
+        self._capacities += [report.capacity] if report.capacity else []
+        self._grid = report.spectrum.grid if report.spectrum else None
+
+    def compare(self, pairs: Iterable[Pair], likeness: Likeness | None) -> None:
+        """Add a run's figures beside those of the first point. A prediction has no likeness."""
+        for pair in pairs:
+            self._pairs[pair.ours.service_class, pair.ours.figure].append(pair)
+        self._shares |= {likeness.share} if likeness else set()
+
+    def rows(self) -> Iterator[SummaryRow]:
+        """A row for each class and figure."""
+        for (name, figure), rows in self._figures.items():
+            row = replace(
+                _over_seeds(rows),
+                refused=self._refused[name],
+                wavelength_links=_mean_if_known([c.wavelength_links for c in self._capacities]),
+                spare=_mean_if_known([each.spare for each in self._capacities]),
+                grid=self._grid,
+            )
+            row = _with_promise(row, self._promises[name])
+            if pairs := self._pairs.get((name, figure)):
+                share = min(self._shares, key=_FEWEST_FIRST.index, default=None)
+                row = replace(_with_difference(row, pairs), same_failures=share)
+            yield row
+
+
+def _with_promise(row: SummaryRow, seeds: list[Promises]) -> SummaryRow:
+    kind = "availability" if row.figure == "unavailability" else "recovery_limit"
+    promises = [promise for each in seeds if (promise := each.made().get(kind))]
+    if not promises or row.figure not in ("unavailability", *_LIMITED):
+        return row
+    # Fifteen places hide the error of 1 − A.
+    allowed = (
+        promises[0].promised if row.figure in _LIMITED else round(1 - promises[0].promised, 15)
+    )
+    standing = min((promise.standing for promise in promises), key=_WORST_FIRST.index)
+    return replace(row, promised=allowed, standing=standing)
+
+
+def _with_difference(row: SummaryRow, pairs: list[Pair]) -> SummaryRow:
+    def apart(ours: str, first: str) -> float | None:
+        sides = ((getattr(pair.ours, ours), getattr(pair.first, first)) for pair in pairs)
+        return _mean_if_known([None if a is None or b is None else a - b for a, b in sides])
+
+    row = replace(
+        row,
+        predicted_difference=apart("predicted", "predicted"),
+        predicted_difference_low=apart("predicted_low", "predicted_high"),
+        predicted_difference_high=apart("predicted_high", "predicted_low"),
+    )
+    if not (seeds := [pair.difference for pair in pairs if pair.difference]):
+        return row
+    low, high = differences.interval(seeds) or (None, None)
+    if low is not None and high is not None and _is_share(row.figure):
+        low, high = max(low, -1.0), min(high, 1.0)
+    return replace(
+        row,
+        difference=mean(seed.value for seed in seeds),
+        difference_low=low,
+        difference_high=high,
+        paired=all(seed.paired for seed in seeds),
+    )
+
+
+def _is_share(figure: str) -> bool:
+    return not figure.endswith(("_seconds", "_per_year", "_per_request"))
 
 
 def _over_seeds(rows: list[FigureRow]) -> SummaryRow:
@@ -26,7 +115,7 @@ def _over_seeds(rows: list[FigureRow]) -> SummaryRow:
     if first.figure == "satisfaction":  # Its range is no interval round the measurement.
         intervals = [(None, None)] * len(values)
     low, high = _interval(values, intervals)
-    if high is not None and not first.figure.endswith(("_seconds", "_per_year", "_per_request")):
+    if high is not None and _is_share(first.figure):
         high = min(high, 1.0)
     verdicts = Counter(row.verdict for row in rows)
     return SummaryRow(
@@ -48,7 +137,7 @@ def _over_seeds(rows: list[FigureRow]) -> SummaryRow:
 
 def _mean_if_known(values: Sequence[float | None]) -> float | None:
     known = [value for value in values if value is not None]
-    return mean(known) if len(known) == len(values) else None
+    return mean(known) if known and len(known) == len(values) else None
 
 
 def _interval(values: Sequence[float], intervals: Sequence[_Interval]) -> _Interval:

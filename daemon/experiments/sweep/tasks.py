@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from gmplsd import daemon, metrics, protocol, topology
 from gmplsd.daemon.scenario import Scenario, dump_scenario
-from gmplsd.metrics.report.serialising import Json
+from gmplsd.metrics.report.serialising import Json, dump
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.plugins.bundle import PluginBundle
 from gmplsd.topology.plugins.digest import source_digest
@@ -32,6 +32,8 @@ class Outcome(NamedTuple):
     name: str
     report: Json | None = None
     error: str | None = None
+    samples: Json | None = None
+    """By class and figure, the batches that pair it with another run."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,24 +49,28 @@ class Task:
         """Run it, unless it is abandoned first. A failure must not cost the other runs."""
         try:
             with self.plugins.unpacked():
-                report = self._report(abandoned)
+                report, samples = self._results(abandoned)
         except InputError as error:
             return Outcome(self.name, error=str(error))
         except Exception as error:
             return Outcome(self.name, error=repr(error))
         if report["sampling"]["stopped"] == "interrupted":
             return Outcome(self.name, error="it was abandoned")
-        return Outcome(self.name, report)
+        return Outcome(self.name, report, samples=samples)
 
-    def _report(self, abandoned: Callable[[], bool]) -> Json:
+    def _results(self, abandoned: Callable[[], bool]) -> tuple[Json, Json]:
         if self.options.predict:
             from gmplsd.daemon.experiments.reporting import predict
 
-            return predict(self.scenario)
+            return predict(self.scenario), {}
         from gmplsd.daemon.experiments.run import Run
 
         run = Run(self.scenario, self.options.precision, self.options.time_limit)
-        return run.execute(progress=lambda _: run.interrupt() if abandoned() else None)
+        report = run.execute(progress=lambda _: run.interrupt() if abandoned() else None)
+        return report, {
+            name: {figure: dump(sample) for figure, sample in samples.items()}
+            for name, samples in run.samples().items()
+        }
 
 
 class TaskMaker:

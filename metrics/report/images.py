@@ -158,9 +158,11 @@ def labels(names: Sequence[str], width: int = 24, lines: int = 1) -> list[str]:
 
 
 def _shared_start(texts: list[str]) -> str:
-    """The whole words with which all of them start."""
+    """The whole words with which all of them start, but for the last, which gives a context."""
     same = takewhile(lambda letters: len(set(letters)) == 1, zip(*texts, strict=False))
-    return re.sub(r"[^\W_]+$", "", "".join(letters[0] for letters in same))
+    return re.sub(
+        r"[^\W_]{0,12}[\W_]{0,2}[^\W_]{0,12}$", "", "".join(letters[0] for letters in same)
+    )
 
 
 def _without(text: str, start: str, end: str, room: int) -> str:

@@ -79,7 +79,8 @@ def _sections(report: ReportData, network: Network | None, layout: Layout | None
         blocks = list(allocations(network, layout)) if layout else []
         draw, inches = partial(spectrum_plot.draw, network, blocks), spectrum_plot.inches(network)
         yield from _section("Spectrum", _plots(_plot(draw, spectrum_plot.caption(blocks), inches)))
-    headings = "connection", "class", *PROMISED, ">unavailability", *_COMPARISON, "main cause"
+    compared = (heading for heading in _COMPARISON if heading != ">bounds")
+    headings = "connection", "class", *PROMISED, ">unavailability", *compared, "main cause"
     yield from _section("Worst connections", _table(Table(headings, _connection_rows(report))))
     refused = Table(("connection", "reason"), wording.refusals(report))
     yield from _section("Refused", _table(refused))
@@ -106,9 +107,12 @@ def _figure_rows(report: ReportData) -> Iterator[Sequence[str]]:
 
 def _connection_rows(report: ReportData) -> Iterator[Sequence[str]]:
     for name, entry in wording.worst_connections(report)[:SHOWN]:
-        promised = wording.as_promised(report, entry.unavailability)
-        compared = _compared("unavailability", entry.unavailability)
-        verdict = "disagrees" if entry.disagrees else entry.unavailability.verdict
+        figure = entry.unavailability
+        promised = wording.as_promised(report, figure)
+        measured, interval, _, _, resolution = _compared("unavailability", figure)
+        predicted = formatting.predicted_within("unavailability", figure)
+        compared = measured, interval, predicted, resolution
+        verdict = "disagrees" if entry.disagrees else figure.verdict
         yield name, entry.service_class, *promised, *compared, verdict, wording.cause(entry)
 
 

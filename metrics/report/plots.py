@@ -1,5 +1,6 @@
 """The plots of the report's page. Each leaves its figure empty if it has nothing to show."""
 
+from bisect import bisect_left
 from typing import Any
 
 import numpy as np
@@ -103,6 +104,14 @@ def recovery_times(report: ReportData, canvas: Figure) -> None:
     axes, (names, colours) = canvas.subplots(), _styles(report)
     histograms = [entry.recovery_histogram for entry in shown.values()]
     used = [at for each in histograms for at, bucket in enumerate(each) if bucket.hits]
+    limits = {
+        name: limit.promised
+        for name, each in shown.items()
+        if (limit := each.promises.recovery_limit)
+    }
+    tops = [bucket.up_to_seconds for bucket in histograms[0] if bucket.up_to_seconds is not None]
+    limits = {name: limit for name, limit in limits.items() if tops[0] <= limit <= tops[-1]}
+    used += [bisect_left(tops, limit) for limit in limits.values()]
     buckets = range(max(0, min(used) - 1), min(len(histograms[0]), max(used) + 2))
     width = 0.85 / len(shown)
     bars = [
@@ -120,20 +129,11 @@ def recovery_times(report: ReportData, canvas: Figure) -> None:
     axes.set_xticks(list(edges), edges.values())
     axes.set(xlabel="Recovery time (ms)", ylabel="Share of the class's hits (%)")
     keys: list[tuple[Any, str]] = [*zip(bars, map(names.__getitem__, shown), strict=True)]
-    for name, entry in shown.items():
-        limit = entry.promises.recovery_limit
-        if limit and (place := _among(bounds, limit.promised)) is not None:
-            line = axes.axvline(place, color=colours[name], linestyle=":")
-            keys.append((line, f"limit of {names[name]}"))
+    for name, limit in limits.items():
+        place = float(np.interp(limit, tops, range(len(tops)))) + 0.5
+        line = axes.axvline(place, color=colours[name], linestyle=":")
+        keys.append((line, f"limit of {names[name]}"))
     canvas.legend(*zip(*keys, strict=True), loc="outside right upper")
-
-
-def _among(bounds: dict[float, float | None], seconds: float) -> float | None:
-    """Where a time stands among the bounds of the buckets, unless it is outside them."""
-    known = {place: bound for place, bound in bounds.items() if bound is not None}
-    if not known or not min(known.values()) <= seconds <= max(known.values()):
-        return None
-    return float(np.interp(seconds, list(known.values()), list(known)))
 
 
 def _styles(report: ReportData) -> tuple[dict[str, str], dict[str, str]]:

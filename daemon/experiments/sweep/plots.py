@@ -122,10 +122,10 @@ class FigurePlot:
             if self._classes != [DEFAULT_CLASS]:
                 panel.set_title(images.class_title(name, heading, len(self._classes)))
             series = self._spots(name, list(styles))
+            own = {} if self._others else {"color": colours[name]}
             for key, spots in series.items():
-                own = {} if self._others else {"color": colours[name]}
                 pen.series(panel, spots, styles[key] | own)
-            pen.promise(panel, series.values())
+            pen.promise(panel, [(spots, styles[key]["color"]) for key, spots in series.items()])
             self._annotate(panel, [spot for spots in series.values() for spot in spots], pen)
         self._set_limits(panels[0])
         for panel in panels:
@@ -194,7 +194,7 @@ class FigurePlot:
         names = labels([self._series[key] for key in styles], 36, 2)
         widest = max(len(line) for name in names for line in name.split("\n"))
         columns = min(len(names), max(1, int(figure.get_figwidth() * 11 / (widest + 7))))
-        heading = images.wrapped("; ".join(scale.title for scale in self._others), figure)
+        heading = images.wrapped(", ".join(scale.title for scale in self._others), figure)
         figure.legend(handles, names, title=heading, loc="outside upper center", ncols=columns)
 
     def _opening(self) -> list[str]:

@@ -1,6 +1,6 @@
 """An axis of a sweep as a plot shows it: its title, and a place and a label for each value."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -48,19 +48,20 @@ class Scale:
             sizes, texts = [*range(len(written))], [*map(_in_words, axis.values)]
         self._places = dict(zip(written, sizes, strict=True))
         self._texts = dict(zip(written, texts, strict=True))
+        self._labels = dict(zip(written, labels(texts, 56), strict=True))
 
     @property
     def title(self) -> str:
         """Such as `Mean time to repair (h)`."""
         return title(self._words, self._unit)
 
-    def place(self, settings: Any) -> float:
+    def place(self, settings: Mapping[str, Any]) -> float:
         """Where a point stands along it."""
         return self._places[label(settings[self.key])]
 
-    def text(self, settings: Any) -> str:
+    def text(self, settings: Mapping[str, Any]) -> str:
         """A point's value, in the unit of the title."""
-        return self._texts[label(settings[self.key])]
+        return self._labels[label(settings[self.key])]
 
     def apply(self, panel: Axes) -> None:
         """Make it a panel's x axis. Ticks are at the values, less those that would collide."""

@@ -1,6 +1,6 @@
 """The marks of one series of a sweep's plot, and the caption that they need."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from math import nan
 from typing import Any, NamedTuple
 
@@ -74,22 +74,22 @@ class Pen:
                 self._drawn.add("missed")
                 panel.plot(x, y, "o", color=ALARM, markersize=13, fillstyle="none", zorder=4)
 
-    def promise(self, panel: Axes, series: Iterable[Sequence[Spot]]) -> None:
-        """One line across the panel or, where the promise itself varies, one for each series."""
-        lines = [(spots, self._ys(spots, "promised")) for spots in series]
-        levels = {self._scaled(spot.row.promised) for spots, _ in lines for spot in spots}
+    def promise(self, panel: Axes, series: Sequence[tuple[Sequence[Spot], object]]) -> None:
+        """One line across the panel or, where the promise varies, one in each series' colour."""
+        levels = {self._scaled(spot.row.promised) for spots, _ in series for spot in spots}
         if levels <= {None}:
             return
         self._drawn.add("promise")
-        style: dict[str, Any] = {"color": "black", "linestyle": ":", "linewidth": 1.2}
+        dotted: dict[str, Any] = {"linestyle": ":", "linewidth": 1.2}
         if len(levels) == 1:
-            panel.axhline(levels.pop() or 0, **style)
+            panel.axhline(levels.pop() or 0, color="black", **dotted)
             return
-        for spots, ys in lines:
-            xs = [spot.x for spot in spots]
-            if self._joined:
+        for spots, colour in series:
+            xs, ys = [spot.x for spot in spots], self._ys(spots, "promised")
+            style = dotted | {"color": colour}
+            if self._joined and len(set(xs)) > 1 and nan not in ys:
                 panel.plot(xs, ys, **style)
-            if not self._joined or len(set(xs)) == 1 or nan in ys:
+            else:
                 for x, y in zip(xs, ys, strict=True):
                     _dotted_stub(panel, x, y, style)
 
@@ -98,10 +98,7 @@ class Pen:
         ys, low, high = (
             self._ys(spots, name) for name in ("predicted", "predicted_low", "predicted_high")
         )
-        # A line needs two neighbours.
-        curved = self._joined and any(
-            nan not in ys[at : at + 2] and xs[at] != xs[at + 1] for at in range(len(xs) - 1)
-        )
+        curved = self._joined and len(set(xs)) > 1
         if any(y is not nan for y in ys):
             if not self._measured:
                 self._drawn.add("lone curve" if self._joined else "lone dash")
@@ -114,7 +111,7 @@ class Pen:
                 panel.plot(xs, ys, "_", color=colour, markersize=18)
         if any(b > 1.03 * a for a, b in zip(low, high, strict=True)):
             self._drawn.add("bounds")
-            if self._joined and len(set(xs)) > 1 and nan not in (*low, *high):
+            if curved and nan not in (*low, *high):
                 panel.fill_between(xs, low, high, color=colour, alpha=0.15, linewidth=0)
             else:
                 panel.vlines(xs, low, high, color=colour, alpha=0.15, linewidth=14)

@@ -106,7 +106,7 @@ def command(
 
 def _print_table(router: "Router", answers: list["Answer"], ranked: bool, lit: bool) -> None:
     numbers = [">km", ">hops", ">reliability", *PROMISED, *([">wavelength"] if lit else [])]
-    table = Table(("from", "to", "route", *numbers, "links"), _rows(router, answers, ranked, lit))
+    table = Table(("from", "to", "!route", *numbers, "links"), _rows(router, answers, ranked, lit))
     show([table, *(Text(note, wrap=False) for note in _notes(router, answers))])
 
 

@@ -104,13 +104,12 @@ def recovery_times(report: ReportData, canvas: Figure) -> None:
     axes, (names, colours) = canvas.subplots(), _styles(report)
     histograms = [entry.recovery_histogram for entry in shown.values()]
     used = [at for each in histograms for at, bucket in enumerate(each) if bucket.hits]
-    limits = {
-        name: limit.promised
-        for name, each in shown.items()
-        if (limit := each.promises.recovery_limit)
-    }
     tops = [bucket.up_to_seconds for bucket in histograms[0] if bucket.up_to_seconds is not None]
-    limits = {name: limit for name, limit in limits.items() if tops[0] <= limit <= tops[-1]}
+    limits = {
+        name: promise.promised
+        for name, entry in shown.items()
+        if (promise := entry.promises.recovery_limit) and tops[0] <= promise.promised <= tops[-1]
+    }
     used += [bisect_left(tops, limit) for limit in limits.values()]
     buckets = range(max(0, min(used) - 1), min(len(histograms[0]), max(used) + 2))
     width = 0.85 / len(shown)

@@ -67,7 +67,7 @@ class Draws:
             any(a == b for a, b in zip(self._traffic, first._traffic, strict=False)),
             any(event in first._events for event in self._events),
         )
-        return Likeness("some" if any(shared) else "none", ", and ".join(found))
+        return Likeness("some" if any(shared) else "none", "; ".join(found))
 
 
 def _named(risks: list[Risk]) -> str:

@@ -74,7 +74,7 @@ class Pen:
                 self._drawn.add("missed")
                 panel.plot(x, y, "o", color=ALARM, markersize=13, fillstyle="none", zorder=4)
 
-    def promise(self, panel: Axes, series: Sequence[tuple[Sequence[Spot], object]]) -> None:
+    def promise(self, panel: Axes, series: Sequence[tuple[Sequence[Spot], Any]]) -> None:
         """One line across the panel or, where the promise varies, one in each series' colour."""
         levels = {self._scaled(spot.row.promised) for spots, _ in series for spot in spots}
         if levels <= {None}:
@@ -140,7 +140,7 @@ class Pen:
             if self._logarithmic and row.measured == 0 and row.high:
                 self._drawn |= {"intervals", "unseen"}
                 top = self._factor * row.high
-                panel.errorbar(x, top, [[top], [0]], **bar)
+                panel.errorbar(x, top, error_bars([(0, top, top)]), **bar)
 
     def _ys(self, spots: Sequence[Spot], field: str) -> list[float]:
         """Their heights. A gap is the one object `nan`, so that `is` and `in` find it."""

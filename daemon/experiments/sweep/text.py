@@ -49,6 +49,7 @@ def sweep_blocks(result: SweepData, notebook: bool = False) -> Iterator[Block]:
         sections.append(
             [*_table(result, place("summary"), title, rows, columns), _capacity(result)]
         )
+    sections.append([] if result.summary else ["Nothing was measured or predicted."])
     notes = [*_doubts(result, place), *result.unlike[:MOST_NOTES], *result.notes[:MOST_NOTES]]
     sections.append([f"Note: {line}" for line in notes])
     for index, section in enumerate(filter(None, sections)):

@@ -6,6 +6,7 @@ python -m tests.daemon.experiments.difference_coverage [CASE...]
 import sys
 
 import gmplsd
+from gmplsd.daemon.experiments.sweep import execution
 
 
 def links(names, mttf):
@@ -72,6 +73,8 @@ def held(case, seeds_each):
 
 
 if __name__ == "__main__":
+    # Starting a worker would take longer than most of these runs.
+    execution.run_locally = lambda tasks, **_: (task.perform() for task in tasks)
     for name in sys.argv[1:] or CASES:
         for each in (1, 4):
             found = list(held(name, each))

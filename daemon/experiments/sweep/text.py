@@ -1,4 +1,4 @@
-"""A sweep's result as lines and a table."""
+"""A sweep's result as lines and tables."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -144,8 +144,10 @@ def _differences(rows: list[SummaryRow]) -> list[_Column]:
         return signed(amount, formatting.number)
 
     def between(low: float | None, high: float | None) -> str:
-        if low is None or high is None:
-            return f"≥ {write(low)}" if low is not None else f"≤ {write(high)}" if high else UNKNOWN
+        if low is None:
+            return UNKNOWN if high is None else f"≤ {write(high)}"
+        if high is None:
+            return f"≥ {write(low)}"
         return write(low) if low == high else f"{write(low)} to {write(high)}"
 
     def bounds(row: SummaryRow) -> str:
@@ -191,9 +193,8 @@ def _capacity(result: SweepData) -> str:
 def _main_figures(result: SweepData) -> list[str]:
     """Unavailability, unless nothing ever goes down, and set-up blocking if there is any."""
     known = {row.figure for row in result.summary if row.above_zero or row.refused}
-    return [name for name in ("unavailability", "setup_blocking") if name in known] or [
-        "unavailability"
-    ]
+    main: list[str] = [name for name in ("unavailability", "setup_blocking") if name in known]
+    return main or ["unavailability"]
 
 
 def _doubts(result: SweepData, place: Callable[[str], str]) -> Iterator[str]:

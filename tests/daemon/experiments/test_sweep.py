@@ -191,7 +191,7 @@ def test_names_stay_text(tmp_path):
     grid = grid_of("failures.mttr=4h,8h", classes=classes, connections=[first])
     sweep = swept(grid, tmp_path, predict=True)
     assert table(sweep, "summary")[0]["class"] == f"'{name}"
-    assert files_of(sweep)["unavailability.png"].startswith(b"\x89PNG")
+    assert files_of(sweep, formats=["png"])["unavailability.png"].startswith(b"\x89PNG")
     assert name in json.loads(min(tmp_path.glob("*/*.json")).read_text())["report"]["classes"]
 
 

@@ -10,7 +10,7 @@ import typer
 from gmplsd.daemon.cli.options import parse
 from gmplsd.daemon.cli.output import AsJson, print_json, show, warn
 from gmplsd.metrics.report.blocks import Block, Table
-from gmplsd.metrics.report.formatting import availability, down_time, number
+from gmplsd.metrics.report.formatting import as_promised, availability, down_time, number
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.names import counted
 
@@ -120,7 +120,7 @@ def _unavailabilities(heading: str, rows: dict[str, Any], notes: dict[str, str])
 
 
 def _as_promised(lost: float) -> str:
-    return f"unavailability {number(lost)}: {availability(lost)}, down {down_time(lost)} a year"
+    return f"unavailability {number(lost)}: {as_promised(lost)}"
 
 
 def _summary(plan: dict[str, Any]) -> Iterator[tuple[str, str]]:

@@ -5,15 +5,14 @@ from typing import Annotated
 
 import typer
 
-from gmplsd.daemon.cli.options import option
+from gmplsd.daemon.cli.options import option, parse
 from gmplsd.daemon.cli.output import AsJson, print_json, show
 from gmplsd.daemon.console.streams import console
 from gmplsd.daemon.experiments import MOST_JOBS
+from gmplsd.metrics.report.formats import FORMATS, parse_formats
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.outputs import Output, make_folder
 from gmplsd.topology.progress import phase
-
-FORMATS = ("png", "svg", "pdf")
 
 
 def command(
@@ -51,7 +50,7 @@ def command(
         if name not in EXPERIMENTS:
             cause = unknown("experiment", name, EXPERIMENTS)
             raise InputError(f"{cause} (they are {', '.join(EXPERIMENTS)})")
-    kinds = [*_formats(formats), "csv"]
+    kinds = [*(parse("--format", formats, parse_formats) or FORMATS), "csv"]
     make_folder(out)
     files = {name: {kind: Output(out / f"{name}.{kind}") for kind in kinds} for name in names}
 
@@ -71,12 +70,3 @@ def command(
             errors.print(f"wrote {', '.join(written)}", soft_wrap=True)
     if as_json:
         print_json({"version": 1, "seed": seed, "quick": quick, "experiments": documents})
-
-
-def _formats(text: str) -> list[str]:
-    kinds = list(dict.fromkeys(kind.strip().lower() for kind in text.split(",")))
-    for kind in kinds:
-        if kind not in FORMATS:
-            cause = f"{unknown('format', kind, FORMATS)} (choose among {', '.join(FORMATS)})"
-            raise InputError(cause, place="--format")
-    return kinds

@@ -1,7 +1,7 @@
 """An experiment's charts as one figure, with a caption that names the marks that it has."""
 
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from enum import Enum
 from math import ceil, nan
 from string import ascii_lowercase
@@ -14,7 +14,14 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from gmplsd.daemon.experiments.papers.results import Chart, Point, Promise, Result
-from gmplsd.metrics.report.images import COLOURS, DASHES, MARKERS, error_bars, plain_ticks, render
+from gmplsd.metrics.report.images import (
+    DASHES,
+    MARKERS,
+    class_colours,
+    error_bars,
+    plain_ticks,
+    render,
+)
 
 _PANEL_INCHES = 4.0, 3.4
 _ALONE_INCHES = 5.2, 3.9
@@ -71,15 +78,10 @@ def _key(marks: set[_Mark]) -> str:
     return " ".join(f"{' and '.join(by).capitalize()}: {shown}." for shown, by in shapes.items())
 
 
-def _colours(series: Sequence[str]) -> dict[str, str]:
-    """The colour of each series of a chart, and so of its promise."""
-    return dict(zip(series, COLOURS, strict=False))
-
-
 def _draw(chart: Chart, axes: Axes) -> set[_Mark]:
     """Draw one panel, and say which marks it has."""
     names = list(dict.fromkeys([*chart.series, *chart.curves]))
-    colours = _colours(names)
+    colours = class_colours(names)
     xs = list(dict.fromkeys(point.x for point in chart.points))
     named = any(isinstance(x, str) for x in xs)
     places = {x: index if named else float(x) for index, x in enumerate(xs)}

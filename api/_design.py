@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from gmplsd._arguments import Duration, Share, plain, read, real_seconds, relative_precision, whole
-from gmplsd._experiments import File, _showing, run
+from gmplsd._experiments import File, run, showing
 from gmplsd._loading import Source, load, origin_of
 from gmplsd.daemon.experiments import MOST_JOBS
 from gmplsd.topology.claims import guarding_files
@@ -26,7 +26,7 @@ def explain(
     """Why a connection has its figures, and what would help. The default is the worst one."""
     from gmplsd.daemon.design.explain.running import explain_connection
 
-    with _showing(progress):
+    with showing(progress):
         return explain_connection(load(scenario), None if connection is None else str(connection))
 
 
@@ -60,7 +60,7 @@ def improve(
     listed = plain(candidates)
     if not isinstance(listed, str | list | None):
         raise ArgumentError("expected a file, or a list of links", place="`candidates`")
-    with _showing(progress), guarding_files():
+    with showing(progress), guarding_files():
         loaded = load(scenario)
         links = None if listed is None else read_candidates(listed, loaded.network)
         file = None if out is None else Output(Path(out))

@@ -75,7 +75,7 @@ def run(
         raise ArgumentError(
             "`pcap` and `events` record one timeline: leave out `precision` and `jobs`"
         )
-    with _showing(progress), guarding_files():
+    with showing(progress), guarding_files():
         loaded = load(scenario)
         if not (target or records) and length is None and _is_demo(loaded):
             target = DEMO_PRECISION
@@ -98,7 +98,7 @@ def predict(scenario: Source, *, progress: bool = False) -> "Report":
     """The report's predicted side alone. Nothing is emulated."""
     from gmplsd.daemon.experiments.reporting import predicted_report
 
-    with _showing(progress):
+    with showing(progress):
         return predicted_report(load(scenario))
 
 
@@ -118,7 +118,7 @@ def drill(
     from gmplsd.daemon.experiments.drill import run_drill
 
     depth, lost = read("depth", depth, whole(1, 2)) or 1, read("loss", loss, parse_ratio) or 0.0
-    with _showing(progress):
+    with showing(progress):
         loaded = load(scenario)
         return run_drill(
             loaded,
@@ -164,7 +164,7 @@ def sweep(
     sources: list[Any] = [scenario] if single else [*cast("Iterable[Source]", scenario)]
     if not sources:
         raise ArgumentError("the list is empty", place="`scenario`")
-    with _showing(progress), guarding_files():
+    with showing(progress), guarding_files():
         first, *others = map(origin_of, sources)
         return run_sweep(
             Grid(first, axes, read("seeds", seeds, parse_seeds), others),
@@ -181,7 +181,8 @@ def sweep(
         )
 
 
-def _showing(progress: bool) -> AbstractContextManager[object]:
+def showing(progress: bool) -> AbstractContextManager[object]:
+    """A block that shows its progress on standard error, if that is asked for."""
     return listening(Display()) if progress else nullcontext()
 
 

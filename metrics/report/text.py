@@ -33,6 +33,7 @@ def report_blocks(
         [*_classes(report)],
         *(list[Block]([table]) for table in tables if table.rows),
         [*_connections(report, shown, more)],
+        [Text(line, "faint") for line in wording.next_steps(report)],
         [*_listing("Refused", "bad", refused, shown, whole)],
         [
             *_listing("Warning", "doubtful", report.warnings, shown, whole),

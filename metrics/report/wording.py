@@ -29,6 +29,8 @@ from gmplsd.metrics.report.formatting import (
 from gmplsd.topology.failures import Risk
 from gmplsd.topology.names import counted
 
+TO_SERVE = "`gmplsd improve` looks for the routes or new fibres that would serve them."
+
 _TELLING_SHARE = 0.2
 _FIRST_REASONS = 3
 _ENDINGS: dict[str | None, str] = {
@@ -118,7 +120,17 @@ def refusal_summary(report: ReportData) -> list[str]:
     for reason, connections in report.refusals[:_FIRST_REASONS]:
         lines.append(f"  {connections:,} because {reason}")
         refused -= connections
-    return [*lines, f"  {refused:,} for other reasons, listed below"] if refused else lines
+    if refused:
+        lines.append(f"  {refused:,} for other reasons, listed below")
+    return [*lines, f"  {TO_SERVE}"]
+
+
+def next_steps(report: ReportData) -> Iterator[str]:
+    """Where to turn if a standing connection misses a promise. A refusal has said so already."""
+    entries = [entry for entry in report.classes.values() if entry.connections]
+    promises = (promise for entry in entries for promise in entry.promises.made().values())
+    if not report.refusals and any(promise.standing == "missed" for promise in promises):
+        yield "`gmplsd explain` shows why a promise is missed, and `gmplsd improve` what to change."
 
 
 def summary(report: ReportData) -> Iterator[str]:

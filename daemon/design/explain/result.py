@@ -8,8 +8,8 @@ from gmplsd.daemon.design.explain.entries import ExplanationData
 from gmplsd.daemon.design.explain.text import explanation_blocks
 from gmplsd.daemon.design.shown import Shown
 from gmplsd.metrics.report.blocks import Block
+from gmplsd.metrics.report.formats import parse_formats
 from gmplsd.metrics.report.serialising import NOT_WRITTEN
-from gmplsd.topology.errors import InputError
 from gmplsd.topology.network import Network
 
 
@@ -26,9 +26,7 @@ class Explanation(ExplanationData, Shown):
         """The map of `explain --draw`."""
         from gmplsd.daemon.design.explain.map import route_map
 
-        if kind not in ("png", "svg", "pdf"):
-            raise InputError(f"there is no image of kind {kind!r}; choose png, svg or pdf")
-        return route_map(self, self.network, kind)
+        return route_map(self, self.network, parse_formats([kind])[0])
 
     def __repr__(self) -> str:
         return f"<Explanation of {self.connection!r}: {self.served.scheme}>"

@@ -1,7 +1,7 @@
 """Rounds of design, each judged by the models that a report uses."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from gmplsd.daemon.analysis.provision import resume
@@ -18,8 +18,8 @@ from gmplsd.topology.network import Link
 from gmplsd.topology.services import Connection
 
 ROUNDS = 12
-EFFORT = 12_000
-"""The bounds that one round may work out in looking for savings."""
+EFFORT = 24_000
+"""The options that one round may light or judge in looking for savings."""
 
 _ROUNDING = 1e-6
 _PLACINGS = 200  # A round tries as many sets of fibres as take this many connections placed.
@@ -41,22 +41,12 @@ class Designer:
         self._candidates = {link.id: link for link in candidates}
         self.protections = Protections(long_run(self._with(scenario, self._candidates)))
         self.before = self.best = Assessment(long_run(scenario))
-        self._ceiling = self._cost(scenario, self.before.layout) + (
-            math.inf if budget is None else budget
-        )
+        self._ceiling = math.inf if budget is None else self._rank(self.before)[1] + budget
         self._exclusive: set[str] = set()
         self.crowded: set[str] = set()
         """The links that have been found to lack wavelengths."""
-        hosts = {one.group for one in scenario.services.connections if one.traits.extra}
-        self.fixed = {
-            one.id: "extra traffic rides its backup"
-            if one.id in hosts
-            else "an external node ends it"
-            for one in scenario.services.connections
-            if one.target in scenario.network.externals
-            or (one.id in hosts and one.id in self.before.layout.placements)
-        }
-        """The connections that cannot be changed, with the reason."""
+        self.fixed = dict(_unchangeable(scenario, self.before.layout))
+        """The connections that are not to be changed, with the reason."""
 
     @property
     def scenario(self) -> Scenario:
@@ -69,20 +59,30 @@ class Designer:
         late = set(late) - self._exclusive
         self._exclusive |= late
         for _ in range(ROUNDS):
-            known = len(self._exclusive), len(self.crowded)
+            crowded = len(self.crowded)
             if outcome := self._round(current, late):
-                scenario, kept = outcome
-                current = Assessment(long_run(scenario))
-                # The quick bounds know of no dynamic traffic, and may be the narrower.
-                self._exclusive.update(one.id for one in current.wanting if one.id in kept)
+                trial = Assessment(long_run(outcome[0]))
+                if self._learn_from(trial, outcome[1]):
+                    continue
+                current = trial
                 (short, cost), best = self._rank(current), self._rank(self.best)
                 is_better = (short, cost) < best or (bool(late) and short <= best[0])
                 if is_better and cost <= self._ceiling + _ROUNDING:
                     self.best = current
-            elif known == (len(self._exclusive), len(self.crowded)):
+            elif crowded == len(self.crowded):
                 break
             late, self._redesign = set(), False
         return self.best is not start
+
+    def _learn_from(self, design: Assessment, expected: set[str]) -> bool:
+        """Note the changes that the full models do not bear out, and say whether there are any."""
+        doubted = [one for one in design.wanting if one.id in expected]
+        for one in doubted:
+            if one.traits.pooled and one.id not in self._exclusive:
+                self._exclusive.add(one.id)  # Dynamic traffic, say, may share its channels too.
+            else:
+                self.fixed[one.id] = "no model shows that a change would keep its promises"
+        return bool(doubted)
 
     def _rank(self, design: Assessment) -> tuple[int, float]:
         return len(design.wanting), round(self._cost(design.scenario, design.layout), 6)
@@ -181,3 +181,14 @@ class Designer:
 
     def _cost(self, scenario: Scenario, layout: Layout) -> float:
         return self._fibre_cost(scenario) + cost_of(scenario, layout)
+
+
+def _unchangeable(scenario: Scenario, layout: Layout) -> Iterator[tuple[str, str]]:
+    hosts = {one.group for one in scenario.services.connections if one.traits.extra}
+    for one in scenario.services.connections:
+        if one.target in scenario.network.externals:
+            yield one.id, "an external node ends it"
+        elif one.id in hosts and one.id in layout.placements:
+            yield one.id, "extra traffic rides its backup"
+        elif one.policy.blocked == "clear":
+            yield one.id, "with `blocked: clear`, another scheme would have no model"

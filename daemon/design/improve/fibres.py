@@ -30,6 +30,8 @@ _EXCHANGES = (
 """How many fibres go and how many come, the smaller neighbourhoods first."""
 _TRIED = 40  # candidates, for each fibre that is added
 _JUDGES = 6  # unmet needs by which they are ranked
+_USEFUL = 0.3
+_FEW_NEEDS = 60  # With more, a set of fibres is scored by the options that are known already.
 
 
 class Wish(NamedTuple):
@@ -54,7 +56,8 @@ class _Need:
     present: list[float | None] = field(default_factory=list)
     cuts: list[Fibres] = field(default_factory=list)
     """It needs a fibre from each of these."""
-    enough: list[Fibres] = field(default_factory=list)
+    enough: dict[Fibres, float] = field(default_factory=dict)
+    """The fibres of each option that has been found, with the least cost."""
     too_few: deque[Fibres] = field(default_factory=lambda: deque(maxlen=8))
     floor: float = 0.0
     """Its cost, were every fibre laid."""
@@ -98,8 +101,9 @@ class FibreSearch:
         options = self._protections.search(need.asked, self._routes(fibres))
         if not options.cheapest:
             need.too_few.appendleft(fibres)
-        elif (used := fibres.intersection(_links_of(options))) not in need.enough:
-            need.enough.append(used)
+        for cost, routes in options.cheapest:
+            used = fibres.intersection(link for route in routes for link in route)
+            need.enough[used] = min(cost, need.enough.get(used, cost))
         return options
 
     def _is_in_reach(self, need: _Need) -> bool:
@@ -141,14 +145,17 @@ class FibreSearch:
         unmet = self._needs
         while unmet := [need for need in unmet if not self._is_met(need, fibres)]:
             judges = unmet[:: math.ceil(len(unmet) / _JUDGES)]
-            before, gains = self._shortfall(judges, fibres), {}
-            for fibre in self._nearest(judges[0].asked, fibres):
-                gain = before - self._shortfall(judges, fibres | {fibre})
-                gains[fibre] = gain / (self._prices[fibre] or 1e-9)
-            if max(gains.values(), default=0) > 0:
-                fibres |= {max(gains, key=gains.__getitem__)}
+            before, nearest = (
+                self._shortfall(judges, fibres),
+                self._nearest(judges[0].asked, fibres),
+            )
+            gains = {one: before - self._shortfall(judges, fibres | {one}) for one in nearest}
+            if (most := max(gains.values(), default=0)) > 0:
+                # Short fibres that each help a little would add up to more than one that suffices.
+                useful = (one for one, gain in gains.items() if gain >= _USEFUL * most)
+                fibres |= {min(useful, key=lambda one: self._prices[one] / gains[one])}
             else:  # No fibre helps by itself.
-                fibres |= judges[0].enough[0]
+                fibres |= next(iter(judges[0].enough))
         return fibres
 
     def _shortfall(self, needs: Sequence[_Need], fibres: Fibres) -> float:
@@ -246,8 +253,9 @@ class FibreSearch:
             if not self._is_met(need, fibres):
                 unmet += len(need.present)
                 continue
-            found = self._search(need, fibres).cheapest
-            price = found[0].cost if found else need.floor
+            if len(self._needs) <= _FEW_NEEDS:
+                self._search(need, fibres)
+            price = min(cost for used, cost in need.enough.items() if used <= fibres)
             cost += price * need.present.count(None)
             extras += [price - present for present in need.present if present is not None]
         for extra in sorted(extras):
@@ -261,7 +269,3 @@ class FibreSearch:
 
     def _price(self, fibres: Fibres) -> float:
         return math.fsum(map(self._prices.__getitem__, fibres))
-
-
-def _links_of(options: Options) -> Iterator[str]:
-    return (link for route in options.cheapest[0].routes for link in route)

@@ -57,6 +57,7 @@ class Placing:
             protections.prices,
         )
         self._stream = Random(0)
+        self._options_lit = 0
         self._handfuls = self._each_handful()
         self._options: dict[str, list[_Routes]] = {}
         self.kept: dict[str, Connection] = {}
@@ -87,15 +88,18 @@ class Placing:
                     self.kept[connection.id] = connection
 
     def save(self, effort: int) -> None:
-        """Go on looking for savings, for about so many more bounds."""
-        bounds = self._protections.bounds
-        start = bounds.asked
+        """Go on looking for savings, until so many more options have been lit or judged."""
+        start = self._effort
         with phase("Looking for savings", effort) as progress:
             for handful in self._handfuls:
                 self._move(handful, self.draft.cost - _LEAST_SAVING)
-                progress.done = min(bounds.asked - start, effort)
+                progress.done = min(self._effort - start, effort)
                 if progress.done == effort:
                     break
+
+    @property
+    def _effort(self) -> int:
+        return self._options_lit + self._protections.bounds.asked
 
     def _each_handful(self) -> Iterator[Sequence[Connection]]:
         """Each connection that may be moved, and then a few at a time, at random."""
@@ -169,6 +173,7 @@ class Placing:
 
     def _lit(self, connection: Connection, options: Sequence[_Routes]) -> Iterator[Option]:
         """Each set of routes with shared backups, which others may yet use, and with its own."""
+        self._options_lit += 2 * len(options)
         for routes in options:
             yield from self._shared(connection, routes, stretch=False)
             if placement := self._dedicated(connection, routes):

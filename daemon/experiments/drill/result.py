@@ -11,8 +11,8 @@ from gmplsd.daemon.experiments.drill.entries import (
 )
 from gmplsd.daemon.experiments.drill.text import drill_blocks
 from gmplsd.metrics.report.dataframes import check_table, frame, named_frame
+from gmplsd.metrics.report.formats import parse_formats
 from gmplsd.metrics.report.serialising import dump
-from gmplsd.topology.errors import InputError
 from gmplsd.topology.names import counted
 
 if TYPE_CHECKING:
@@ -58,9 +58,7 @@ class DrillResult(DrillData):
         """The plot of `drill --plot`: each single cut's recovery times, and its bottleneck."""
         from gmplsd.daemon.experiments.drill.plot import recovery_plot
 
-        if kind not in ("png", "svg", "pdf"):
-            raise InputError(f"there is no image of kind {kind!r}; choose png, svg or pdf")
-        return recovery_plot(self, kind)
+        return recovery_plot(self, parse_formats([kind])[0])
 
     def __str__(self) -> str:
         from gmplsd.metrics.report.terminal import as_text

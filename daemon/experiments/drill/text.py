@@ -8,6 +8,7 @@ from gmplsd.metrics.prediction import Range
 from gmplsd.metrics.report.blocks import Block, Table, Text
 from gmplsd.metrics.report.formatting import duration
 from gmplsd.metrics.report.queues import bounds_of, queue_table
+from gmplsd.metrics.report.wording import TO_SERVE
 from gmplsd.topology.names import counted, sample
 
 ROWS = 10
@@ -21,6 +22,7 @@ def drill_blocks(result: DrillData, notebook: bool = False) -> Iterator[Block]:
         first = next(miss for miss in result.missed if miss.promise == "service")
         asked = counted(result.refused + len(result.connections), "connection")
         yield f"Not drilled: {result.refused:,} of {asked}. {first.connection} was {first.cause}."
+        yield TO_SERVE
         yield ""
     headings = ("class", ">connections", ">R1", ">R2", ">worst recovery", ">limit", ">late")
     yield Table(headings, _class_rows(result))

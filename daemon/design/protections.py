@@ -2,6 +2,7 @@
 
 import math
 from bisect import insort
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -90,6 +91,7 @@ class Protections:
         self.risks_on, self.broken = cache(risks.on), cache(risks.broken)
         self.all_broken = cache(risks.all_broken)
         self.keeps = cache(self._keeps)
+        self._known: defaultdict[Connection, dict[Option, frozenset[str]]] = defaultdict(dict)
         lengths = {link.id: link.km for link in network.links.values()}
         exposures = {link: risks.broken(risks.on([link])) for link in lengths}
         per_km = [exposures[link] / (km or 1) for link, km in lengths.items()] or [0]
@@ -106,8 +108,13 @@ class Protections:
     ) -> Options:
         """Up to `count` options that keep a connection's promises, the cheapest first."""
         before, search = routes.work, _Search(self, need, routes, count, avoid)
+        # Among more links a search may miss what it found among fewer, so it starts from that.
+        known, usable = self._known[need], routes.network.links.keys() - avoid
+        still_there = (option for option, links in known.items() if links <= usable)
+        search.found = sorted(still_there, key=lambda option: option.cost)[:count]
         search.run()
-        self.work += routes.work - before
+        known |= {option: frozenset(chain(*option.routes)) for option in search.found}
+        self.work += routes.work - before + len(known)
         return Options(search.found, search.least)
 
     def cost(self, need: Connection, route: Route) -> float:

@@ -34,6 +34,11 @@ MARKS = {
     ".svg": b"<svg",
     ".yaml": b"topology:",
 }
+BRIDGE = """
+topology: {nodes: [{id: A, lon: 0, lat: 50}, {id: B, lon: 5, lat: 50}], links: [{a: A, b: B}]}
+classes: {gold: {availability: 99.99%}}
+connections: [{id: c1, from: A, to: B, class: gold}]
+"""
 GOLD = r"2\.10e-3"
 """The unavailability of gold in one-for-three.yaml, by Fawaz et al."""
 
@@ -63,6 +68,10 @@ SESSIONS = {
         Step("size --working 3 --mttf 250h --blocking 1%", "at least 2"),
         Step("plan polska-spans.json --json", '"cost": 21469'),
         Step("plan polska-spans.json --method sfpp", r"0\.66927"),
+    ],
+    "design": [
+        Step("explain one-for-three.yaml c1 --draw a.svg", r"99\.79%", "a.svg"),
+        Step("improve bridge.yaml --out a.yaml --strict", "new fibre", "a.yaml"),
     ],
     "topologies": [
         Step("topology sndlib/polska --draw a.png --yaml a.yaml", r"3,386\.3 km", "a.png a.yaml"),
@@ -101,6 +110,7 @@ CONTROL = [
     Step("ctl cut w1", "fault 1 "),
     Step("ctl step 1s"),
     Step("ctl connections", "c1 .*backup"),
+    Step("ctl wait c1 backup --time-limit 5s", "c1 .*backup"),
     Step("ctl topology", "w1 .*down"),
     Step("ctl faults", "cut: link:w1"),
     Step("ctl episodes c1", "Notify"),
@@ -142,6 +152,7 @@ def folder(tmp_path, monkeypatch):
         shutil.copy(source, tmp_path)
     Path("gnpy.xls").write_bytes(xls(GNPY_SHEETS))
     Path("gnpy.xlsx").write_bytes(xlsx(GNPY_SHEETS))
+    Path("bridge.yaml").write_text(BRIDGE)
     Path("map.kml").write_text(KML)
     Path("cut-short.kml").write_text("<kml>")
     Path("misspelt.yaml").write_text("topology: trap.yaml\nduraton: 1y\n")

@@ -53,7 +53,7 @@ def _standing(result: ExplanationData) -> Iterator[Block]:
         yield judged(served.standing, f": the promise of {allowed}")
     if served.in_time is not None:
         slowest, limit = served.slowest_recovery_seconds, duration(result.recovery_limit_seconds)
-        why = f"; its slowest move onto a backup takes {duration(slowest)}" if slowest else ""
+        why = f"; at worst, a move onto a backup takes {duration(slowest)}" if slowest else ""
         # Only a drill or a run can show that a limit is kept, since rivals can delay a recovery.
         word = Text("expected to hold", "good") if served.in_time else Text("at risk", "alarming")
         yield word._replace(rest=f": the recovery limit of {limit}{why}")

@@ -125,7 +125,7 @@ def test_a_drill_lists_its_worst_miss_first(late):
     assert len(times) > 10
     assert times == sorted(times, reverse=True)
     assert times[0] == pytest.approx(1000 * late.classes["gold"].worst_recovery_seconds, abs=1e-3)
-    assert late.missed[0].cause in str(late)
+    assert late.missed[0].cause in " ".join(str(late).split())
 
 
 def test_a_drill_names_the_bottleneck_that_theory_does(late):

@@ -23,7 +23,7 @@ def cause(text="{}", changes=None):
     ("text", "ending"),
     [
         ("mttr: 4h", "here; it belongs under 'failures'"),
-        ("wavelength: 4", "did you mean 'wavelengths', under 'topology'?"),
+        ("wavelength: 4", "did you mean 'wavelengths', under 'topology' or 'connections'?"),
         ("protection: 1+1", "under 'connections', 'demands' or 'traffic'"),
         ("timing: {duration: 1y}", "here; it belongs at the top level"),
         ("failures: {mttf: 1y}", "under 'topology.nodes', 'topology.links' or 'topology.srlgs'"),

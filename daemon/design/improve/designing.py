@@ -22,7 +22,7 @@ EFFORT = 24_000
 """The options that one round may light or judge in looking for savings."""
 
 _ROUNDING = 1e-6
-_PLACINGS = 200  # A round tries as many sets of fibres as take this many connections placed.
+_PLACINGS = 320  # A round tries as many sets of fibres as take this many connections placed.
 _MOST_SETS = 8
 
 

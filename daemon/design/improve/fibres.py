@@ -20,7 +20,7 @@ from gmplsd.topology.services import Connection
 
 Fibres = frozenset[str]
 
-WORK = 8_000_000
+WORK = 20_000_000
 """The most that exchanges may add to `Protections.work`."""
 
 _EXCHANGES = (

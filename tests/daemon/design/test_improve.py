@@ -155,12 +155,19 @@ def test_full_links_get_fibres_or_else_are_named():
     assert "raise `topology.wavelengths`" in improved(source).out_of_reach[0].reason
 
 
-def test_a_recovery_limit_is_kept_by_a_quicker_scheme_and_the_drill_agrees():
-    classes = {"gold": {"recovery_limit": "20ms"}}
+@pytest.mark.parametrize(
+    ("limit", "scheme", "working"),
+    [("22.3ms", "1+1", ("A-B",)), ("20ms", "shared", ("A-C", "C-B"))],
+)
+def test_a_recovery_limit_is_kept_by_a_quicker_scheme_or_a_shorter_backup(limit, scheme, working):
+    """Onto the long route, 1+1 moves within 22.2 ms and shared mesh within 22.4 ms."""
+    classes = {"gold": {"recovery_limit": limit}}
     source = scenario("AB100 AC800 CB800", "AB", "shared", classes=classes)
     assert gmplsd.drill(source).failures()
     result = improved(source)
-    assert (result.changes[0].after.protection, result.cost, result.failures()) == ("1+1", 0, [])
+    after = result.changes[0].after
+    assert (after.protection, after.working) == (scheme, working)
+    assert (result.cost, result.failures()) == (0, [])
     hopeless = improved(source | {"classes": {"gold": {"recovery_limit": "7ms"}}})
     assert "switch within 7 ms" in hopeless.out_of_reach[0].reason
 

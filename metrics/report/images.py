@@ -118,13 +118,21 @@ def plain_ticks(axes: Axes, most: int = 8) -> None:
     for axis in (axes.xaxis, axes.yaxis):
         if axis.get_scale() == "log":
             low, high = sorted(axis.get_view_interval())
-            steps = (1,) if high > 10 ** (most / 4) * low else (1, 2, 5)
-            narrow = high < 5 * low
+            steps = _tick_steps(high / low, most)
             axis.set_major_locator(
-                MaxNLocator(4) if narrow else LogLocator(subs=steps, numticks=most)
+                LogLocator(subs=steps, numticks=most) if steps else MaxNLocator(4)
             )
             axis.set_major_formatter(partial(_tick, small=low < 1e-3))
             axis.set_minor_formatter("")
+
+
+def _tick_steps(span: float, most: int) -> tuple[float, ...]:
+    """The multiples of each power of ten that get a tick; none where even steps would serve."""
+    if span < 2.5:
+        return ()
+    if span < 5:
+        return 1, 1.5, 2, 3, 5, 7
+    return (1,) if span > 10 ** (most / 4) else (1, 2, 5)
 
 
 def _tick(value: float, _: int, small: bool) -> str:

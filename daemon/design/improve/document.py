@@ -10,12 +10,16 @@ from gmplsd.daemon.scenario.reading import check_origin
 from gmplsd.daemon.scenario.writing import dump_origin
 from gmplsd.topology.documents import Document, format_yaml, parse_document
 
+_IMPROVED = ", improved"
+
 
 def changed_document(origin: Origin, given: Scenario, changed: Scenario | None) -> dict[str, Any]:
     """The document of `given`, with the links, groups and connections of `changed`."""
     data: dict[str, Any] = dict(origin.document.data)
     if changed is None:
         return data
+    if given.name:  # A sweep labels it by its name, which may be that of a scheme it has lost.
+        data["name"] = given.name.removesuffix(_IMPROVED) + _IMPROVED
     whole = dump_scenario(changed)
     if new := [
         link for link in whole["topology"]["links"] if link["id"] not in given.network.links

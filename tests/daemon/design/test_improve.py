@@ -82,6 +82,18 @@ def test_every_pair_of_nsfnet_gets_four_nines(tmp_path):
     )
 
 
+def test_a_refusal_or_a_missed_promise_points_here():
+    refused = scenario("AB300 BC300", "AC", "1+1")
+    for result in (
+        gmplsd.predict(refused),
+        gmplsd.run(refused, duration="1d"),
+        gmplsd.drill(refused),
+    ):
+        assert str(result).count("`gmplsd improve`") == 1
+    assert "`gmplsd explain`" in str(gmplsd.predict(scenario("AB300 BC300", "AC")))
+    assert "`gmplsd " not in str(gmplsd.predict(scenario("AB300 BC300 CA300", "AC", "1+1")))
+
+
 def test_a_bridge_gets_the_cheapest_fibre_that_leads_round_it():
     result = improved(
         scenario("AB300 BC300 CA300 CD200", "AD", "1+1"), candidates=fibres("DA600 DB250 AB10")
@@ -213,13 +225,14 @@ def test_the_file_keeps_the_rest_of_the_scenario_and_finds_its_topology(tmp_path
     (tmp_path / "net.csv").write_text("a,b,km\nA,B,300\nB,C,300\n")
     (tmp_path / "more.csv").write_text("Ducts on offer\n\nFrom;To;Length (km)\nA;C;500\n", "utf-16")
     source = scenario("", "AC", seed=7, events=[{"at": "1h", "cut": "A-B", "for": "1h"}])
-    (tmp_path / "lab.json").write_text(json.dumps(source | {"topology": "net.csv"}))
+    (tmp_path / "lab.json").write_text(json.dumps(source | {"topology": "net.csv", "name": "Lab"}))
     (tmp_path / "out").mkdir()
     for name in ("better.yaml", "better.json"):
         out = tmp_path / "out" / name
         result = gmplsd.improve(tmp_path / "lab.json", candidates=tmp_path / "more.csv", out=out)
         read = gmplsd.load(out)
         assert (read, read.seed, len(read.events)) == (result.scenario, 7, 1)
+        assert read.name == "Lab, improved"
         assert "../net.csv" in out.read_text()
     assert gmplsd.improve(out).changes == ()
     with pytest.raises(gmplsd.InputError, match="would overwrite"):

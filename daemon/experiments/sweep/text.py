@@ -11,6 +11,7 @@ from gmplsd.metrics.report import formatting
 from gmplsd.metrics.report.blocks import Block, Cell, Table, Text, judged
 from gmplsd.metrics.report.entries import LABELS
 from gmplsd.metrics.report.formatting import UNKNOWN, availability, down_time, signed
+from gmplsd.metrics.report.wording import TO_SERVE
 from gmplsd.topology.names import counted
 
 MOST_ROWS = 60
@@ -210,7 +211,7 @@ def _doubts(result: SweepData, place: Callable[[str], str]) -> Iterator[str]:
     if count := sum(bool(run.refused) for run in result.runs):
         yield (
             f"Connections were refused in {counted(count, 'run')}; see {place('runs')}. "
-            "They take no capacity, so those points look cheaper than they are."
+            f"They take no capacity, so those points look cheaper than they are. {TO_SERVE}"
         )
     if count := sum(bool(run.missed) for run in result.runs):
         yield f"A promise was missed in {counted(count, 'run')}; see {place('runs')}."

@@ -5,9 +5,13 @@ from dataclasses import replace
 
 from gmplsd.daemon.analysis.forecast import forecast
 from gmplsd.daemon.analysis.provision import TheoryBounds
+from gmplsd.daemon.design.assessment import allowed_of
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.topology.layout import GroupPlacement, Layout, Placement
 from gmplsd.topology.services import Group
+
+_FEW = 5  # connections that share, for the full models to be used
+_MODEL_EFFORT = 20  # in quick bounds
 
 
 def group_of(member: Placement) -> GroupPlacement:
@@ -34,19 +38,29 @@ class DesignBounds(TheoryBounds):
         """How many bounds it has been asked for, which is a measure of its time."""
 
     def unavailability(self, layout: Layout, ids: Collection[str]) -> dict[str, float]:
-        """A quick bound lets one rival take every backup of a group, and one check any backup."""
+        """A quick bound lets one rival take every backup, and one check fail any backup."""
         bounds = super().unavailability(layout, ids)
         self.asked += len(ids)
         for name in ids:
-            asked, members = layout.placements[name].connection, [layout.placements[name]]
-            if asked.traits.backups == "group":
-                members = members_of(layout, asked.group)
-            if asked.traits.dedicated and (self._has_checks or len(members) > 1):
+            if bounds[name] > allowed_of(layout.placements[name].connection) and (
+                members := self._worth_modelling(layout, layout.placements[name])
+            ):
                 bounds[name] = min(bounds[name], self.alone(members)[name])
         return bounds
 
+    def _worth_modelling(self, layout: Layout, one: Placement) -> list[Placement]:
+        """A connection and its rivals, if the full models may prove more of it at little cost."""
+        asked = one.connection
+        if asked.traits.dedicated:
+            members = members_of(layout, asked.group) if asked.traits.backups == "group" else [one]
+            return members if self._has_checks or members[1:] else []
+        if asked.traits.pooled and one.backups[1:] and 1 < len(layout.placements) <= _FEW:
+            self.asked += _MODEL_EFFORT
+            return [each for each in layout.placements.values() if each.connection.traits.pooled]
+        return []
+
     def alone(self, members: Sequence[Placement]) -> dict[str, float]:
-        """The report's upper bounds for one connection, or for one group, with nobody else."""
+        """The report's upper bounds for these connections, with nobody else."""
         layout = Layout({one.connection.id: one for one in members})
         if (group := members[0].connection.group) is not None:
             layout.groups[group] = group_of(members[0])

@@ -31,6 +31,7 @@ _EXCHANGES = (
 _TRIED = 40  # candidates, for each fibre that is added
 _JUDGES = 6  # unmet needs by which they are ranked
 _USEFUL = 0.3
+_SHARED = 0.6  # of their cost, that sharing may leave the channels
 _FEW_NEEDS = 60  # With more, a set of fibres is scored by the options that are known already.
 
 
@@ -202,8 +203,11 @@ class FibreSearch:
         """Variable neighbourhood descent (Mladenović and Hansen). It returns all that it scored."""
         scores = {fibres: self._score(fibres, budget)}
         limit, size = self._protections.work + WORK, 0
-        floor = sum(need.floor - (cost or 0) for need in self._needs for cost in need.present)
+        channels = sum(need.floor * len(need.present) for need in self._needs)
+        present = sum(cost or 0 for need in self._needs for cost in need.present)
         while size < len(_EXCHANGES):
+            # Sharing may make a dearer set the better, so the nearest of those are scored too.
+            floor = channels * (_SHARED if sum(_EXCHANGES[size]) <= 2 else 1) - present
             best = scores[fibres]
             dearest = budget - min(floor, 0) if best.unmet else best.cost - floor
             for trial in self._neighbours(fibres, *_EXCHANGES[size], dearest):

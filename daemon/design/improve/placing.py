@@ -5,9 +5,11 @@ then taken out and put back in another way, wherever that saves anything.
 """
 
 import math
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import chain
 from random import Random
 
 from gmplsd.daemon.design.improve.draft import Draft
@@ -158,6 +160,7 @@ class Placing:
         original = [] if connection.id in self._exclusive else draft.original(connection.id)
         # What it had comes first, and so wins a tie.
         stretched = self._shared(connection, options[0], stretch=True) if options else []
+        stretched += self._partly_shared(connection, options[0]) if options else []
         found = choose(
             [*((one, None) for one in original), *stretched, *self._lit(connection, options)]
         )
@@ -187,6 +190,17 @@ class Placing:
         asked = replace(asked, backups=len(routes) - 1) if stretch else asked
         plan = SharedPlan(asked, GroupRoutes(routes[:1], routes[1:]), stretch)
         return self._search.make(plan, self.draft.busy)
+
+    def _partly_shared(self, connection: Connection, routes: _Routes) -> Iterator[Option]:
+        """Of several backups, each in turn on channels of its own. A rival cannot then take all."""
+        if connection.id in self._exclusive or not routes[2:]:
+            return
+        asked, links = request_for(connection, routes, shared=True), Counter(chain(*routes))
+        reserved = self.draft.context.bookings.reservations.sharers
+        for backup in routes[1:]:
+            barred = frozenset(at for at in reserved if at[0] in backup and links[at[0]] == 1)
+            plan = SharedPlan(asked, GroupRoutes(routes[:1], routes[1:]), False, barred)
+            yield from self._search.make(plan, self.draft.busy)
 
     def _dedicated(self, connection: Connection, routes: _Routes) -> Placement | None:
         with suppress(NoRoute):

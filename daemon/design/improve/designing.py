@@ -18,11 +18,11 @@ from gmplsd.topology.network import Link
 from gmplsd.topology.services import Connection
 
 ROUNDS = 12
-EFFORT = 24_000
+EFFORT = 18_000
 """The options that one round may light or judge in looking for savings."""
 
 _ROUNDING = 1e-6
-_PLACINGS = 320  # A round tries as many sets of fibres as take this many connections placed.
+_PLACINGS = 240  # A round tries as many sets of fibres as take this many connections placed.
 _MOST_SETS = 8
 
 

@@ -20,7 +20,7 @@ from gmplsd.topology.services import Connection
 
 Fibres = frozenset[str]
 
-WORK = 20_000_000
+WORK = 10_000_000
 """The most that exchanges may add to `Protections.work`."""
 
 _EXCHANGES = (
@@ -32,7 +32,7 @@ _TRIED = 40  # candidates, for each fibre that is added
 _JUDGES = 6  # unmet needs by which they are ranked
 _USEFUL = 0.3
 _SHARED = 0.6  # of their cost, that sharing may leave the channels
-_FEW_NEEDS = 60  # With more, a set of fibres is scored by the options that are known already.
+_FEW_NEEDS = 30  # With more, a set of fibres is scored by the options that are known already.
 
 
 class Wish(NamedTuple):

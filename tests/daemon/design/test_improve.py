@@ -54,7 +54,7 @@ def improved(source, **options):
 @pytest.mark.parametrize(
     ("kind", "seed"),
     [
-        *(("shared", seed) for seed in (0, 2, 4, 5, 7, 10)),
+        *(("shared", seed) for seed in (0, 2, 4, 5, 7, 10, 105, 212, 221)),
         *(("dedicated", seed) for seed in (2, 4)),
     ],
 )

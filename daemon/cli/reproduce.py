@@ -40,6 +40,8 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Redo the papers' experiments, with emulated points on the analytic curves."""
+    kinds = [*(parse("--format", formats, parse_formats) or FORMATS), "csv"]
+
     from gmplsd.daemon.experiments.papers.bench import Bench
     from gmplsd.daemon.experiments.papers.catalogue import EXPERIMENTS
     from gmplsd.daemon.experiments.papers.plots import plot
@@ -50,7 +52,6 @@ def command(
         if name not in EXPERIMENTS:
             cause = unknown("experiment", name, EXPERIMENTS)
             raise InputError(f"{cause} (they are {', '.join(EXPERIMENTS)})")
-    kinds = [*(parse("--format", formats, parse_formats) or FORMATS), "csv"]
     make_folder(out)
     files = {name: {kind: Output(out / f"{name}.{kind}") for kind in kinds} for name in names}
 

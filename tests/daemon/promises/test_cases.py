@@ -131,6 +131,7 @@ def test_no_protection_is_no_excuse():
 
 def test_a_sweep_of_predictions_has_standings_and_no_verdicts(tmp_path):
     flags = "--vary", "classes.gold.recovery_limit=50ms,1s", "--predict", "--out", tmp_path
+    flags += "--format", "svg"
     printed = gmplsd("sweep", CASES / "limit-kept-unprotected.yaml", *flags).stdout
     assert "A promise was missed in 2 runs" in printed
     assert "verdict" not in printed

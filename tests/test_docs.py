@@ -1,9 +1,9 @@
 """The commands that the README and docs/ show, run as a reader would run them.
 
 A page's `sh` blocks run in order, in one shell, in a scratch folder. A `yaml` block whose first
-line is `# NAME.yaml` is saved under that name first. A daemon goes to the background, and is
-stopped by the next one or at the page's end. Blocks that install or build are left to CI itself.
-Its `python` blocks run last, in the same folder.
+line is `# NAME.yaml` is saved under that name first. A daemon or an agent goes to the
+background, and is stopped by the next daemon or at the page's end. Blocks that install or build are
+left to CI itself. Its `python` blocks run last, in the same folder.
 """
 
 import fcntl
@@ -32,6 +32,8 @@ trap 'kill $(jobs -p) 2> /dev/null || true; wait' EXIT
 gmplsd() {
     case $1 in
     serve)
+        for agent in $agents; do kill "$agent" && wait "$agent" || true; done
+        agents=
         if [ -n "$daemon" ] && kill "$daemon"; then wait "$daemon"; fi
         "$GMPLSD" "$@" &
         daemon=$!
@@ -39,7 +41,7 @@ gmplsd() {
         [[ $* =~ --listen[\ =]([^ ]+) ]] && address=${BASH_REMATCH[1]}
         curl -fso /dev/null --retry 60 --retry-delay 1 --retry-connrefused "http://$address/healthz"
         ;;
-    agent) "$GMPLSD" "$@" & ;;
+    agent) "$GMPLSD" "$@" & agents+=" $!" ;;
     *) "$GMPLSD" "$@" ;;
     esac
 }

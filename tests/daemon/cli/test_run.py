@@ -45,7 +45,7 @@ def test_the_demo_agrees_with_theory_and_keeps_its_promises():
     assert lines[0] == "M:N groups on germany50"
     assert lines[1].endswith("the precision was reached")
     assert "measured 95% interval predicted verdict" in " ".join(lines[5].split())
-    figures = [line for line in lines if line.startswith(" ")]
+    figures = [line for line in lines if line.startswith(" ") and not line.startswith("  ")]
     assert [line.split()[-2] for line in figures] == ["agrees"] * 8
     resolutions = [line.split("×")[-1] for line in figures if "unavailability" in line]
     assert max(map(float, resolutions)) <= 1.25

@@ -1,7 +1,14 @@
+import gc
+import os
 import signal
 
 from hypothesis import HealthCheck, settings
 from hypothesis.internal.conjecture import providers
+
+# The workers fill the cores already, and an idle BLAS thread spins in each command that they start.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# A worker holds every test and library, so frequent collections would take a twelfth of its time.
+gc.set_threshold(20_000, 10, 10)
 
 settings.register_profile(
     "seeded",

@@ -152,6 +152,7 @@ def test_deeprmsas_routes_are_the_five_shortest():
         assert list(map(network.km, routes)) == list(map(network.km, ours))
 
 
+@pytest.mark.slow
 def test_tables_for_people(tmp_path):
     printed = gmplsd("reproduce", "Backups", "--quick", "--out", tmp_path).stdout
     assert "Beside the paper" in printed

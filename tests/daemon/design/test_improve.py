@@ -54,7 +54,8 @@ def improved(source, **options):
 @pytest.mark.parametrize(
     ("kind", "seed"),
     [
-        *(("shared", seed) for seed in (0, 2, 4, 5, 7, 10, 105, 212, 221)),
+        *(("shared", seed) for seed in (2, 4, 5, 212)),
+        *(pytest.param("shared", seed, marks=pytest.mark.slow) for seed in (0, 7, 10, 105, 221)),
         *(("dedicated", seed) for seed in (2, 4)),
     ],
 )

@@ -156,6 +156,7 @@ def sea_and_land(working, attempts=None, **gold):
     return build_scenario(document | {"connections": [connection], "attempts": attempts or {}})
 
 
+@pytest.mark.slow
 def test_a_rare_risk_that_the_guess_thinks_harmless_is_tried():
     # News of its cut comes after the limit, so recovery waits for the backup's next repair. That
     # comes once a year, as the cut's own does, so it is dark for half of the cut.

@@ -129,6 +129,7 @@ def test_no_protection_is_no_excuse():
     ]
 
 
+@pytest.mark.slow
 def test_a_sweep_of_predictions_has_standings_and_no_verdicts(tmp_path):
     flags = "--vary", "classes.gold.recovery_limit=50ms,1s", "--predict", "--out", tmp_path
     flags += "--format", "svg"

@@ -89,6 +89,7 @@ async def test_routes_stay_though_a_later_release_would_choose_others(tmp_path, 
         assert await everything(api) == before
 
 
+@pytest.mark.slow
 def test_a_folder_opens_with_its_own_scenario_when_the_file_reads_differently(tmp_path):
     links, scenario, state = tmp_path / "links.csv", tmp_path / "s.yaml", tmp_path / "state"
     links.write_text("from,to,km\nA,B,10\n")

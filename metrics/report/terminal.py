@@ -112,10 +112,12 @@ def _row(
 
 
 def _wrapped(text: Text, width: int) -> list[Text]:
-    whole, toned = str(text), len(text.words)
+    """Each line keeps the indent of the first, which says what a row belongs to."""
+    words = text.words.lstrip(" ")
+    indent, whole = " " * (len(text.words) - len(words)), words + text.rest
     return [
-        Text(text.words[line], text.tone, whole[max(line.start, toned) : line.stop])
-        for line in wrap(whole, width)
+        Text(indent + words[line], text.tone, whole[max(line.start, len(words)) : line.stop])
+        for line in wrap(whole, width - len(indent))
     ]
 
 

@@ -124,3 +124,8 @@ def test_an_optional_column_goes_only_where_that_helps():
 )
 def test_a_prediction_as_promises_are_written(prediction, expected):
     assert formatting.predicted_as_promised(Comparison(None, None, None, *prediction)) == expected
+
+
+def test_a_wrapped_label_keeps_its_indent():
+    table = Table(("figure", ">wide"), [(" recovery blocking", "9" * 62)])
+    assert [line[:9] for line in as_text([table]).splitlines()[2:]] == [" recovery", " blocking"]

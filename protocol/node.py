@@ -1,6 +1,7 @@
 """One node's controller. It takes an input with the time, and returns effects."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from itertools import filterfalse
 from typing import Any
 
@@ -25,6 +26,9 @@ from gmplsd.protocol.signalling.neighbours import Neighbours
 from gmplsd.protocol.signalling.refusal import RefusedError
 from gmplsd.protocol.signalling.restart import Restart
 from gmplsd.protocol.signalling.signaller import Signaller
+
+# Each recovery of a connection repeats the bytes of the last, and a message is never changed.
+_decode = lru_cache(maxsize=32768)(decode)
 
 
 class Node:
@@ -124,7 +128,7 @@ class Node:
             if self._ospf and is_ospf(data):
                 self._ospf.receive(source, data)
             else:
-                self._delivery.receive(source, decode(data), self._on_message)
+                self._delivery.receive(source, _decode(data), self._on_message)
         except BundleError:
             for each in filterfalse(is_bundle, unbundle(data)):  # None may nest (RFC 2961 §3.2).
                 self._receive(inputs.Receive(source, each, received.waited))
@@ -148,7 +152,7 @@ class Node:
     def _on_notify(self, source: str, notify: Message) -> Callback | None:
         signaller = self._signaller
         spec = notify.error
-        lsps = [signaller.table.get(key) for key in notified(notify)]
+        lsps = list(map(signaller.table.get, notified(notify)))
         if spec.error == rsvp.CONFIRMATION or not lsps:
             return None
         if spec.interface is not None or notify[rsvp.Session].ingress == self._context.address:

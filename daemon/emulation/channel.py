@@ -62,9 +62,9 @@ class ControlChannel:
 
     def send(self, source: str, message: Send) -> None:
         """Carry a message to its receiver's inbox."""
-        receive, now = Receive(source, message.data), self._clock.now
+        receive = Receive(source, message.data)
         for delay in self.delays(source, message):
-            self.inboxes.post(message.to, receive, message.priority, now + delay)
+            self.inboxes.post(message.to, receive, message.priority, self._clock.now + delay)
 
     def delays(self, source: str, message: Send) -> list[int]:
         """Count a message, and give the time that each copy of it travels: none if it is lost."""

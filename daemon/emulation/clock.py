@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from heapq import heapify, heappop, heappush
 from itertools import count
+from math import inf
+from time import monotonic
 from typing import Any, TypeVarTuple
 
 _Arguments = TypeVarTuple("_Arguments")
@@ -60,10 +62,17 @@ class Clock:
         call(*arguments)
         return True
 
-    def run_until(self, end: int) -> None:
-        """Make every call that is due by `end`, and move there."""
+    def run_due(self, end: int, deadline: float = inf) -> bool:
+        """Make the calls that are due by `end`, until a `time.monotonic` deadline. True if done."""
         heap = self._heap
         while heap and heap[0][0] <= end:
+            if deadline < inf and monotonic() >= deadline:
+                return False
             self.now, _, call, arguments = heappop(heap)
             call(*arguments)
+        return True
+
+    def run_until(self, end: int) -> None:
+        """Make every call that is due by `end`, and move there."""
+        self.run_due(end)
         self.now = max(self.now, end)

@@ -5,6 +5,7 @@ carries the light of a connection that it may not preempt. docs/reports.md gives
 """
 
 from collections.abc import Mapping
+from itertools import filterfalse
 
 from gmplsd.daemon.emulation.foreign import foreign_lightpaths
 from gmplsd.daemon.emulation.ledger import Ledger
@@ -45,9 +46,9 @@ class Excuses:
         name, before = connection.id, self.release(connection.id)
         if name not in self._plant.lit:
             return before, ()
-        working, trace = set(placement.working.blocks), self._plant.trace
+        trace = self._plant.trace
         received = dict.fromkeys(trace(name, connection.source) + trace(name, connection.target))
-        borrowed = tuple(each for each in received if each not in working)
+        borrowed = tuple(filterfalse(set(placement.working.blocks).__contains__, received))
         if set(borrowed) == set(before):  # One end has moved, and the other has yet to.
             borrowed = before
         if borrowed:
@@ -91,17 +92,17 @@ class Excuses:
         return note.command if note else None
 
     def _locked_out(self, placement: Placement) -> bool:
-        connection = placement.connection
-        names = connection.id, connection.group
-        return any(self._command(connection.source, name) == "lockout" for name in names)
+        connection, command = placement.connection, self._command
+        source = connection.source
+        return "lockout" in (command(source, connection.id), command(source, connection.group))
 
     def _may_take(self, claimant: Connection, backup: Lightpath, waiting: bool) -> bool:
         """A holder that needs no backup lets a wait go on until it has left, but starts none."""
-        names = {self._holders.get(channel) for channel in backup.channels}
-        return all(
-            self._outranks(claimant, holder.connection) or not (waiting or self._needs(holder))
-            for holder in (self._placements[name] for name in names if name)
-        )
+        for name in filter(None, map(self._holders.get, backup.channels)):
+            holder = self._placements[name]
+            if not self._outranks(claimant, holder.connection) and (waiting or self._needs(holder)):
+                return False
+        return True
 
     def _needs(self, holder: Placement) -> bool:
         """Whether a connection is on a backup to stay, and not only waiting to restore."""

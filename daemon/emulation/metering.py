@@ -89,8 +89,10 @@ class Metering:
         self._open: dict[str, _Interruption] = {}
         self._preempted: set[str] = set()
         # What has changed since the last review
-        self._taken: set[Channel] = set()
-        self._freed = self._all_stale = False
+        self._stale: set[str] = set()
+        self._all_stale = False
+        self._relying_on: defaultdict[Channel | None, set[str]] = defaultdict(set)
+        """By spare channel, the dark connections that it could light. Under None, the excused."""
         self._reviews: set[int] = set()
         self._has_spans = False
         plant.on_light = self._on_light
@@ -188,8 +190,9 @@ class Metering:
         if outcome == "exhausted":  # Only a prompt second try makes a hit of it.
             limit = interruption.placement.connection.service.recovery_limit or 0
             soon = max(self._clock.now + self._prompt_recovery, interruption.since + limit + 1)
-            interruption.deadline = min(interruption.deadline, soon)
-            self._review_at(interruption.deadline)
+            if soon < interruption.deadline:
+                interruption.deadline = soon
+                self._review_at(soon)
 
     # Saving and restoring
 
@@ -202,6 +205,8 @@ class Metering:
     def restore(self, saved: SavedMetering) -> None:
         """Go on from a saved state. Every connection has been entered."""
         self._open = {name: replace(one) for name, one in saved.interruptions.items()}
+        for name, interruption in self._open.items():
+            self._note_reliance(name, interruption.usable)
         self._preempted = set(saved.preempted)
         for name, channels in saved.borrowed.items():
             self._excuses.hold(name, channels)
@@ -223,6 +228,7 @@ class Metering:
                 self._open_interruption(name, placement)
             elif changed and name in self._open:
                 self._open[name].switched = switched
+                self._stale.add(name)
             if self._log.observers and (changed or moved):
                 self._announce(name, lit, changed)
         # A span's spare can be taken with no receiver the wiser.
@@ -235,8 +241,8 @@ class Metering:
             return False
         before, now = self._excuses.follow(placement)
         if self._open and before != now:
-            self._taken.update(channels_in(now))
-            self._freed |= bool(before)
+            for channel in (*channels_in(now), None) if before else channels_in(now):
+                self._stale.update(self._relying_on.get(channel, ()))
         return before != now
 
     def _open_interruption(self, name: str, placement: Placement) -> None:
@@ -268,29 +274,33 @@ class Metering:
             clock.at(clock.now, self._review)
             return
         self._reviews.discard(clock.now)
+        if self._all_stale or self._has_spans:
+            self._stale.update(self._open)
+            self._relying_on.clear()
+        now, stale = clock.now, self._stale
         for name, interruption in list(self._open.items()):
-            if name in self._plant.lit:
+            if name in stale and name in self._plant.lit:
                 self._close(name)
                 continue
-            if self._is_stale(interruption):
-                waiting = interruption.usable is None
-                interruption.usable = self._excuses.usable(interruption.placement, waiting)
-                self._meter.recovering(clock.now, name, interruption.usable is not None)
-                if (
-                    interruption.usable is None
-                    or not interruption.placement.connection.traits.protected
-                ):
-                    self._fail(name, interruption, "no_backup")
-            if clock.now >= interruption.deadline:
+            if name in stale:
+                self._judge(name, interruption)
+            if now >= interruption.deadline:
                 self._fail(name, interruption, "exhausted")
-        self._taken.clear()
-        self._freed = self._all_stale = False
+        stale.clear()
+        self._all_stale = False
 
-    def _is_stale(self, interruption: _Interruption) -> bool:
-        if self._all_stale or self._has_spans:
-            return True
-        usable = interruption.usable
-        return self._freed if usable is None else not self._taken.isdisjoint(usable)
+    def _judge(self, name: str, interruption: _Interruption) -> None:
+        """See whether a connection that is dark has an excuse."""
+        placement = interruption.placement
+        interruption.usable = self._excuses.usable(placement, interruption.usable is None)
+        self._note_reliance(name, interruption.usable)
+        self._meter.recovering(self._clock.now, name, interruption.usable is not None)
+        if interruption.usable is None or not placement.connection.traits.protected:
+            self._fail(name, interruption, "no_backup")
+
+    def _note_reliance(self, name: str, usable: Channels | None) -> None:
+        for channel in (None,) if usable is None else usable:
+            self._relying_on[channel].add(name)
 
     def _close(self, name: str) -> None:
         interruption, now = self._open.pop(name), self._clock.now

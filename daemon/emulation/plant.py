@@ -101,9 +101,29 @@ class _Switch:
         """The light at an input."""
         if isinstance(source, str):
             return source, self.node
-        if self.inputs and any(each in self.arriving for each in self.inputs.overlapping(source)):
-            return _STRAY
+        for each in self.inputs.overlapping(source) if self.inputs else ():
+            if each in self.arriving:
+                return _STRAY
         return self.arriving.get(source)
+
+    def arrive(self, port: Port, signal: _Signal | None, outputs: "list[_Output]") -> None:
+        """Take light, or darkness, at an input, and add the outputs that it changes."""
+        if signal:
+            self.arriving[port] = signal
+        else:
+            self.arriving.pop(port, None)
+        if self.inputs:
+            if signal:
+                self.inputs.add(port)
+            elif port not in self.sinks:
+                self.inputs.discard(port)
+            if others := self.inputs.overlapping(port):
+                for source in port, *others:
+                    for output in self.sinks.get(source, ()):
+                        outputs.append((self, output, self.heard_at(source)))
+                return
+        for output in self.sinks.get(port, ()):
+            outputs.append((self, output, signal))
 
     def save(self) -> "SavedSwitch":
         if self.saved is None:
@@ -258,9 +278,7 @@ class Plant:
                 changed.append(fibre)
                 outputs: list[_Output] = []
                 for port, signal in switch.leaving[fibre.link].items():
-                    self._arrive(
-                        switch.across[fibre.link], port, None if broken else signal, outputs
-                    )
+                    switch.across[fibre.link].arrive(port, None if broken else signal, outputs)
                 self._propagate(outputs, touched)
         self._report(touched, switched=False)
         return changed
@@ -299,28 +317,7 @@ class Plant:
             elif switch.leaving[link].pop(output, None) is None:
                 continue
             if link not in switch.broken:
-                self._arrive(switch.across[link], output, signal, outputs)
-
-    @staticmethod
-    def _arrive(
-        switch: _Switch, port: Port, signal: _Signal | None, outputs: list[_Output]
-    ) -> None:
-        if signal:
-            switch.arriving[port] = signal
-        else:
-            switch.arriving.pop(port, None)
-        if switch.inputs is None:
-            for output in switch.sinks.get(port, ()):
-                outputs.append((switch, output, signal))
-            return
-        if signal:
-            switch.inputs.add(port)
-        elif port not in switch.sinks:
-            switch.inputs.discard(port)
-        for source in port, *switch.inputs.overlapping(port):
-            outputs += (
-                (switch, each, switch.heard_at(source)) for each in switch.sinks.get(source, ())
-            )
+                switch.across[link].arrive(output, signal, outputs)
 
     def _receive(self, switch: _Switch, connection: str, signal: _Signal | None) -> None:
         right = signal is not None and signal[0] == connection and signal[1] != switch.node

@@ -15,14 +15,9 @@ _LONGEST_EVENT_SECONDS = 0.25
 
 def drain(clock: Clock, end: int, halt: Halt) -> bool:
     """Emulate all that is due by `end`, leaving the clock at the last event. False if halted."""
-    step, wall = clock.step, time.monotonic
     while not halt():
-        ask_again = wall() + _ASKING_SECONDS
-        while wall() < ask_again:
-            due = clock.next_due
-            if due is None or due > end:
-                return True
-            step()
+        if clock.run_due(end, time.monotonic() + _ASKING_SECONDS):
+            return True
     return False
 
 

@@ -9,25 +9,31 @@ equal bytes decode to the same instance.
 """
 
 import struct
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar, Self, cast
+from typing import Any, ClassVar, Generic, Self, TypeVar, cast
 
 HEADER = struct.Struct("!HBB")
+
+_Value = TypeVar("_Value")
 
 
 class DecodeError(ValueError):
     """The error for bytes that are not a well-formed RSVP message or OSPF packet."""
 
 
-class _Wire:
-    """An object's header and body, packed when first read. It is cached_property with no lock."""
+class derived(Generic[_Value]):  # noqa: N801
+    """A cached property that, unlike functools', takes no lock and gives its object no dict."""
 
-    def __get__(self, item: "RsvpObject", _: object = None) -> bytes:
+    def __init__(self, compute: Callable[[Any], _Value]) -> None:
+        self._compute = compute
+
+    def __get__(self, item: object, _: object = None) -> _Value:
         if item is None:
-            return b""
-        body = item.pack()
-        vars(item)["wire"] = wire = HEADER.pack(len(body) + HEADER.size, *item.codes) + body
-        return wire
+            return cast(_Value, self)
+        value = self._compute(item)
+        object.__setattr__(item, self._compute.__name__, value)
+        return value
 
 
 class RsvpObject:
@@ -36,7 +42,6 @@ class RsvpObject:
     CODES: ClassVar[tuple[int, int]]
     LAYOUT: ClassVar[str]
     __match_args__: ClassVar[tuple[str, ...]]
-    wire = _Wire()
 
     def __init_subclass__(cls, codes: tuple[int, int] | None = None) -> None:
         if codes is None:
@@ -49,6 +54,12 @@ class RsvpObject:
     def codes(self) -> tuple[int, int]:
         """The class number and C-Type."""
         return self.CODES
+
+    @derived
+    def wire(self) -> bytes:
+        """The header and the body."""
+        body = self.pack()
+        return HEADER.pack(len(body) + HEADER.size, *self.codes) + body
 
     def pack(self) -> bytes:
         """The body."""
@@ -117,5 +128,5 @@ def _read(wire: bytes) -> RsvpObject:
     except struct.error:
         raise DecodeError(f"{kind.__name__} cannot be {len(wire)} bytes long") from None
     # Bits that we do not read are passed on as they came.
-    vars(found)["wire"] = wire
+    object.__setattr__(found, "wire", wire)
     return found

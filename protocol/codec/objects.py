@@ -3,10 +3,9 @@
 import struct
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from functools import cached_property
 from typing import ClassVar, NamedTuple, Self
 
-from gmplsd.protocol.codec.base import DecodeError, RsvpObject
+from gmplsd.protocol.codec.base import DecodeError, RsvpObject, derived
 from gmplsd.protocol.codec.labels import pack_labels, unpack_labels
 
 
@@ -57,7 +56,7 @@ class _Sender(RsvpObject):
 class SenderTemplate(_Sender, codes=(11, 7)):
     """SENDER_TEMPLATE: one LSP of a tunnel, as a Path names it (RFC 3209 §4.6.2)."""
 
-    @cached_property
+    @derived
     def filter(self) -> "FilterSpec":
         """The same sender, as a Resv names it."""
         return FilterSpec(self.ingress, self.lsp)
@@ -182,7 +181,7 @@ class _Intserv(RsvpObject):
 class SenderTspec(_Intserv, codes=(12, 2)):
     """SENDER_TSPEC: the traffic that is offered (RFC 2210 §3.1)."""
 
-    @cached_property
+    @derived
     def flowspec(self) -> "Flowspec":
         """The controlled-load reservation of the same token bucket."""
         return Flowspec((7, 0x05000006, *self.words[2:8]))
@@ -203,7 +202,7 @@ class _SlotWidth(RsvpObject):
 class SsonSenderTspec(_SlotWidth, codes=(12, 8)):
     """SSON SENDER_TSPEC: the spectrum that is asked for."""
 
-    @cached_property
+    @derived
     def flowspec(self) -> "SsonFlowspec":
         """The reservation of the same width."""
         return SsonFlowspec(self.m)
@@ -320,7 +319,7 @@ class ProtectionObject(RsvpObject, codes=(37, 2)):
         s, p, n, o = (bool(bits & mask) for mask in (0x80, 0x40, 0x20, 0x10))
         return cls(recovery & 0x3F, s, p, n, o, link & 0x3F, segment & 0x3F, priority, more > 0x7F)
 
-    @cached_property
+    @derived
     def standby(self) -> Self:
         """The same LSP, reserved but not cross-connected."""
         return replace(self, secondary=True, operational=False)

@@ -3,10 +3,10 @@
 import struct
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import NamedTuple, Self
 
-from gmplsd.protocol.codec.base import DecodeError, RsvpObject
+from gmplsd.protocol.codec.base import HEADER, DecodeError, RsvpObject, derived
 from gmplsd.protocol.codec.labels import pack_labels, unpack_labels
 
 
@@ -92,7 +92,7 @@ class RouteObject(RsvpObject):
     def unpack(cls, body: bytes) -> Self:
         return cls(tuple(map(_unpack_hop, _split(body))))
 
-    @cached_property
+    @derived
     def interfaces(self) -> tuple[int, ...]:
         """The unnumbered links that it names."""
         return tuple(hop.interface for hop in self.hops if isinstance(hop, InterfaceHop))
@@ -101,17 +101,18 @@ class RouteObject(RsvpObject):
 class ExplicitRoute(RouteObject, codes=(20, 1)):
     """The hops still to go (RFC 3209 §4.3)."""
 
-    @cached_property
+    @derived
     def step(self) -> "tuple[Hop | None, int | None, ExplicitRoute]":
         """The first hop, the label that it asks for, and what the next node gets."""
         if not self.hops:
             return None, None, self
-        first, *rest = self.hops
-        label = None
-        while rest and isinstance(rest[0], LabelHop):
-            label = rest[0].label
-            del rest[0]
-        return first, label, ExplicitRoute(tuple(rest))
+        label, rest = None, self.wire[HEADER.size :]
+        rest = rest[rest[1] :]
+        for hop in self.hops[1:]:
+            if not isinstance(hop, LabelHop):
+                break
+            label, rest = hop.label, rest[rest[1] :]
+        return self.hops[0], label, ExplicitRoute.from_body(rest)
 
 
 class RecordRoute(RouteObject, codes=(21, 1)):

@@ -61,8 +61,8 @@ class CrossConnect(NamedTuple):
             outputs.append((tap.port, tap.upstream))
             if tap.selected:
                 heard[tap.upstream] = tap.port
-        return {
-            output: source
-            for output, side in outputs
-            if output is not None and (source := heard[not side]) is not None
-        }
+        feeds = {}
+        for output, side in outputs:
+            if output is not None and (source := heard[not side]) is not None:
+                feeds[output] = source
+        return feeds

@@ -41,7 +41,7 @@ class Circuit:
             context, template = self._signaller.context, self.template
             self.lsp = lsp = template.build(context.domain, self, self.lightpath)
             route = explicit_route(context.domain, context.node, self.lightpath, template.one_way)
-            self._signaller.originate(lsp, route, reserve=lsp.shared)
+            self._signaller.originate(lsp, route, reserve=bool(template.primary_route))
             self.established = lsp.state is UP
 
     def take_over(self, lsp: Lsp) -> None:

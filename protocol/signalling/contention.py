@@ -58,8 +58,7 @@ class Arbiter:
         if not lsp.shared:
             return
         if self._queued:
-            rivals = [one for one in self._queued if set(one.channels) & set(lsp.channels)]
-            for rival in sorted(rivals, key=_queue_order):
+            for rival in self._queued_beside(lsp):
                 self.contend(rival)
         for side in lsp.sides:
             self._update_availability(side.channels)
@@ -105,6 +104,12 @@ class Arbiter:
                 self._set_unavailable(lsp)
                 lsp.unavailable_since, lsp.waiting = place
 
+    def _queued_beside(self, lsp: Lsp) -> list[Lsp]:
+        """The queued LSPs that want one of its channels, in their order."""
+        own = set(lsp.channels)
+        rivals = (one for one in self._queued if not own.isdisjoint(one.channels))
+        return sorted(rivals, key=_queue_order)
+
     def _is_blocked(self, lsp: Lsp) -> bool:
         """Whether a channel has a holder that will not yield, and that it may not preempt."""
         for channel in lsp.channels:
@@ -121,7 +126,7 @@ class Arbiter:
         lsp.waiting = True
         self._set_unavailable(lsp)
 
-    def _update_availability(self, channels: list[Channel]) -> None:
+    def _update_availability(self, channels: Iterable[Channel]) -> None:
         """Of one link's channels together, so that all who wait for any of them take turns."""
         freed: dict[Lsp, None] = {}
         for channel in channels:

@@ -65,7 +65,8 @@ def _topic(message: Message) -> Hashable:
         # The parts of a long list do not override each other.
         listed = message[MessageIdList].numbers
         about = about, listed[0] if len(listed) == MAX_SREFRESH_IDS else None
-    return about, message.get(Session), sender
+    session = message.get(Session)
+    return about, session and session.wire, sender and sender.wire
 
 
 def _is_later(new: tuple[int, int], old: tuple[int, int]) -> bool:
@@ -141,16 +142,10 @@ class ReliableDelivery:
         if on_ack:
             callbacks[on_ack] = None
         self._latest[topic] = number
-        self._unacknowledged[number] = pending = _Pending(topic, callbacks)
-
-        def leave() -> None:
-            if number in self._unacknowledged:
-                numbered = MessageId(context.epoch, number, True), *objects
-                pending.send = self.send_once(to, km, kind, numbered, priority)
-                if context.unreliable:
-                    self._await_ack(number)
-
-        context.pending.after(after, leave)
+        self._unacknowledged[number] = _Pending(topic, callbacks)
+        numbered = MessageId(context.epoch, number, True), *objects
+        send = partial(self.send_once, to, km, kind, numbered, priority)
+        context.pending.after(after, partial(self._transmit, number, send))
         return number
 
     def send_once(
@@ -187,6 +182,13 @@ class ReliableDelivery:
             if pending.send and pending.send.to == peer:
                 self._context.effects.append(pending.send)
 
+    def _transmit(self, number: int, send: Callable[[], Send]) -> None:
+        """Send a numbered message for the first time, unless a later one has overridden it."""
+        if pending := self._unacknowledged.get(number):
+            pending.send = send()
+            if self._context.unreliable:
+                self._await_ack(number)
+
     def _await_ack(self, number: int) -> None:
         pending, timers = self._unacknowledged[number], self._context.domain.signalling
         pending.interval = min(2 * pending.interval or timers.retransmit, timers.refresh)
@@ -203,11 +205,14 @@ class ReliableDelivery:
         """Handle a message unless it is out of date (RFC 2961 §4.5), and acknowledge it."""
         if message.get(MessageIdAck):
             self._take_acks(message)
-        message_id = message.get(MessageId)
-        if message_id is None:
-            if response := handle(source, message):
-                self._context.pending.after(self._orders_before_ack(message), response)
-            return
+        if message_id := message.get(MessageId):
+            self._receive_numbered(source, message, message_id, handle)
+        elif response := handle(source, message):
+            self._context.pending.after(self._orders_before_ack(message), response)
+
+    def _receive_numbered(
+        self, source: str, message: Message, message_id: MessageId, handle: Handler
+    ) -> None:
         topic, age = (source, _topic(message)), (message_id.epoch, message_id.number)
         ack = (source, MessageIdAck(*age)) if message_id.ack_desired else None
         if ack and ack in self._acks_held:

@@ -103,7 +103,7 @@ class Channel:
         self.port = port
         self.lsps: list[Lsp] = []
         self.holder: Lsp | None = None
-        self.draining: list[bytes] = []
+        self.draining: tuple[bytes, ...] = ()
         """The LSPs that we have let go, but that the neighbour may still connect."""
 
 
@@ -111,7 +111,7 @@ class Side:
     """An LSP's link on one side of a node. `hop` holds the generation of the Path on that link."""
 
     __slots__ = ("channels", "hop", "label", "link", "number", "peer", "port", "wavelengths")
-    channels: list[Channel]
+    channels: tuple[Channel, ...]
 
     def __init__(self, link: Link, peer: str, port: Block, hop: AnyHop) -> None:
         self.hop = hop
@@ -174,7 +174,9 @@ class Lsp:
     downstream: Side | None = None
     sides: tuple[Side, ...] = ()
     """Those two, or the one that it has."""
-    channels: list[Channel] = field(default_factory=list)
+    channels: tuple[Channel, ...] = ()
+    shared: bool = False
+    """Whether it is a shared-mesh backup."""
     is_tap: bool = field(init=False)
     """Whether it is a backup that ends here, and so is bridged onto another's cross-connect."""
     cross_connect_key: bytes = field(init=False)
@@ -227,11 +229,6 @@ class Lsp:
         return self.slots or 1
 
     @property
-    def shared(self) -> bool:
-        """Whether it is a shared-mesh backup."""
-        return self.primary_route is not None
-
-    @property
     def dedicated(self) -> bool:
         """Whether its backups stay cross-connected, so that only the ends need to switch."""
         return self.protection.recovery in (Recovery.ONE_FOR_N, Recovery.ONE_PLUS_ONE)
@@ -251,6 +248,7 @@ class Lsp:
         self.upstream, self.downstream = upstream, downstream
         transit = upstream is not None and downstream is not None
         self.sides = tuple(filter(None, (upstream, downstream)))
+        self.shared = self.primary_route is not None
         self.is_tap = self.backup and not transit
         untapped = transit and (self.backup or not self.by_span)
         self.cross_connect_key = self.key if untapped else self.name.encode()

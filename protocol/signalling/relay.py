@@ -127,7 +127,7 @@ class Relay:
         if self._context.relearning and not _is_idle_end(lsp):
             return
         for channel in lsp.channels:
-            if channel.draining and channel.draining != [lsp.key]:
+            if channel.draining and channel.draining != (lsp.key,):
                 return
         lsp.step(CONNECT)
         if not lsp.is_tap:
@@ -155,7 +155,7 @@ class Relay:
             unsure = self._context.out_of_order or not lsp.answered
             for channel in side.channels if unsure else ():
                 if lsp.key not in channel.draining:
-                    channel.draining.append(lsp.key)
+                    channel.draining += (lsp.key,)
         lsp.step(step)
 
     def _answer_when_set(self, lsp: Lsp) -> None:
@@ -187,10 +187,10 @@ class Relay:
                 return partial(self._end_drain, side.channels, lsp.key)
         return None
 
-    def _end_drain(self, channels: list[Channel], key: bytes) -> None:
+    def _end_drain(self, channels: Iterable[Channel], key: bytes) -> None:
         """The neighbour has let an LSP go."""
         for channel in channels:
             if key in channel.draining:
-                channel.draining.remove(key)
+                channel.draining = tuple(each for each in channel.draining if each != key)
                 for lsp in channel.lsps:
                     self.connect(lsp)

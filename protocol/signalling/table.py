@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache
 
 from gmplsd.protocol.codec import objects as rsvp
-from gmplsd.protocol.codec.routes import PrimaryPathRoute
 from gmplsd.protocol.interface.domain import Domain
 from gmplsd.protocol.interface.effects import Advertise
 from gmplsd.protocol.interface.view import KnownOccupancy
@@ -13,13 +12,18 @@ from gmplsd.protocol.signalling.lsp import Channel, Lsp, Side
 from gmplsd.protocol.signalling.refusal import RefusedError
 from gmplsd.topology.failures import Risk
 from gmplsd.topology.fibres import OneWay, mark, marked, on_fibre
-from gmplsd.topology.spectrum import (
-    EMPTY,
-    Wavelengths,
-    ascending,
-    channels_in,
-    only,
-)
+from gmplsd.topology.spectrum import EMPTY, Block, Wavelengths, channels_in, only
+
+
+class _Blocks(dict[Block, tuple[Channel, ...]]):
+    """The channels of each block. A channel is made when it is first looked up, and then kept."""
+
+    def __missing__(self, port: Block) -> tuple[Channel, ...]:
+        if len(port) == 2:
+            self[port] = (Channel(port),)
+        else:
+            self[port] = tuple(self[each][0] for each in channels_in([port]))
+        return self[port]
 
 
 class LspTable(dict[bytes, Lsp]):
@@ -37,7 +41,7 @@ class LspTable(dict[bytes, Lsp]):
         self.on_change: Callable[[Lsp], None] | None = None
         """Called for each LSP that has come or gone."""
         self._advertised = dict.fromkeys(links, EMPTY)
-        self._channels: dict[tuple[str, int], Channel] = {}
+        self._blocks = _Blocks()
         self._context = context
         self._externals = context.domain.network.externals
 
@@ -65,15 +69,11 @@ class LspTable(dict[bytes, Lsp]):
         if not lsp.is_tap:
             self.working[lsp.cross_connect_key] = lsp
         for side in lsp.sides:
-            side.channels = []
-            for port in channels_in((side.port,)):
-                if port not in self._channels:
-                    self._channels[port] = Channel(port)
-                channel = self._channels[port]
-                channel.lsps.append(lsp)
-                side.channels.append(channel)
+            side.channels = self._blocks[side.port]
             lsp.channels += side.channels
             self.used[side.link.id] |= side.wavelengths
+        for channel in lsp.channels:
+            channel.lsps.append(lsp)
         self._note_change(lsp, held=True)
 
     def remove(self, lsp: Lsp) -> None:
@@ -81,12 +81,13 @@ class LspTable(dict[bytes, Lsp]):
         del self[lsp.key]
         if not lsp.is_tap:
             del self.working[lsp.cross_connect_key]
-        for channel in lsp.channels:
-            channel.lsps.remove(lsp)
-            if not channel.lsps:
-                self.used[channel.port[0]] &= ~only(channel.port[1])
-                if not channel.draining:
-                    del self._channels[channel.port]
+        for side in lsp.sides:
+            freed = side.wavelengths
+            for channel in side.channels:
+                channel.lsps.remove(lsp)
+                if channel.lsps:
+                    freed &= ~only(channel.port[1])
+            self.used[side.link.id] &= ~freed
         self._note_change(lsp, held=False)
 
     def reorder(self, keys: Iterable[bytes]) -> None:
@@ -111,10 +112,7 @@ class LspTable(dict[bytes, Lsp]):
         # Their ingresses may not know of every promise, and they may stay for good.
         if (lsp.foreign or lsp.rerouted) and self._context.view.planned.get(link, EMPTY) & wanted:
             return True
-        if not (taken := self.used[link] & wanted):
-            return False
-        others = {one: None for each in ascending(taken) for one in self._channels[link, each].lsps}
-        return not all(self._disjoint(lsp.primary_route, one.primary_route) for one in others)
+        return bool(self.used[link] & wanted) and not self._may_share(lsp, side)
 
     def _sender(self, lsp: Lsp, side: Side) -> str:
         return side.peer if side is lsp.upstream else self._context.node
@@ -123,7 +121,7 @@ class LspTable(dict[bytes, Lsp]):
         if lsp.one_way:
             self._mark_fibres(lsp, held=held)
         if side := lsp.downstream:
-            leaving = side.wavelengths if held else self._still_leaving(side)
+            leaving = side.wavelengths if held else self._still_leaving(lsp, side)
             self._set_advertised(side, leaving)
         if lsp.foreign and (side := lsp.upstream) and side.peer in self._externals:
             self._set_advertised(side, self.used[side.link.id])  # It floods nothing to us.
@@ -137,10 +135,10 @@ class LspTable(dict[bytes, Lsp]):
             mark(self._one_way, *fibre, before | own if held else before & ~own)
 
     @staticmethod
-    def _still_leaving(side: Side) -> Wavelengths:
+    def _still_leaving(lsp: Lsp, side: Side) -> Wavelengths:
         """The wavelengths on which other LSPs that share a side's channels leave by its link."""
         leaving = EMPTY
-        for channel in side.channels:
+        for channel in side.channels if lsp.shared else ():
             for other in channel.lsps:
                 if other.downstream and other.downstream.link is side.link:
                     leaving |= other.downstream.wavelengths
@@ -158,11 +156,17 @@ class LspTable(dict[bytes, Lsp]):
         one_way = marked(self._one_way, link, self._context.node) if self._one_way else EMPTY
         self._context.effects.append(Advertise(link, self._advertised[link], one_way))
 
-    def _disjoint(self, one: PrimaryPathRoute | None, other: PrimaryPathRoute | None) -> bool:
-        if not (one and other):
+    def _may_share(self, lsp: Lsp, side: Side) -> bool:
+        """Whether no one risk calls on both an LSP and another that has one of its channels."""
+        if not lsp.primary_route:
             return False
         domain = self._context.domain
-        return _risks(domain, one.interfaces).isdisjoint(_risks(domain, other.interfaces))
+        risks = _risks(domain, lsp.primary_route.interfaces)
+        return all(
+            other.primary_route and risks.isdisjoint(_risks(domain, other.primary_route.interfaces))
+            for channel in self._blocks[side.port]
+            for other in channel.lsps
+        )
 
 
 @lru_cache(maxsize=4096)

@@ -1,13 +1,12 @@
 """One node's controller. It takes an input with the time, and returns effects."""
 
 from collections.abc import Callable
-from functools import lru_cache
 from itertools import filterfalse
 from typing import Any
 
-from gmplsd.protocol.codec import DecodeError, Message, MessageType, Opaque, decode, unknown
+from gmplsd.protocol.codec import DecodeError, Message, MessageType, Opaque, unknown
 from gmplsd.protocol.codec import objects as rsvp
-from gmplsd.protocol.codec.message import BundleError, is_bundle, unbundle
+from gmplsd.protocol.codec.message import BundleError, decode_shared, is_bundle, unbundle
 from gmplsd.protocol.codec.ospf.packets import is_ospf
 from gmplsd.protocol.interface import events, inputs, orders
 from gmplsd.protocol.interface.domain import Domain
@@ -26,9 +25,6 @@ from gmplsd.protocol.signalling.neighbours import Neighbours
 from gmplsd.protocol.signalling.refusal import RefusedError
 from gmplsd.protocol.signalling.restart import Restart
 from gmplsd.protocol.signalling.signaller import Signaller
-
-# Each recovery of a connection repeats the bytes of the last, and a message is never changed.
-_decode = lru_cache(maxsize=32768)(decode)
 
 
 class Node:
@@ -128,7 +124,7 @@ class Node:
             if self._ospf and is_ospf(data):
                 self._ospf.receive(source, data)
             else:
-                self._delivery.receive(source, _decode(data), self._on_message)
+                self._delivery.receive(source, decode_shared(data), self._on_message)
         except BundleError:
             for each in filterfalse(is_bundle, unbundle(data)):  # None may nest (RFC 2961 §3.2).
                 self._receive(inputs.Receive(source, each, received.waited))

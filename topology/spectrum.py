@@ -9,6 +9,7 @@ them. Only this module knows that. To mypy the set is a type of its own, which c
 
 import re
 from collections.abc import Iterable, Mapping, MutableMapping
+from functools import lru_cache
 from itertools import compress, repeat
 from typing import TYPE_CHECKING, Self, cast
 
@@ -61,8 +62,12 @@ def width_of(channels: Block) -> int:
 
 def wavelengths_of(channels: Block) -> Wavelengths:
     """The set of a block's wavelengths."""
-    ones = 1 if len(channels) == 2 else (1 << channels[2]) - 1
-    return ones << channels[1]  # type: ignore[return-value]
+    return _adjacent(channels[1]) if len(channels) == 2 else _adjacent(channels[1], channels[2])
+
+
+@lru_cache(maxsize=16384)  # Every node holds such sets, and those of a wide grid are large.
+def _adjacent(first: int, width: int = 1) -> Wavelengths:
+    return (1 << width) - 1 << first  # type: ignore[return-value]
 
 
 def channels_in(blocks: Iterable[Block]) -> list[Channel]:

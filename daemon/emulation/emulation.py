@@ -317,11 +317,11 @@ class Emulation:
         self.flooding.watch(node)
 
     def _remember(self, node: str, effect: effects.Remember) -> None:
-        notes = self.management.ledgers[node].notes
-        if effect.note.command != notes.get(effect.name, Note()).command:
+        ledger = self.management.ledgers[node]
+        if effect.note.command != ledger.notes.get(effect.name, Note()).command:
             self.log.note(events.CommandChanged(effect.name, command=effect.note.command))
             self.metering.reconsider()
-        notes[effect.name] = effect.note
+        ledger.remember(effect.name, effect.note)
 
     def _on_event(self, node: str, event: Event) -> None:
         self.log.publish(node, event)

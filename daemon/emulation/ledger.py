@@ -72,6 +72,13 @@ class Ledger:
             case GuardSpan(placement):
                 self.orders[_GUARD + placement.connection.id] = order
 
+    def remember(self, name: str, note: Note) -> None:
+        """Keep a note. A blank one says nothing, so `notes` has only commands and detours."""
+        if note == Note():
+            self.notes.pop(name, None)
+        else:
+            self.notes[name] = note
+
     def head_order(self, name: str) -> Provision | ProvisionGroup | None:
         """The order by which the node heads a connection or group, if it does."""
         order = self.orders.get(_HEAD + name)

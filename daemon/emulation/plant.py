@@ -65,7 +65,7 @@ class _Switch:
         self.node = node
         self.across: dict[str, _Switch] = {}
         self.source: dict[Port, Port] = {}
-        self.sinks: dict[Port, list[Port]] = {}
+        self.sinks: dict[Port, tuple[Port, ...]] = {}
         self.arriving: dict[Port, _Signal] = {}
         self.leaving: dict[str, dict[Block, _Signal]] = {}
         self.receiving: dict[str, int] = {}
@@ -81,7 +81,7 @@ class _Switch:
 
     def join(self, output: Port, source: Port) -> None:
         self.source[output] = source
-        self.sinks.setdefault(source, []).append(output)
+        self.sinks[source] = (*self.sinks[source], output) if source in self.sinks else (output,)
         if self.inputs and self.outputs:
             self.inputs.add(source)
             self.outputs.add(output)
@@ -89,9 +89,9 @@ class _Switch:
     def part(self, output: Port) -> None:
         source = self.source.pop(output)
         self.one_way.discard(output)
-        self.sinks[source].remove(output)
-        if not self.sinks[source]:
-            del self.sinks[source]
+        if len(sinks := self.sinks.pop(source)) > 1:
+            place = sinks.index(output)
+            self.sinks[source] = sinks[:place] + sinks[place + 1 :]
         if self.inputs and self.outputs:
             self.outputs.discard(output)
             if source not in self.sinks and source not in self.arriving:

@@ -39,7 +39,10 @@ class derived(Generic[_Value]):  # noqa: N801
 class RsvpObject:
     """An RSVP object. A subclass is a frozen dataclass with its codes and any fixed layout."""
 
+    __slots__ = ()
     CODES: ClassVar[tuple[int, int]]
+    RECURS: ClassVar[bool] = True
+    """Whether many messages have the same one, so that it is worth keeping."""
     LAYOUT: ClassVar[str]
     __match_args__: ClassVar[tuple[str, ...]]
 
@@ -71,9 +74,11 @@ class RsvpObject:
         return cls(*struct.unpack(cls.LAYOUT, body))
 
     @classmethod
-    def from_body(cls, body: bytes) -> Self:
-        """The shared instance with this body."""
-        return cast(Self, decode_object(HEADER.pack(len(body) + HEADER.size, *cls.CODES) + body))
+    def from_wire(cls, wire: bytes) -> Self:
+        """Read a header and a body. Bits that we do not read are passed on as they came."""
+        found = cls.unpack(wire[HEADER.size :])
+        object.__setattr__(found, "wire", wire)
+        return found
 
 
 _REGISTRY: dict[tuple[int, int], type[RsvpObject]] = {}
@@ -104,13 +109,15 @@ class _DecodeCache(dict[bytes, RsvpObject]):
     """The objects that were read lately, by their bytes. It reads any other that is looked up."""
 
     def __missing__(self, wire: bytes) -> RsvpObject:
-        if len(self) >= _CACHE_SIZE:
-            self.clear()
-        self[wire] = found = _read(wire)
+        found = _read(wire)
+        if found.RECURS:
+            if len(self) >= _CACHE_SIZE:
+                self.clear()
+            self[wire] = found
         return found
 
 
-_CACHE_SIZE = 32768
+_CACHE_SIZE = 65536
 decode_object = _DecodeCache().__getitem__
 """Read one whole object."""
 
@@ -119,14 +126,10 @@ def _read(wire: bytes) -> RsvpObject:
     length = int.from_bytes(wire[:2])
     if length != len(wire) or length % 4 or not length:
         raise DecodeError(f"an object cannot be {length or len(wire)} bytes long")
-    codes, body = (wire[2], wire[3]), wire[HEADER.size :]
-    kind = _REGISTRY.get(codes)
+    kind = _REGISTRY.get((wire[2], wire[3]))
     if kind is None:
-        return Opaque(*codes, body)
+        return Opaque(wire[2], wire[3], wire[HEADER.size :])
     try:
-        found = kind.unpack(body)
+        return kind.from_wire(wire)
     except struct.error:
         raise DecodeError(f"{kind.__name__} cannot be {len(wire)} bytes long") from None
-    # Bits that we do not read are passed on as they came.
-    object.__setattr__(found, "wire", wire)
-    return found

@@ -163,3 +163,27 @@ def decode(data: bytes, *, verify: bool = True) -> Message:
         objects.append(decode_object(data[start:end]))
         start = end
     return Message(kind, objects)
+
+
+class _RecurringMessages(dict[bytes, Message]):
+    """The messages that have come twice or more, by their bytes. It reads any other."""
+
+    def __init__(self) -> None:
+        self._met: set[int] = set()
+
+    def __missing__(self, data: bytes) -> Message:
+        message = decode(data)
+        if hash(data) in self._met:
+            if len(self) >= _MOST_RECURRING:
+                self.clear()
+            self[data] = message
+        else:
+            if len(self._met) >= 2 * _MOST_RECURRING:
+                self._met.clear()
+            self._met.add(hash(data))
+        return message
+
+
+_MOST_RECURRING = 49152
+decode_shared = _RecurringMessages().__getitem__
+"""As `decode`, but equal bytes may give the same instance. A recovery repeats those of the last."""

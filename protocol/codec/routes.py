@@ -1,12 +1,12 @@
 """The objects that list a route: ERO, RRO and PRIMARY_PATH_ROUTE."""
 
+import re
 import struct
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple, Self
 
-from gmplsd.protocol.codec.base import HEADER, DecodeError, RsvpObject, derived
+from gmplsd.protocol.codec.base import HEADER, DecodeError, RsvpObject
 from gmplsd.protocol.codec.labels import pack_labels, unpack_labels
 
 
@@ -56,7 +56,7 @@ class OtherHop(NamedTuple):
 Hop = AddressHop | InterfaceHop | LabelHop | OtherHop
 
 
-@lru_cache(maxsize=2**14)  # Every node on a route keeps its hops, so equal ones are shared.
+@lru_cache(maxsize=2**14)
 def _unpack_hop(wire: bytes) -> Hop:
     if wire[0] & 0x7F == 1:
         address, prefix, flags = struct.unpack("!xxIBB", wire)
@@ -70,59 +70,107 @@ def _unpack_hop(wire: bytes) -> Hop:
     return OtherHop(wire)
 
 
-def _split(body: bytes) -> Iterator[bytes]:
-    while body:
-        length = body[1]
-        if length < 4 or length % 4 or length > len(body):
-            raise DecodeError(f"a route subobject cannot be {length} bytes long")
-        yield body[:length]
-        body = body[length:]
+_USUAL = re.compile(rb"(?s)(?:\x04\x0c.{10}|\x01\x08.{6}|\x03\x08.{6})*")
+"""The subobjects that our nodes write on a fixed grid. They are sound whatever they hold."""
 
 
-@dataclass(frozen=True)
 class RouteObject(RsvpObject):
-    """A list of subobjects."""
+    """A list of subobjects.
 
-    hops: tuple[Hop, ...]
+    Each node on a route holds its own, so they keep only their bytes, and are read on demand.
+    """
+
+    __slots__ = ("wire",)
+    __match_args__ = ("hops",)
+    RECURS = False
+
+    def __init__(self, hops: Iterable[Hop]) -> None:
+        self._frame(b"".join([hop.pack() for hop in hops]))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, RouteObject) and self.wire == other.wire
+
+    def __hash__(self) -> int:
+        return hash(self.wire)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}(hops={self.hops})"
 
     def pack(self) -> bytes:
-        return b"".join([hop.pack() for hop in self.hops])
+        return self.wire[HEADER.size :]
 
     @classmethod
-    def unpack(cls, body: bytes) -> Self:
-        return cls(tuple(map(_unpack_hop, _split(body))))
+    def from_wire(cls, wire: bytes) -> Self:
+        found = cls.__new__(cls)
+        found.wire = wire
+        if not _USUAL.fullmatch(wire, HEADER.size):
+            _ = found.hops  # It raises if they are unsound.
+        return found
 
-    @derived
+    @property
+    def hops(self) -> tuple[Hop, ...]:
+        """Its subobjects."""
+        wire, start, hops = self.wire, HEADER.size, []
+        while start < len(wire):
+            length = wire[start + 1]
+            if length < 4 or length % 4 or start + length > len(wire):
+                raise DecodeError(f"a route subobject cannot be {length} bytes long")
+            hops.append(_unpack_hop(wire[start : start + length]))
+            start += length
+        return tuple(hops)
+
+    @property
     def interfaces(self) -> tuple[int, ...]:
         """The unnumbered links that it names."""
-        return tuple(hop.interface for hop in self.hops if isinstance(hop, InterfaceHop))
+        return tuple([hop.interface for hop in self.hops if isinstance(hop, InterfaceHop)])
+
+    def _with_body(self, body: bytes) -> Self:
+        other = self.__new__(type(self))
+        other._frame(body)
+        return other
+
+    def _frame(self, body: bytes) -> None:
+        self.wire = HEADER.pack(len(body) + HEADER.size, *self.CODES) + body
 
 
 class ExplicitRoute(RouteObject, codes=(20, 1)):
     """The hops still to go (RFC 3209 §4.3)."""
 
-    @derived
-    def step(self) -> "tuple[Hop | None, int | None, ExplicitRoute]":
+    __slots__ = ()
+
+    @property
+    def first(self) -> Hop | None:
+        """The first hop."""
+        wire = self.wire
+        return _unpack_hop(wire[4 : 4 + wire[5]]) if len(wire) > HEADER.size else None
+
+    def step(self) -> tuple[Hop | None, int | None, Self]:
         """The first hop, the label that it asks for, and what the next node gets."""
-        if not self.hops:
-            return None, None, self
-        label, rest = None, self.wire[HEADER.size :]
-        rest = rest[rest[1] :]
-        for hop in self.hops[1:]:
-            if not isinstance(hop, LabelHop):
+        first, label, rest = self.first, None, self.wire[HEADER.size :]
+        while rest := rest[rest[1] :] if rest else b"":
+            if not isinstance(hop := _unpack_hop(rest[: rest[1]]), LabelHop):
                 break
-            label, rest = hop.label, rest[rest[1] :]
-        return self.hops[0], label, ExplicitRoute.from_body(rest)
+            label = hop.label
+        return first, label, self._with_body(rest)
 
 
 class RecordRoute(RouteObject, codes=(21, 1)):
     """The hops so far, newest first (RFC 3209 §4.4)."""
+
+    __slots__ = ()
 
     @property
     def routers(self) -> set[int]:
         """The addresses that it names."""
         return {hop[0] for hop in self.hops if isinstance(hop, AddressHop | InterfaceHop)}
 
+    def pushed(self, subobject: bytes) -> Self:
+        """The same with one more hop, which is packed (RFC 3209 §4.4.3)."""
+        return self._with_body(subobject + self.wire[HEADER.size :])
+
 
 class PrimaryPathRoute(RouteObject, codes=(38, 1)):
     """The working route that a shared backup protects (RFC 4872 §15)."""
+
+    __slots__ = ()
+    RECURS = True

@@ -7,7 +7,7 @@ from gmplsd.protocol.signalling import labels
 from gmplsd.protocol.signalling.contents import new_lsp
 from gmplsd.protocol.signalling.context import Context
 from gmplsd.protocol.signalling.lsp import Lsp, Side
-from gmplsd.protocol.signalling.messages import recorded, rsvp_hop
+from gmplsd.protocol.signalling.messages import rsvp_hop
 from gmplsd.protocol.signalling.refusal import RefusedError
 from gmplsd.protocol.signalling.routes import Expansion, explicit_route
 from gmplsd.protocol.signalling.switch import Switch
@@ -36,10 +36,11 @@ class Admission:
         self._switch = switch
         self._failed = failed
         self._network = network = context.domain.network
-        self._arrived = (AddressHop(context.address),)
+        self._arrived = ExplicitRoute([AddressHop(context.address)])
         self._converts = network.nodes[context.node].converter
         interfaces = context.domain.interfaces
         self._links = {interfaces[link.id]: link for link in network.links_at[context.node]}
+        self._own_hops = {each: InterfaceHop(context.address, each).pack() for each in self._links}
 
     def read(self, source: str, path: Message) -> Lsp:
         """The LSP that an upstream node asks for."""
@@ -61,13 +62,13 @@ class Admission:
     def follow(self, lsp: Lsp, route: ExplicitRoute, upstream: Side | None = None) -> None:
         """Take the next hop of an ERO in our own form, and check that there is room."""
         context, downstream = self._context, None
-        hop, label, lsp.explicit = route.step
+        hop, label, lsp.explicit = route.step()
         if isinstance(hop, InterfaceHop):
             link = self._links[hop.interface]
             peer, wavelength = link.other(context.node), self._outbound(lsp, upstream, link, label)
             ours = rsvp_hop(context.address_for[peer], 0, context.address, hop.interface)
             downstream = Side(link, peer, block(link.id, wavelength, lsp.width), ours)
-            lsp.record = recorded(lsp.record, context.address, hop.interface)
+            lsp.record = lsp.record.pushed(self._own_hops[hop.interface])
         lsp.place(upstream, downstream)
         self._table.check_room(lsp)
 
@@ -98,11 +99,12 @@ class Admission:
 
     def _is_spelt_out(self, lsp: Lsp, inbound: Link, route: ExplicitRoute) -> bool:
         """Whether an ERO begins as `explicit_route` would have it."""
-        hop, address = route.step[0], self._context.address
+        address = self._context.address
         if lsp.session.egress == address:
-            return route.hops == self._arrived
-        is_ours = isinstance(hop, InterfaceHop) and hop.router == address
-        return is_ours and self._links.get(route.interfaces[0], inbound) is not inbound
+            return route == self._arrived
+        if not isinstance(hop := route.first, InterfaceHop) or hop.router != address:
+            return False
+        return self._links.get(hop.interface, inbound) is not inbound
 
     def _expand(
         self, lsp: Lsp, inbound: Link, route: ExplicitRoute | None, choices: Wavelengths

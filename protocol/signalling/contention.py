@@ -158,6 +158,8 @@ class Arbiter:
                 self._context.after(head_start, partial(self._on_turn, lsp))
             else:
                 self._set_available(lsp)
+            if lsp is freed[-1]:
+                return
             round_trip = 2 * timing.message(lsp.km) + len(lsp.record.hops) * timing.processing
             head_start = head_start + round_trip if waiting else max(head_start, round_trip)
 

@@ -69,7 +69,7 @@ ACTIVE = frozenset({CLAIMED, CONFIRMED, UP})
 FIRST_DETOUR = 0xD000
 """The LSP IDs from here up are for detours."""
 
-_NO_HOPS = RecordRoute(())
+NO_HOPS = RecordRoute(())
 _LAMBDA = LabelRequest()
 
 
@@ -101,10 +101,15 @@ class Channel:
 
     def __init__(self, port: tuple[str, int]) -> None:
         self.port = port
-        self.lsps: list[Lsp] = []
+        self.lsps: tuple[Lsp, ...] = ()
         self.holder: Lsp | None = None
         self.draining: tuple[bytes, ...] = ()
         """The LSPs that we have let go, but that the neighbour may still connect."""
+
+    def leave(self, lsp: "Lsp") -> None:
+        """Take an LSP's reservation off."""
+        place = self.lsps.index(lsp)
+        self.lsps = self.lsps[:place] + self.lsps[place + 1 :]
 
 
 class Side:
@@ -162,12 +167,12 @@ class Lsp:
     """Whether it is an end-to-end detour. That may not have the P bit (RFC 4872 §11.2)."""
     backup: bool = field(init=False)
     """Whether it stands in for another LSP."""
-    record: RecordRoute = _NO_HOPS
+    record: RecordRoute = NO_HOPS
     """The RRO, as it goes on."""
     recording: bool = True
     """Whether its messages have an RRO."""
-    identity: tuple[object, ...] = ()
-    """What a later Path must repeat to be about the same lightpath."""
+    identity: int = 0
+    """The hash of what a later Path must repeat to be about the same lightpath."""
 
     # Its place at this node
     upstream: Side | None = None
@@ -191,8 +196,8 @@ class Lsp:
     """A Resv has come for the latest generation."""
     answer_due: bool = False
     """Our own answer waits for the switch."""
-    records: tuple[RecordRoute, RecordRoute] = (_NO_HOPS, _NO_HOPS)
-    """The RRO of the latest Resv, as it came and as it goes on."""
+    resv_record: RecordRoute | None = None
+    """The RRO of the latest Resv, as it came."""
     returned: tuple[RsvpObject, ...] = ()
     """The objects of that Resv that go on unread."""
     refreshed: int = 0

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from gmplsd.protocol.codec import Message, RsvpObject
-from gmplsd.protocol.codec.base import HEADER, decode_object
+from gmplsd.protocol.codec.base import decode_object
 from gmplsd.protocol.codec.objects import (
     AdminStatus,
     AnyHop,
@@ -24,7 +24,7 @@ from gmplsd.protocol.codec.objects import (
     TimeValues,
     UpstreamLabel,
 )
-from gmplsd.protocol.codec.routes import AddressHop, InterfaceHop, RecordRoute
+from gmplsd.protocol.codec.routes import AddressHop
 from gmplsd.protocol.interface.domain import label_of
 from gmplsd.protocol.signalling.context import Context
 from gmplsd.protocol.signalling.lsp import Lsp, Side, key_of
@@ -58,23 +58,13 @@ def _echo(hop: bytes, address: int) -> RsvpObject:
     return decode_object(hop[:4] + address.to_bytes(4) + hop[8:])
 
 
-def recorded(record: RecordRoute, router: int, interface: int | None = None) -> RecordRoute:
-    """An RRO with one more hop (RFC 3209 §4.4.3)."""
-    return _recorded(record.wire, router, interface)
-
-
-@lru_cache(maxsize=16384)
-def _recorded(wire: bytes, router: int, interface: int | None) -> RecordRoute:
-    hop = AddressHop(router) if interface is None else InterfaceHop(router, interface)
-    return RecordRoute.from_body(hop.pack() + wire[HEADER.size :])
-
-
 class Messages:
     """The composer of those messages that hold a node's own address or timers."""
 
     def __init__(self, context: Context) -> None:
         refresh_ms = context.domain.signalling.refresh // MILLISECOND
         self._time_values = TimeValues(min(max(refresh_ms, 1), 0xFFFFFFFF))
+        self._own_hop = AddressHop(context.address).pack()
         self._context = context
 
     def path(
@@ -120,8 +110,8 @@ class Messages:
             lsp.sender.filter,
             label,
         )
-        if lsp.recording and lsp.records[1].hops:
-            objects.append(lsp.records[1])
+        if lsp.recording and lsp.resv_record:
+            objects.append(lsp.resv_record.pushed(self._own_hop))
         return objects
 
     def resv_tear(self, lsp: Lsp, side: Side, passed_on: Iterable[RsvpObject]) -> Objects:

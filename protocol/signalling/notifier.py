@@ -22,7 +22,7 @@ from gmplsd.protocol.interface.inputs import Timer
 from gmplsd.protocol.signalling import messages
 from gmplsd.protocol.signalling.context import Context
 from gmplsd.protocol.signalling.delivery import ReliableDelivery
-from gmplsd.protocol.signalling.lsp import Lsp
+from gmplsd.protocol.signalling.lsp import Lsp, Side
 from gmplsd.topology.signalling_limits import MAX_NOTIFY_LSPS
 
 
@@ -35,8 +35,8 @@ class Notifier:
         self._context = context
         self._delivery = delivery
         self._holding_off: dict[str, Timer] = {}
-        self._monitored: defaultdict[str, dict[Lsp, tuple[str, float]]] = defaultdict(dict)
-        """By link: each LSP on it that asks for reports, whom to tell, and how far away."""
+        self._monitored: defaultdict[str, dict[Lsp, Side]] = defaultdict(dict)
+        """By link: each LSP on it that asks for reports, with its side there."""
         self._specs: dict[tuple[Error, str | None], ErrorSpec] = {}
 
     def alarm(self, link: str, failed: bool) -> None:
@@ -77,7 +77,8 @@ class Notifier:
     def _report(self, link: str, failed: bool) -> None:
         equipment = self._context.domain.equipment
         batches: defaultdict[tuple[tuple[str, float], int], list[Lsp]] = defaultdict(list)
-        for lsp, head in self._monitored[link].items():
+        for lsp, side in self._monitored[link].items():
+            head = self._recipient(lsp, side)
             # Where classes queue apart, each has its own messages, so its reports stay in order.
             apart = equipment[head[0]].queue_order == "priority"
             batches[head, lsp.priority if apart else 0].append(lsp)
@@ -91,16 +92,12 @@ class Notifier:
             return
         context = self._context
         for side in lsp.sides:
-            link, head = side.link.id, self._head(lsp)
-            if lsp.by_span and not lsp.backup:
-                head = (side.peer, side.link.km) if side is lsp.upstream else (context.node, 0.0)
-            self._monitored[link][lsp] = head
+            link = side.link.id
+            self._monitored[link][lsp] = side
             if link in self.failed:
-                self._send(head, LSP_LOCALLY_FAILED, link, [lsp])
-            elif (
-                context.restarted and not lsp.foreign
-            ):  # We may have said otherwise before the restart.
-                self._send(head, LSP_RECOVERED, link, [lsp])
+                self._send(self._recipient(lsp, side), LSP_LOCALLY_FAILED, link, [lsp])
+            elif context.restarted and not lsp.foreign:  # We may have said otherwise before.
+                self._send(self._recipient(lsp, side), LSP_RECOVERED, link, [lsp])
         if lsp.unavailable_since is not None:
             self.notify(lsp, SHARED_UNAVAILABLE)
         elif lsp.shared and context.restarted:
@@ -110,10 +107,11 @@ class Notifier:
         """Stop reporting, and take back what we said: the head end may never learn of the loss."""
         if lsp.head is None:
             return
-        for link in (side.link.id for side in lsp.sides):
-            head = self._monitored[link].pop(lsp)
+        for side in lsp.sides:
+            link = side.link.id
+            del self._monitored[link][lsp]
             if link in self.failed and self._context.unreliable:
-                self._send(head, LSP_RECOVERED, link, [lsp])
+                self._send(self._recipient(lsp, side), LSP_RECOVERED, link, [lsp])
         if lsp.unavailable_since is not None and self._context.unreliable:
             self.notify(lsp, SHARED_AVAILABLE)
         lsp.unavailable_since = None
@@ -121,7 +119,7 @@ class Notifier:
     def notify(self, lsp: Lsp, error: Error) -> None:
         """Tell an LSP's head end about its shared channels here."""
         if lsp.head:
-            self._send(self._head(lsp), error, None, [lsp])
+            self._send((lsp.head, lsp.km), error, None, [lsp])
 
     def receive(self, reporter: str, spec: ErrorSpec, lsps: Iterable[Lsp]) -> None:
         """Take a report on LSPs that we head."""
@@ -140,7 +138,10 @@ class Notifier:
             if lsp.owner:
                 self._context.deferred.append(lsp.owner.reported)
 
-    def _head(self, lsp: Lsp) -> tuple[str, float]:
+    def _recipient(self, lsp: Lsp, side: Side) -> tuple[str, float]:
+        """The node that acts on a fault at one side of an LSP, and how far away it is."""
+        if lsp.by_span and not lsp.backup:
+            return (side.peer, side.link.km) if side is lsp.upstream else (self._context.node, 0.0)
         assert lsp.head
         return lsp.head, lsp.km
 

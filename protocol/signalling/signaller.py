@@ -14,8 +14,8 @@ from gmplsd.protocol.signalling.contention import Arbiter
 from gmplsd.protocol.signalling.contents import UNPROTECTED, carried_by
 from gmplsd.protocol.signalling.context import Context
 from gmplsd.protocol.signalling.delivery import ReliableDelivery
-from gmplsd.protocol.signalling.lsp import CLAIMED, LOST, STANDBY, UP, Lsp, Side, key_of
-from gmplsd.protocol.signalling.messages import path_err, recorded
+from gmplsd.protocol.signalling.lsp import CLAIMED, LOST, NO_HOPS, STANDBY, UP, Lsp, Side, key_of
+from gmplsd.protocol.signalling.messages import path_err
 from gmplsd.protocol.signalling.notifier import Notifier
 from gmplsd.protocol.signalling.refusal import RefusedError
 from gmplsd.protocol.signalling.relay import Relay
@@ -174,7 +174,7 @@ class Signaller:
         lsp = self._admission.read(source, path)
         if lsp.downstream is None:
             lsp.answered = True
-            lsp.records = lsp.records[0], recorded(lsp.records[0], self.context.address)
+            lsp.resv_record = NO_HOPS
         self._begin(lsp, adopted=not lsp.protection.secondary and self.switch.adopt(lsp))
         return lsp
 
@@ -244,9 +244,8 @@ class Signaller:
         if lsp.slots and resv.get(rsvp.SsonFlowspec) != lsp.carried.tspec.flowspec:
             self._refuse_resv(lsp, source, resv, rsvp.BAD_FLOWSPEC)  # RFC 7792 §4.1
             return
-        record = resv.get(RecordRoute)
-        if record is not None and record is not lsp.records[0] and lsp.upstream:
-            lsp.records = record, recorded(record, self.context.address)
+        if lsp.upstream:
+            lsp.resv_record = resv.get(RecordRoute) or lsp.resv_record
         lsp.answered, lsp.returned = True, to_pass_on(resv)
         if lsp.state is CLAIMED:
             self.relay.confirm(lsp)
@@ -316,15 +315,17 @@ class Signaller:
             self.context.deferred.append(partial(lsp.owner.rejected, spec))
 
 
-def _identity(path: Message, hop: rsvp.AnyHop, external: bool) -> tuple[object, ...]:
-    """What a later Path must repeat to be about the same lightpath."""
+def _identity(path: Message, hop: rsvp.AnyHop, external: bool) -> int:
+    """The hash of what a later Path must repeat to be about the same lightpath."""
     protection, label = path.get(rsvp.ProtectionObject), path.get(rsvp.UpstreamLabel)
-    way = hop.interface, path.get(ExplicitRoute)
+    route = path.get(ExplicitRoute)
+    way = hop.interface, route and route.wire
     if external:  # Its LABEL_SET may change as labels are taken, ours among them.
         asked = path.get(rsvp.LabelRequest), protection and protection.secondary
-        return way, label, asked, path.get(rsvp.SsonSenderTspec), carried_by(path).attribute
+        return hash((way, label, asked, path.get(rsvp.SsonSenderTspec), carried_by(path).attribute))
     # A group's backup is named for its extra traffic, which may go, so its name does not count.
     any_name = (
         protection and protection.protecting and protection.recovery == rsvp.Recovery.ONE_FOR_N
     )
-    return way, label or path.get(rsvp.LabelSet), any_name or path.get(rsvp.SessionAttribute)
+    labels, name = label or path.get(rsvp.LabelSet), path.get(rsvp.SessionAttribute)
+    return hash((way, labels and labels.wire, any_name or (name and name.wire)))

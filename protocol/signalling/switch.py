@@ -1,7 +1,7 @@
 """The node's record of its optical switch."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from gmplsd.protocol.interface.crossconnect import CrossConnect, Port, Receipt, Tap, channels_of
 from gmplsd.protocol.interface.effects import Expedite, SetCrossConnect
@@ -17,14 +17,23 @@ class _Entry:
 
     name: str
     through: tuple[Port | None, Port | None] | None = None
-    taps: dict[Block, Tap] = field(default_factory=dict)
+    taps: tuple[Tap, ...] = ()
     ends_here: bool = False
     one_way: bool = False
     priority: int = WORST_PRIORITY
     """That of the LSP that passes through it."""
 
+    def tap_on(self, port: Block) -> Tap | None:
+        for tap in self.taps:
+            if tap.port == port:
+                return tap
+        return None
+
+    def untap(self, port: Block) -> None:
+        self.taps = tuple([tap for tap in self.taps if tap.port != port])
+
     def cross_connect(self) -> CrossConnect | None:
-        taps = tuple(self.taps.values()) if self.taps else ()
+        taps = self.taps
         if self.through:
             return CrossConnect(self.name, self.through[0], self.through[1], taps, self.one_way)
         if not taps:
@@ -73,16 +82,17 @@ class Switch:
         assert side
         if backup.bridged_client not in (None, client):
             key = backup.bridged_client.encode()
-            del self._entries[key].taps[side.port]
+            self._entries[key].untap(side.port)
             self._apply(key, self._entries[key], backup.key, (side.port,))
         backup.bridged_client = client
         if client is None:
             return
         key, tap = client.encode(), Tap(side.port, side is backup.upstream, selected)
         entry = self._entries.setdefault(key, _Entry(client))
-        if entry.taps.get(side.port) != tap:
-            before = entry.taps.pop(side.port, None)  # The last one selected is the one heard.
-            entry.taps[side.port] = tap
+        if (before := entry.tap_on(side.port)) != tap:
+            if before:
+                entry.untap(side.port)
+            entry.taps += (tap,)  # The last one selected is the one heard.
             entry.ends_here = not backup.by_span
             self._apply(key, entry, backup.key, (side.port,) if before and not selected else ())
 
@@ -104,7 +114,8 @@ class Switch:
         side = backup.upstream or backup.downstream
         if side is None or backup.bridged_client is None:
             return False
-        return self._entries[backup.bridged_client.encode()].taps[side.port].selected
+        tap = self._entries[backup.bridged_client.encode()].tap_on(side.port)
+        return tap is not None and tap.selected
 
     def _apply(
         self, key: bytes, entry: _Entry, lsp: bytes, left: Iterable[Port | None] = ()
@@ -134,8 +145,7 @@ class Switch:
             name, upstream, downstream, taps, one_way = kept
             through = (upstream, downstream) if upstream and downstream else None
             ends_here = name in (upstream, downstream)
-            by_port = {tap.port: tap for tap in taps}
-            self._entries[key] = _Entry(name, through, by_port, ends_here, one_way)
+            self._entries[key] = _Entry(name, through, taps, ends_here, one_way)
             for channel in channels_of(kept.ports()):
                 self.stale.setdefault(channel, []).append(key)
 
@@ -166,7 +176,7 @@ class Switch:
     def _was_its(self, lsp: Lsp, key: bytes) -> bool:
         entry, side = self._entries[key], lsp.upstream or lsp.downstream
         if side and lsp.is_tap:
-            tap = entry.taps.get(side.port)
+            tap = entry.tap_on(side.port)
             is_its_way = tap is not None and tap.upstream == bool(lsp.upstream)
             return is_its_way and (entry.name == lsp.name or lsp.dedicated)
         kept = key, entry.through, entry.one_way
@@ -177,8 +187,8 @@ class Switch:
         for channel, key in ((at, key) for at, keys in self.stale.items() for key in keys):
             if (entry := self._entries.get(key)) is None:
                 continue
-            if tap := next((port for port in entry.taps if port[:2] == channel), None):
-                del entry.taps[tap]
+            if tap := next((each.port for each in entry.taps if each.port[:2] == channel), None):
+                entry.untap(tap)
                 self._apply(key, entry, key, [tap])
             elif channel in channels_of(left := entry.through or ()):
                 entry.through = None

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache
 
 from gmplsd.protocol.codec import objects as rsvp
+from gmplsd.protocol.codec.routes import PrimaryPathRoute
 from gmplsd.protocol.interface.domain import Domain
 from gmplsd.protocol.interface.effects import Advertise
 from gmplsd.protocol.interface.view import KnownOccupancy
@@ -73,7 +74,7 @@ class LspTable(dict[bytes, Lsp]):
             lsp.channels += side.channels
             self.used[side.link.id] |= side.wavelengths
         for channel in lsp.channels:
-            channel.lsps.append(lsp)
+            channel.lsps += (lsp,)
         self._note_change(lsp, held=True)
 
     def remove(self, lsp: Lsp) -> None:
@@ -84,7 +85,7 @@ class LspTable(dict[bytes, Lsp]):
         for side in lsp.sides:
             freed = side.wavelengths
             for channel in side.channels:
-                channel.lsps.remove(lsp)
+                channel.leave(lsp)
                 if channel.lsps:
                     freed &= ~only(channel.port[1])
             self.used[side.link.id] &= ~freed
@@ -95,8 +96,8 @@ class LspTable(dict[bytes, Lsp]):
         for key in filter(self.__contains__, keys):
             self[key] = lsp = self.pop(key)
             for channel in lsp.channels:
-                channel.lsps.remove(lsp)
-                channel.lsps.append(lsp)
+                channel.leave(lsp)
+                channel.lsps += (lsp,)
 
     def advertise_all(self) -> None:
         """Replace whatever we flooded before a restart."""
@@ -161,15 +162,15 @@ class LspTable(dict[bytes, Lsp]):
         if not lsp.primary_route:
             return False
         domain = self._context.domain
-        risks = _risks(domain, lsp.primary_route.interfaces)
+        risks = _risks(domain, lsp.primary_route)
         return all(
-            other.primary_route and risks.isdisjoint(_risks(domain, other.primary_route.interfaces))
+            other.primary_route and risks.isdisjoint(_risks(domain, other.primary_route))
             for channel in self._blocks[side.port]
             for other in channel.lsps
         )
 
 
 @lru_cache(maxsize=4096)
-def _risks(domain: Domain, working: tuple[int, ...]) -> frozenset[Risk]:
-    route = tuple(domain.links[interface].id for interface in working)
+def _risks(domain: Domain, working: PrimaryPathRoute) -> frozenset[Risk]:
+    route = tuple(domain.links[interface].id for interface in working.interfaces)
     return frozenset(domain.sharing_rule.risks(route))

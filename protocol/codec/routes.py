@@ -3,6 +3,7 @@
 import re
 import struct
 from collections.abc import Iterable
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple, Self
 
@@ -74,6 +75,18 @@ _USUAL = re.compile(rb"(?s)(?:\x04\x0c.{10}|\x01\x08.{6}|\x03\x08.{6})*")
 """The subobjects that our nodes write on a fixed grid. They are sound whatever they hold."""
 
 
+def _read_hops(route: "RouteObject") -> tuple[Hop, ...]:
+    wire, start, hops = route.wire, HEADER.size, []
+    while start < len(wire):
+        length = wire[start + 1]
+        if length < 4 or length % 4 or start + length > len(wire):
+            raise DecodeError(f"a route subobject cannot be {length} bytes long")
+        hops.append(_unpack_hop(wire[start : start + length]))
+        start += length
+    return tuple(hops)
+
+
+@dataclass(init=False, eq=False)
 class RouteObject(RsvpObject):
     """A list of subobjects.
 
@@ -81,8 +94,8 @@ class RouteObject(RsvpObject):
     """
 
     __slots__ = ("wire",)
-    __match_args__ = ("hops",)
     RECURS = False
+    hops: tuple[Hop, ...] = property(_read_hops)  # type: ignore[assignment]
 
     def __init__(self, hops: Iterable[Hop]) -> None:
         self._frame(b"".join([hop.pack() for hop in hops]))
@@ -93,9 +106,6 @@ class RouteObject(RsvpObject):
     def __hash__(self) -> int:
         return hash(self.wire)
 
-    def __repr__(self) -> str:
-        return f"{type(self).__name__}(hops={self.hops})"
-
     def pack(self) -> bytes:
         return self.wire[HEADER.size :]
 
@@ -104,20 +114,8 @@ class RouteObject(RsvpObject):
         found = cls.__new__(cls)
         found.wire = wire
         if not _USUAL.fullmatch(wire, HEADER.size):
-            _ = found.hops  # It raises if they are unsound.
+            _read_hops(found)  # It raises if they are unsound.
         return found
-
-    @property
-    def hops(self) -> tuple[Hop, ...]:
-        """Its subobjects."""
-        wire, start, hops = self.wire, HEADER.size, []
-        while start < len(wire):
-            length = wire[start + 1]
-            if length < 4 or length % 4 or start + length > len(wire):
-                raise DecodeError(f"a route subobject cannot be {length} bytes long")
-            hops.append(_unpack_hop(wire[start : start + length]))
-            start += length
-        return tuple(hops)
 
     @property
     def interfaces(self) -> tuple[int, ...]:

@@ -4,6 +4,7 @@ The standard pools will not do: one death breaks or hangs them and hides which t
 they wait for a worker that is busy.
 """
 
+import gc
 import multiprocessing
 import os
 import pickle
@@ -111,11 +112,23 @@ class _Notice(NamedTuple):
 
 
 class _Parent(Listener):
+    """A worker's way to its parent. A thread sends, so that a busy parent holds no work up."""
+
     def __init__(self, pipe: Connection) -> None:
         self._pipe = pipe
+        self._outbox: SimpleQueue[bytes] = SimpleQueue()
+        threading.Thread(target=self._send, daemon=True).start()
 
     def notice(self, topic: str, text: str) -> None:
-        self._pipe.send(_Notice(topic, text))
+        self.tell(_Notice(topic, text))
+
+    def tell(self, message: object) -> None:
+        self._outbox.put(pickle.dumps(message))
+
+    def _send(self) -> None:
+        with suppress(OSError):  # The parent has gone, and `listen` will end us.
+            while True:
+                self._pipe.send_bytes(self._outbox.get())
 
 
 def _serve(pipe: Connection) -> None:
@@ -135,14 +148,15 @@ def _serve(pipe: Connection) -> None:
             os._exit(1)
 
     threading.Thread(target=listen, daemon=True).start()
-    work = inbox.get()
-    with suppress(ConnectionError), listening(_Parent(pipe)):
+    work, parent = inbox.get(), _Parent(pipe)
+    gc.set_threshold(50_000, 20, 100)
+    with listening(parent):
         while True:
             try:
                 answer = work(inbox.get(), halted.is_set)
             except InputError as error:
                 answer = error
-            pipe.send(answer)
+            parent.tell(answer)
 
 
 @contextmanager

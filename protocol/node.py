@@ -112,6 +112,11 @@ class Node:
             self._saved = resumption.save(self._signaller, self._ingress, ospf)
         return self._saved
 
+    def reseed(self, seed: int) -> None:
+        """Draw from now on as a controller would that had started with this seed."""
+        self._context.reseed(seed)
+        self._saved = None
+
     def _run_deferred(self) -> None:
         deferred = self._context.deferred
         while deferred:

@@ -6,7 +6,7 @@ They are merged in their own order, so the result does not depend on who ran the
 import math
 import time
 from collections import deque
-from collections.abc import Generator, Iterable
+from collections.abc import Callable, Generator, Iterable
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
@@ -26,7 +26,7 @@ from gmplsd.topology.plugins.bundle import PluginBundle
 from gmplsd.topology.routing.plugins import plugins_of
 
 BATCHES = 2
-"""In each biased replication: enough to outweigh signalling the layout afresh."""
+"""In each biased replication: enough to outweigh sending and merging its record."""
 
 _QUEUED = 3  # replications for each worker, so that none waits while the others' are merged
 _STUB_SECONDS = 0.5  # how long a halt waits for the part of a replication that is done
@@ -45,26 +45,27 @@ class Replications:
 
     def run(self, index: int, halt: Halt) -> RunRecord:
         """Emulate one replication, or as much of it as `halt` allows."""
-        scenario = self.scenario
-        scenario = replace(scenario, seed=Random(f"{scenario.seed}/piece/{index}").getrandbits(63))
-        network = scenario.network
-        provisioner = resume(scenario, self.layout)
-        if self.biasing is None:
-            emulation = Emulation(scenario, provisioner)
-            pace = Pace(emulation, self.count, self.jobs)
+        seed = Random(f"{self.scenario.seed}/piece/{index}").getrandbits(63)
+        if self.biasing:
+            return self.biasing.sample(seed, range(index * BATCHES, (index + 1) * BATCHES), halt)
+        scenario = replace(self.scenario, seed=seed)
+        emulation = Emulation(scenario, resume(scenario, self.layout))
+        pace = Pace(emulation, self.count, self.jobs)
 
-            def paced_halt() -> bool:
-                pace.observe(scenario.duration)
-                return halt()
+        def paced_halt() -> bool:
+            pace.observe(scenario.duration)
+            return halt()
 
-            drive(emulation.clock, scenario.duration, paced_halt)
-            return record_so_far(emulation)
-        quiet = replace(network, failures=replace(network.failures, random=False))
-        emulation = Emulation(replace(scenario, network=quiet), provisioner)
-        return self.biasing.sample(emulation, range(index * BATCHES, (index + 1) * BATCHES), halt)
+        drive(emulation.clock, scenario.duration, paced_halt)
+        return record_so_far(emulation)
 
-    def in_order(self, indices: Iterable[int], halt: Halt) -> Generator[RunRecord, None, None]:
-        """The records of these replications. Once `halt` is true, the next may be cut short."""
+    def in_order(
+        self, indices: Iterable[int], halt: Halt, meanwhile: Callable[[], None] = lambda: None
+    ) -> Generator[RunRecord, None, None]:
+        """The records of these replications. Once `halt` is true, the next may be cut short.
+
+        `meanwhile` is called before each wait, when the workers have their tasks.
+        """
         if self.jobs == 1:
             yield from (self.run(index, halt) for index in indices)
             return
@@ -82,6 +83,7 @@ class Replications:
                     running.append((index, worker))
                 if not running:
                     return
+                meanwhile()
                 index, worker = running.popleft()
                 yield _next_record(worker, workers, halt) or self.run(index, halt)
         finally:

@@ -20,6 +20,7 @@ from gmplsd.daemon.experiments.sampling import biasing
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.daemon.workers import LostWorkerError
 from gmplsd.metrics.measurement.measurements import Measurements
+from gmplsd.metrics.prediction import Forecast
 from gmplsd.metrics.report.assembly import assemble_report
 from gmplsd.metrics.report.formatting import duration, percent
 from gmplsd.metrics.report.precision import precision_of
@@ -64,7 +65,10 @@ def run(
 
 
 class Run:
-    """One run. Making it provisions and predicts; then it can `emulate`, once, and `report`."""
+    """One run. Making it provisions; then it can `emulate`, once, and `report`.
+
+    It predicts while its workers emulate or, if it has none, when it is made.
+    """
 
     def __init__(
         self,
@@ -78,7 +82,8 @@ class Run:
         self._jobs = jobs
         self._provisioner = provision(scenario)
         layout = self._provisioner.layout
-        self._setting = setting_of(scenario, layout, forecast(scenario, layout))
+        self._setting = setting_of(scenario, layout, Forecast())
+        self._predicted = False
         self.notices: list[str] = []
         """Where the options could not be followed to the letter."""
         if precision is not None and not self._setting.scales.memory:
@@ -96,6 +101,8 @@ class Run:
         self._interrupted = False
         self._precision = math.inf
         self._tell: Callable[[Progress], None] = lambda _: None
+        if not (self._replications and self._replications.jobs > 1):
+            self._predict()
 
     @property
     def seeks_precision(self) -> bool:
@@ -147,6 +154,14 @@ class Run:
         """After `report`, what is needed to compare its classes with those of another run."""
         assert isinstance(self._outcome, RunRecord)
         return class_samples(self._setting, self._outcome)
+
+    def _predict(self) -> None:
+        """Make the forecast, once. The time limit does not run meanwhile."""
+        if not self._predicted:
+            started, since = time.monotonic(), self._sampling_since
+            found = forecast(self._scenario, self._setting.layout)
+            self._setting, self._predicted = replace(self._setting, forecast=found), True
+            self._sampling_since = since + time.monotonic() - started
 
     def _split(self) -> Replications | None:
         """The replications to run, unless the run is one unbroken emulation."""
@@ -229,7 +244,7 @@ class Run:
         """The replications in their order. Losing a worker costs time, and changes no result."""
         end, done = sys.maxsize if self._target else replications.count, 0
         try:
-            with closing(replications.in_order(range(end), self._halted)) as records:
+            with closing(replications.in_order(range(end), self._halted, self._predict)) as records:
                 for record in records:
                     yield record
                     done += 1

@@ -127,9 +127,13 @@ class Measurements:
 
 
 class WeightedBatches:
-    """Batches of weighted stretches of a meter's counts. Each stands for `span` of service."""
+    """Batches of weighted stretches of a meter's counts. Each stands for `span` of service.
+
+    The meter starts over.
+    """
 
     def __init__(self, meter: Meter, now: int, span: int) -> None:
+        meter.start_over(now)
         self._meter = meter
         self._span = span
         self._accounts = list(meter.accounts())
@@ -176,5 +180,4 @@ class WeightedBatches:
         )
 
     def _totals(self, now: int) -> list[float]:
-        self._meter.advance(now)
         return [total for account in self._accounts for total in account.totals(now)]

@@ -12,6 +12,7 @@ from gmplsd.topology.timing import SECOND
 
 MAX_BATCHES = 64
 MAX_RETIRED = 1_000
+_NEVER = 2**256
 
 
 @dataclass(frozen=True)
@@ -282,6 +283,12 @@ class Meter:
                 account.mark(self._batch_end)
             self.batches += 1
             self._batch_end += self.batch_width
+
+    def start_over(self, now: int) -> None:
+        """Count from nothing, with no batches by time. No connection is recovering."""
+        self.batches, self._batch_end = 0, _NEVER
+        for account in self.accounts():
+            account.restore(now, Counters(), b"")
 
     def _class(self, name: str) -> Account:
         if name not in self.classes:

@@ -215,8 +215,9 @@ class Head(Client):
         self._attempt(Search(started))
 
     def _retry(self) -> None:
-        if self._selector.best(Search(self._context.now, retry=True)):
-            self._attempt(Search(self._context.now, retry=True))
+        search = Search(self._context.now, retry=True)
+        if backup := self._selector.best(search):
+            self._attempt(search, backup)
         else:
             self.pools[-1].await_change(self)
 
@@ -304,6 +305,7 @@ class Head(Client):
     def _return_to_normal(self) -> None:
         self._enter(Phase.NORMAL)
         self._selector.reset()
+        self.pools[0].reset_failures()
         if self.command == "manual":
             self._set_command(None)
 
@@ -333,11 +335,11 @@ class Head(Client):
             if self.backup and self.phase is Phase.SWITCHING:
                 self.backup.set_yielding(False)
 
-    def _attempt(self, search: Search) -> None:
-        """Check or activate the next backup, if there is one and the limits allow."""
+    def _attempt(self, search: Search, found: Backup | None = None) -> None:
+        """Check or activate the next backup, or the one just `found`, if the limits allow."""
         context, attempts = self._context, self._context.domain.attempts
         self._search = search
-        backup = self._selector.best(search)
+        backup = found or self._selector.best(search)
         if backup is None:
             self._block(exhausted=search.refused)
         elif not search.allows_another(self.connection.service, context.now):

@@ -112,13 +112,28 @@ class Arbiter:
 
     def _is_blocked(self, lsp: Lsp) -> bool:
         """Whether a channel has a holder that will not yield, and that it may not preempt."""
-        for channel in lsp.channels:
-            holder = channel.holder
-            if holder and holder is not lsp and not holder.yielding:
-                outranks = lsp.protection.priority < holder.protection.priority
-                if not (self._preemption and outranks):
-                    return True
+        for channel in lsp.channels:  # noqa: SIM110 (a generator takes twice as long)
+            if channel.holder and self._blocks(channel.holder, lsp):
+                return True
         return False
+
+    def _blocks(self, holder: Lsp, lsp: Lsp) -> bool:
+        if holder is lsp or holder.yielding:
+            return False
+        return not (self._preemption and lsp.protection.priority < holder.protection.priority)
+
+    def _needs_warning(self, lsp: Lsp, channel: Channel, holder: Lsp) -> bool:
+        """Whether an LSP could preempt others on its way here, only to be refused this channel.
+
+        Of the nodes along a stretch that it shares with the holder, only the first says so.
+        """
+        return (
+            lsp.protection.priority < self._worst_priority
+            and lsp.downstream is not None
+            and channel in lsp.downstream.channels
+            and self._blocks(holder, lsp)
+            and (lsp.upstream is None or set(lsp.upstream.channels).isdisjoint(holder.channels))
+        )
 
     def _deny(self, lsp: Lsp) -> None:
         self._relay.drop(lsp, LOSE)
@@ -136,14 +151,7 @@ class Arbiter:
                 if lsp.unavailable_since is not None:
                     if lsp not in self._awaiting_turn and not self._is_blocked(lsp):
                         freed[lsp] = None
-                elif (
-                    # Warn one that could preempt others on its way here, only to be refused.
-                    channel.holder
-                    and lsp.protection.priority < self._worst_priority
-                    and lsp.downstream
-                    and channel in lsp.downstream.channels
-                    and self._is_blocked(lsp)
-                ):
+                elif channel.holder and self._needs_warning(lsp, channel, channel.holder):
                     self._set_unavailable(lsp)
         if freed:
             self._notify_in_turn(sorted(freed, key=_queue_order))

@@ -41,7 +41,8 @@ class Context:
         """The daemon has resumed: only what was there before may be signalled, and as it was."""
         self.frozen = False
         """The head ends wait: through either, and until their LSPs have been answered."""
-        self.stream = Random(f"{domain.seed}/node/{node}/{epoch}")
+        self.stream = Random(0)
+        self.reseed(domain.seed)
 
     @property
     def out_of_order(self) -> bool:
@@ -52,6 +53,10 @@ class Context:
     def delays_vary(self) -> bool:
         """Whether a message may be held up, and so come after news that took a longer way."""
         return self.unreliable or not self.domain.equipment.is_plain
+
+    def reseed(self, seed: int) -> None:
+        """Start the node's own random stream for a scenario's seed."""
+        self.stream.seed(f"{seed}/node/{self.node}/{self.epoch}")
 
     def after(self, delay: int, action: Callable[[], None]) -> Timer:
         """Set a timer."""

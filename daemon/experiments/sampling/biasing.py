@@ -11,10 +11,11 @@ import numpy as np
 
 from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.emulation.metering import patience
-from gmplsd.daemon.experiments.driving import Halt, advance, drain, drive
+from gmplsd.daemon.experiments.driving import Halt, advance, drain
 from gmplsd.daemon.experiments.reporting import record_of
 from gmplsd.daemon.experiments.sampling.chain import FaultChain, failing_risks
 from gmplsd.daemon.experiments.sampling.importance import SAMPLES, ImportanceSampler
+from gmplsd.daemon.experiments.sampling.rest import NetworkAtRest
 from gmplsd.daemon.scenario.actions import Cut
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.metrics.measurement.intervals import ENOUGH_EVENTS
@@ -77,12 +78,14 @@ class BiasedFailures:
         self._chain = FaultChain(scenario.network)
         self._importance = ImportanceSampler(scenario, layout, self._chain)
         self._settling_time = _settling_time(scenario)
+        self._at_rest = NetworkAtRest(scenario, layout)
 
-    def sample(self, emulation: Emulation, numbers: range, halt: Halt) -> RunRecord:
-        """These batches, from an emulation with no random faults. A halt drops the open one."""
-        stream, tried = Random(f"{emulation.scenario.seed}/biasing"), set[int]()
-        drive(emulation.clock, _SPAN, halt)
-        batches = WeightedBatches(emulation.meter, emulation.now, _SPAN)
+    def sample(self, seed: int, numbers: range, halt: Halt) -> RunRecord:
+        """These batches. A halt drops the open one. The set-up is counted with batch 0 alone."""
+        stream, tried = Random(f"{seed}/biasing"), set[int]()
+        emulation = self._at_rest.emulation(seed, halt, counts_set_up=0 in numbers)
+        started = emulation.now
+        batches = WeightedBatches(emulation.meter, started, _SPAN)
         cycles = _Cycles(emulation, self._chain, batches, stream, halt)
         for number in numbers:
             states = list(self._importance.batch(number, stream))
@@ -100,7 +103,7 @@ class BiasedFailures:
         }
         record = record_of(emulation, batches.close(emulation.now, outage_sizes))
         record.sampling.cycles = record.measurements.batches * SAMPLES
-        record.tried = tried
+        record.emulated, record.tried = emulation.now - started, tried
         return record
 
     def has_tried(self, record: RunRecord, share: float) -> bool:

@@ -154,7 +154,10 @@ class Workload:
         return lighting
 
     def _warn_sharers(self, claim: Claim, backup: Lightpath, steps: Iterable[Step]) -> None:
-        """A node tells each sharer that could preempt others, but not this one (RFC 9270 §5.4)."""
+        """A node tells each sharer that could preempt others, but not this one (RFC 9270 §5.4).
+
+        Along a stretch that the two share, only the first node does.
+        """
         network, reached = self._exposed.network, dict[str, Step]()
         for step in steps:
             reached.setdefault(step.station.node, step)
@@ -164,9 +167,10 @@ class Workload:
             for name, standby in self._exposed.sharers.get(channel, {}).items()
             if name != claim.connection.id
         }
-        for (link, _), (head, route, priority) in on_links.items():
+        for (link, sharer), (head, route, priority) in on_links.items():
             before = route[: route.index(link)]
-            if before and claim.rank <= priority < self._last_rank:
+            is_first = before and (before[-1], sharer) not in on_links
+            if is_first and claim.rank <= priority < self._last_rank:
                 node = network.nodes_on(head, before)[-1]
                 self.steps.message(reached[node], head, network.km(before), priority)
 

@@ -51,6 +51,7 @@ class SavedMetering(Saved):
     preempted: frozenset[str]
     borrowed: dict[str, Blocks]
     reviews: list[tuple[int, int]]
+    """The scheduled deadlines."""
 
 
 def patience(scenario: Scenario) -> int:
@@ -93,7 +94,8 @@ class Metering:
         self._all_stale = False
         self._relying_on: defaultdict[Channel | None, set[str]] = defaultdict(set)
         """By spare channel, the dark connections that it could light. Under None, the excused."""
-        self._reviews: set[int] = set()
+        self._review_due = False
+        self._deadlines: set[int] = set()
         self._has_spans = False
         plant.on_light = self._on_light
 
@@ -135,7 +137,7 @@ class Metering:
         """Judge every excuse again: fibres, commands or reservations have changed."""
         if self._open:
             self._all_stale = True
-            self._review_at(self._clock.now)
+            self._review_soon()
 
     def on_cut(self, links: Iterable[str], newly_down: Collection[str]) -> None:
         """Count the recovery requests of a fault that has just struck these links.
@@ -192,14 +194,14 @@ class Metering:
             soon = max(self._clock.now + self._prompt_recovery, interruption.since + limit + 1)
             if soon < interruption.deadline:
                 interruption.deadline = soon
-                self._review_at(soon)
+                self._await_deadline(soon)
 
     # Saving and restoring
 
     def save(self, agenda: Agenda) -> SavedMetering:
         """Its state, once an instant is over."""
         interruptions = {name: replace(one) for name, one in self._open.items()}
-        borrowed, reviews = dict(self._excuses.borrowed), agenda[self._review]
+        borrowed, reviews = dict(self._excuses.borrowed), agenda[self._on_deadline]
         return SavedMetering(interruptions, frozenset(self._preempted), borrowed, reviews)
 
     def restore(self, saved: SavedMetering) -> None:
@@ -210,8 +212,8 @@ class Metering:
         self._preempted = set(saved.preempted)
         for name, channels in saved.borrowed.items():
             self._excuses.hold(name, channels)
-        self._reviews = {time for time, _ in saved.reviews}
-        self._clock.reschedule(self._review, saved.reviews)
+        self._deadlines = {time for time, _ in saved.reviews}
+        self._clock.reschedule(self._on_deadline, saved.reviews)
 
     # The light
 
@@ -232,8 +234,8 @@ class Metering:
             if self._log.observers and (changed or moved):
                 self._announce(name, lit, changed)
         # A span's spare can be taken with no receiver the wiser.
-        if self._open and (touched or self._has_spans):
-            self._review_at(self._clock.now)
+        if self._open and (self._stale or self._all_stale or self._has_spans):
+            self._review_soon()
 
     def _follow(self, placement: Placement) -> bool:
         """Whether a connection has moved onto or off spare channels."""
@@ -251,7 +253,7 @@ class Metering:
             self._open[name] = _Interruption(
                 placement, now, now + max(self._longest_hit, limit + 1)
             )
-            self._review_at(self._open[name].deadline)
+            self._await_deadline(self._open[name].deadline)
         self._all_stale = True
 
     def _announce(self, name: str, lit: bool, changed: bool) -> None:
@@ -263,40 +265,46 @@ class Metering:
 
     # Judging
 
-    def _review_at(self, time: int) -> None:
-        if time not in self._reviews:
-            self._reviews.add(time)
-            self._clock.at(time, self._review)
+    def _await_deadline(self, time: int) -> None:
+        if time not in self._deadlines:
+            self._deadlines.add(time)
+            self._clock.at(time, self._on_deadline)
+
+    def _on_deadline(self) -> None:
+        self._deadlines.discard(self._clock.now)
+        self.reconsider()
+
+    def _review_soon(self) -> None:
+        if not self._review_due:
+            self._review_due = True
+            self._clock.at(self._clock.now, self._review)
 
     def _review(self) -> None:
         clock = self._clock
         if clock.next_due == clock.now:
             clock.at(clock.now, self._review)
             return
-        self._reviews.discard(clock.now)
         if self._all_stale or self._has_spans:
             self._stale.update(self._open)
             self._relying_on.clear()
-        now, stale = clock.now, self._stale
-        for name, interruption in list(self._open.items()):
-            if name in stale and name in self._plant.lit:
+        for name in list(filter(self._stale.__contains__, self._open)):
+            if name in self._plant.lit:
                 self._close(name)
-                continue
-            if name in stale:
-                self._judge(name, interruption)
-            if now >= interruption.deadline:
-                self._fail(name, interruption, "exhausted")
-        stale.clear()
-        self._all_stale = False
+            else:
+                self._judge(name, self._open[name])
+        self._stale.clear()
+        self._all_stale = self._review_due = False
 
     def _judge(self, name: str, interruption: _Interruption) -> None:
-        """See whether a connection that is dark has an excuse."""
+        """See whether a connection that is dark has an excuse, or has run out of time."""
         placement = interruption.placement
         interruption.usable = self._excuses.usable(placement, interruption.usable is None)
         self._note_reliance(name, interruption.usable)
         self._meter.recovering(self._clock.now, name, interruption.usable is not None)
         if interruption.usable is None or not placement.connection.traits.protected:
             self._fail(name, interruption, "no_backup")
+        elif self._clock.now >= interruption.deadline:
+            self._fail(name, interruption, "exhausted")
 
     def _note_reliance(self, name: str, usable: Channels | None) -> None:
         for channel in (None,) if usable is None else usable:

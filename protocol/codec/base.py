@@ -9,6 +9,7 @@ equal bytes decode to the same instance.
 """
 
 import struct
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, ClassVar, Generic, Self, TypeVar, cast
@@ -41,8 +42,8 @@ class RsvpObject:
 
     __slots__ = ()
     CODES: ClassVar[tuple[int, int]]
-    RECURS: ClassVar[bool] = True
-    """Whether many messages have the same one, so that it is worth keeping."""
+    BY_HOP: ClassVar[bool] = False
+    """Whether it differs at each hop of an LSP, so that a large network has very many."""
     LAYOUT: ClassVar[str]
     __match_args__: ClassVar[tuple[str, ...]]
 
@@ -108,16 +109,22 @@ class Opaque(RsvpObject):
 class _DecodeCache(dict[bytes, RsvpObject]):
     """The objects that were read lately, by their bytes. It reads any other that is looked up."""
 
+    def __init__(self) -> None:
+        self._by_hop: deque[bytes] = deque()
+
     def __missing__(self, wire: bytes) -> RsvpObject:
-        found = _read(wire)
-        if found.RECURS:
-            if len(self) >= _CACHE_SIZE:
-                self.clear()
-            self[wire] = found
+        if len(self) >= _CACHE_SIZE:
+            self.clear()
+        self[wire] = found = _read(wire)
+        if found.BY_HOP:  # They must not crowd out those that every node of an LSP can share.
+            self._by_hop.append(wire)
+            if len(self._by_hop) > MOST_BY_HOP:
+                self.pop(self._by_hop.popleft(), None)
         return found
 
 
 _CACHE_SIZE = 65536
+MOST_BY_HOP = 8192
 decode_object = _DecodeCache().__getitem__
 """Read one whole object."""
 

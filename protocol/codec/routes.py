@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple, Self
 
-from gmplsd.protocol.codec.base import HEADER, DecodeError, RsvpObject
+from gmplsd.protocol.codec.base import HEADER, MOST_BY_HOP, DecodeError, RsvpObject
 from gmplsd.protocol.codec.labels import pack_labels, unpack_labels
 
 
@@ -75,8 +75,8 @@ _USUAL = re.compile(rb"(?s)(?:\x04\x0c.{10}|\x01\x08.{6}|\x03\x08.{6})*")
 """The subobjects that our nodes write on a fixed grid. They are sound whatever they hold."""
 
 
-def _read_hops(route: "RouteObject") -> tuple[Hop, ...]:
-    wire, start, hops = route.wire, HEADER.size, []
+def _hops(wire: bytes) -> tuple[Hop, ...]:
+    start, hops = HEADER.size, []
     while start < len(wire):
         length = wire[start + 1]
         if length < 4 or length % 4 or start + length > len(wire):
@@ -94,11 +94,11 @@ class RouteObject(RsvpObject):
     """
 
     __slots__ = ("wire",)
-    RECURS = False
-    hops: tuple[Hop, ...] = property(_read_hops)  # type: ignore[assignment]
+    BY_HOP = True
+    hops: tuple[Hop, ...] = property(lambda self: _hops(self.wire))  # type: ignore[assignment]
 
     def __init__(self, hops: Iterable[Hop]) -> None:
-        self._frame(b"".join([hop.pack() for hop in hops]))
+        self.wire = self.framed(b"".join([hop.pack() for hop in hops]))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, RouteObject) and self.wire == other.wire
@@ -110,25 +110,22 @@ class RouteObject(RsvpObject):
         return self.wire[HEADER.size :]
 
     @classmethod
+    def framed(cls, body: bytes) -> bytes:
+        """A body with its header."""
+        return HEADER.pack(len(body) + HEADER.size, *cls.CODES) + body
+
+    @classmethod
     def from_wire(cls, wire: bytes) -> Self:
+        if not _USUAL.fullmatch(wire, HEADER.size):
+            _hops(wire)  # It raises if they are unsound.
         found = cls.__new__(cls)
         found.wire = wire
-        if not _USUAL.fullmatch(wire, HEADER.size):
-            _read_hops(found)  # It raises if they are unsound.
         return found
 
     @property
     def interfaces(self) -> tuple[int, ...]:
         """The unnumbered links that it names."""
-        return tuple([hop.interface for hop in self.hops if isinstance(hop, InterfaceHop)])
-
-    def _with_body(self, body: bytes) -> Self:
-        other = self.__new__(type(self))
-        other._frame(body)
-        return other
-
-    def _frame(self, body: bytes) -> None:
-        self.wire = HEADER.pack(len(body) + HEADER.size, *self.CODES) + body
+        return tuple(hop.interface for hop in self.hops if isinstance(hop, InterfaceHop))
 
 
 class ExplicitRoute(RouteObject, codes=(20, 1)):
@@ -137,19 +134,9 @@ class ExplicitRoute(RouteObject, codes=(20, 1)):
     __slots__ = ()
 
     @property
-    def first(self) -> Hop | None:
-        """The first hop."""
-        wire = self.wire
-        return _unpack_hop(wire[4 : 4 + wire[5]]) if len(wire) > HEADER.size else None
-
-    def step(self) -> tuple[Hop | None, int | None, Self]:
+    def step(self) -> "tuple[Hop | None, int | None, ExplicitRoute]":
         """The first hop, the label that it asks for, and what the next node gets."""
-        first, label, rest = self.first, None, self.wire[HEADER.size :]
-        while rest := rest[rest[1] :] if rest else b"":
-            if not isinstance(hop := _unpack_hop(rest[: rest[1]]), LabelHop):
-                break
-            label = hop.label
-        return first, label, self._with_body(rest)
+        return _step(self.wire)
 
 
 class RecordRoute(RouteObject, codes=(21, 1)):
@@ -162,13 +149,33 @@ class RecordRoute(RouteObject, codes=(21, 1)):
         """The addresses that it names."""
         return {hop[0] for hop in self.hops if isinstance(hop, AddressHop | InterfaceHop)}
 
-    def pushed(self, subobject: bytes) -> Self:
+    def pushed(self, subobject: bytes) -> "RecordRoute":
         """The same with one more hop, which is packed (RFC 3209 §4.4.3)."""
-        return self._with_body(subobject + self.wire[HEADER.size :])
+        return _pushed(self.wire, subobject)
 
 
 class PrimaryPathRoute(RouteObject, codes=(38, 1)):
     """The working route that a shared backup protects (RFC 4872 §15)."""
 
     __slots__ = ()
-    RECURS = True
+    BY_HOP = False
+
+
+@lru_cache(maxsize=MOST_BY_HOP)
+def _step(wire: bytes) -> tuple[Hop | None, int | None, ExplicitRoute]:
+    first, label, rest = None, None, wire[HEADER.size :]
+    while rest:
+        hop = _unpack_hop(rest[: rest[1]])
+        if first is None:
+            first = hop
+        elif isinstance(hop, LabelHop):
+            label = hop.label
+        else:
+            break
+        rest = rest[rest[1] :]
+    return first, label, ExplicitRoute.from_wire(ExplicitRoute.framed(rest))
+
+
+@lru_cache(maxsize=MOST_BY_HOP)
+def _pushed(wire: bytes, subobject: bytes) -> RecordRoute:
+    return RecordRoute.from_wire(RecordRoute.framed(subobject + wire[HEADER.size :]))

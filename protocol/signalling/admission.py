@@ -62,7 +62,7 @@ class Admission:
     def follow(self, lsp: Lsp, route: ExplicitRoute, upstream: Side | None = None) -> None:
         """Take the next hop of an ERO in our own form, and check that there is room."""
         context, downstream = self._context, None
-        hop, label, lsp.explicit = route.step()
+        hop, label, lsp.explicit = route.step
         if isinstance(hop, InterfaceHop):
             link = self._links[hop.interface]
             peer, wavelength = link.other(context.node), self._outbound(lsp, upstream, link, label)
@@ -102,7 +102,7 @@ class Admission:
         address = self._context.address
         if lsp.session.egress == address:
             return route == self._arrived
-        if not isinstance(hop := route.first, InterfaceHop) or hop.router != address:
+        if not isinstance(hop := route.step[0], InterfaceHop) or hop.router != address:
             return False
         return self._links.get(hop.interface, inbound) is not inbound
 

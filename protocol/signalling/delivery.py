@@ -160,7 +160,13 @@ class ReliableDelivery:
         if self._ack_due and self._ack_due[0] == to and kind is not MessageType.Hello:
             objects = (self._ack_due[1], *objects)
             self._ack_due = None
-        send = Send(to, kind, encode(kind, objects), km, priority)
+        return self.send_encoded(to, km, kind, encode(kind, objects), priority)
+
+    def send_encoded(
+        self, to: str, km: float | None, kind: MessageType, data: bytes, priority: int
+    ) -> Send:
+        """Send these bytes once, as they are."""
+        send = Send(to, kind, data, km, priority)
         self._context.effects.append(send)
         return send
 

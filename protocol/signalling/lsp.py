@@ -24,7 +24,7 @@ from gmplsd.protocol.codec.objects import (
 )
 from gmplsd.protocol.codec.routes import ExplicitRoute, PrimaryPathRoute, RecordRoute
 from gmplsd.topology.network import Link
-from gmplsd.topology.spectrum import Block, wavelengths_of
+from gmplsd.topology.spectrum import Block, Wavelengths, wavelengths_of
 
 
 class State(IntEnum):
@@ -112,22 +112,25 @@ class Channel:
         self.lsps = self.lsps[:place] + self.lsps[place + 1 :]
 
 
+@dataclass(slots=True, eq=False)
 class Side:
     """An LSP's link on one side of a node. `hop` holds the generation of the Path on that link."""
 
-    __slots__ = ("channels", "hop", "label", "link", "number", "peer", "port", "wavelengths")
-    channels: tuple[Channel, ...]
+    link: Link
+    peer: str
+    port: Block
+    hop: AnyHop
+    wavelengths: Wavelengths = field(init=False)
+    channels: tuple[Channel, ...] = ()
+    number: int = 0
+    """The Message_Identifier of the latest Path, by which an Srefresh names it."""
+    label: int | None = None
+    """The wavelength's label as an external neighbour writes it."""
+    paths: dict[bytes, bytes] | None = None
+    """The Paths of this generation that may be sent again, by their PROTECTION."""
 
-    def __init__(self, link: Link, peer: str, port: Block, hop: AnyHop) -> None:
-        self.hop = hop
-        self.link = link
-        self.peer = peer
-        self.port = port
-        self.wavelengths = wavelengths_of(port)
-        self.number = 0
-        """The Message_Identifier of the latest Path, by which an Srefresh names it."""
-        self.label: int | None = None
-        """The wavelength's label as an external neighbour writes it."""
+    def __post_init__(self) -> None:
+        self.wavelengths = wavelengths_of(self.port)
 
 
 class Carried(NamedTuple):

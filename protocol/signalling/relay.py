@@ -12,8 +12,8 @@ Three rules keep light from the wrong receiver, however messages cross and switc
 from collections.abc import Iterable
 from functools import partial
 
-from gmplsd.protocol.codec import MessageType, RsvpObject
-from gmplsd.protocol.codec.objects import Recovery
+from gmplsd.protocol.codec import MessageType, RsvpObject, encode
+from gmplsd.protocol.codec.objects import ProtectionObject, Recovery
 from gmplsd.protocol.signalling.context import Context
 from gmplsd.protocol.signalling.delivery import Callback, ReliableDelivery
 from gmplsd.protocol.signalling.lsp import (
@@ -61,7 +61,7 @@ class Relay:
             self._generation = (self._generation + 1) % _GENERATIONS
             handle = context.epoch % 256 * _GENERATIONS + self._generation
             side.hop = rsvp_hop(context.address, handle, context.address, side.hop.interface)
-            lsp.answered = False
+            lsp.answered, side.paths = False, None
 
     def forward(self, lsp: Lsp, *, recovery: bool = False, again: bool = False) -> None:
         """Tell the next node whether the LSP is wanted or only reserved.
@@ -76,10 +76,16 @@ class Relay:
                 return
             protection = protection.standby
         stated = protection, lsp.admin, side.hop
-        if again or stated != lsp.sent:
+        if not again and stated == lsp.sent:
+            return
+        on_ack = self._drained(lsp, side)
+        if lsp.shared and lsp.sent and not (on_ack or lsp.admin or self._context.unreliable):
+            self._repeat_path(lsp, side, protection)
+            side.number = 0
+        else:
             objects = self.messages.path(lsp, side, protection, recovery=recovery)
-            lsp.sent = stated
-            side.number = self.send(lsp, side, MessageType.Path, objects, self._drained(lsp, side))
+            side.number = self.send(lsp, side, MessageType.Path, objects, on_ack)
+        lsp.sent = stated
 
     def tear(self, lsp: Lsp, passed_on: Iterable[RsvpObject]) -> None:
         """Tell the next node that the LSP is gone."""
@@ -157,6 +163,14 @@ class Relay:
                 if lsp.key not in channel.draining:
                     channel.draining += (lsp.key,)
         lsp.step(step)
+
+    def _repeat_path(self, lsp: Lsp, side: Side, protection: ProtectionObject) -> None:
+        """A shared backup goes through the same three Paths in every recovery, so they are kept."""
+        paths = side.paths = side.paths or {}
+        if (data := paths.get(protection.wire)) is None:
+            objects = self.messages.path(lsp, side, protection)
+            data = paths[protection.wire] = encode(MessageType.Path, objects)
+        self._delivery.send_encoded(side.peer, side.link.km, MessageType.Path, data, lsp.priority)
 
     def _answer_when_set(self, lsp: Lsp) -> None:
         pending = self._context.pending

@@ -16,9 +16,9 @@ FIVE_NINES = Path(__file__).parent.parent / "examples/five-nines.yaml"
 
 # The network, the protection of all its pairs, the precision and the target
 MESHES = [
-    ("sndlib/nobel-us", "shared", "5%", "120 s"),
+    ("sndlib/nobel-us", "shared", "5%", "10 s"),
     ("sndlib/nobel-us", "reroute", "10%", "120 s"),
-    ("sndlib/germany50", "shared", "5%", "1,000 faults"),
+    ("sndlib/germany50", "shared", "5%", "60 s"),
 ]
 
 
@@ -39,7 +39,8 @@ def _gold(report: Json) -> str:
 def _compare(title: str, scenario: Path, precision: str, target: str) -> None:
     report, wall, cpu = _timed(scenario, "--precision", precision, "--jobs", "2")
     print(
-        f"{title}: {report['sampling']['precision']:.1%} from {report['faults']:,} faults, "
+        f"{title}: {report['sampling']['precision']:.1%} from {report['faults']:,} faults "
+        f"of {report['messages'] / report['faults']:,.0f} messages each, "
         f"in {wall:.0f} s and {cpu:.0f} s of CPU (target: {target})\n  {_gold(report)}"
     )
     probe, _, _ = _timed(scenario, "--duration", "2y")

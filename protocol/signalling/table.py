@@ -16,15 +16,18 @@ from gmplsd.topology.fibres import OneWay, mark, marked, on_fibre
 from gmplsd.topology.spectrum import EMPTY, Block, Wavelengths, channels_in, only
 
 
-class _Blocks(dict[Block, tuple[Channel, ...]]):
-    """The channels of each block. A channel is made when it is first looked up, and then kept."""
+class _Channels(dict[tuple[str, int], Channel]):
+    """A node's channels. Each is made when it is first looked up, and then kept."""
 
-    def __missing__(self, port: Block) -> tuple[Channel, ...]:
-        if len(port) == 2:
-            self[port] = (Channel(port),)
-        else:
-            self[port] = tuple(self[each][0] for each in channels_in([port]))
-        return self[port]
+    def __missing__(self, port: tuple[str, int]) -> Channel:
+        self[port] = channel = Channel(port)
+        return channel
+
+    def of(self, port: Block) -> tuple[Channel, ...]:
+        """Those of a block."""
+        return (
+            (self[port],) if len(port) == 2 else tuple(map(self.__getitem__, channels_in([port])))
+        )
 
 
 class LspTable(dict[bytes, Lsp]):
@@ -42,7 +45,7 @@ class LspTable(dict[bytes, Lsp]):
         self.on_change: Callable[[Lsp], None] | None = None
         """Called for each LSP that has come or gone."""
         self._advertised = dict.fromkeys(links, EMPTY)
-        self._blocks = _Blocks()
+        self._channels = _Channels()
         self._context = context
         self._externals = context.domain.network.externals
 
@@ -70,7 +73,7 @@ class LspTable(dict[bytes, Lsp]):
         if not lsp.is_tap:
             self.working[lsp.cross_connect_key] = lsp
         for side in lsp.sides:
-            side.channels = self._blocks[side.port]
+            side.channels = self._channels.of(side.port)
             lsp.channels += side.channels
             self.used[side.link.id] |= side.wavelengths
         for channel in lsp.channels:
@@ -165,7 +168,7 @@ class LspTable(dict[bytes, Lsp]):
         risks = _risks(domain, lsp.primary_route)
         return all(
             other.primary_route and risks.isdisjoint(_risks(domain, other.primary_route))
-            for channel in self._blocks[side.port]
+            for channel in self._channels.of(side.port)
             for other in channel.lsps
         )
 

@@ -1,10 +1,8 @@
-"""The collector, and the text of a scrape."""
+"""The text of a scrape."""
 
 from collections.abc import Iterator
 
 from prometheus_client import CollectorRegistry, ProcessCollector, generate_latest
-from prometheus_client.core import Metric
-from prometheus_client.registry import Collector
 
 from gmplsd.metrics.exporter.counts import count_families
 from gmplsd.metrics.exporter.families import counter, gauge
@@ -20,17 +18,16 @@ CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 def expose(snapshot: Snapshot) -> bytes:
     """The body of a scrape.
 
-    Each has a registry of its own, so emulations in one process never meet, and the series of a
+    Nothing is kept between scrapes, so emulations in one process never meet, and the series of a
     deleted connection are gone.
     """
-    registry = CollectorRegistry()
-    registry.register(SnapshotCollector(snapshot))
-    ProcessCollector(registry=registry)
-    return generate_latest(registry)
+    process = CollectorRegistry()
+    ProcessCollector(registry=process)
+    return "".join(_Collector(snapshot).collect()).encode() + generate_latest(process)
 
 
-class SnapshotCollector(Collector):
-    """A Prometheus collector of every gmpls_ series of one snapshot."""
+class _Collector:
+    """The collector of every gmpls_ family of one snapshot."""
 
     def __init__(self, snapshot: Snapshot) -> None:
         self._snapshot, report = snapshot, snapshot.report
@@ -38,7 +35,7 @@ class SnapshotCollector(Collector):
             report = Report.from_dict(report | {"connections": {}})  # No series comes of them.
         self._report = report
 
-    def collect(self) -> Iterator[Metric]:
+    def collect(self) -> Iterator[str]:
         """The figures, the counts, and the state of the network and the clock."""
         snapshot = self._snapshot
         yield from figure_families(self._report.classes)
@@ -50,13 +47,13 @@ class SnapshotCollector(Collector):
         yield from self._queues()
         yield from self._clock()
 
-    def _connections(self) -> Iterator[Metric]:
+    def _connections(self) -> Iterator[str]:
         lit = ((*labels, up) for labels, up in self._snapshot.connections.items())
         yield gauge("connection_up", "1 while light reaches both ends.", "connection class", lit)
         census = ((*labels, count) for labels, count in self._snapshot.census.items())
         yield gauge("connections", "Connections, dynamic traffic included.", "class state", census)
 
-    def _plant(self) -> Iterator[Metric]:
+    def _plant(self) -> Iterator[str]:
         snapshot, report = self._snapshot, self._report
         for metric, field, meaning in (
             ("link_up", "up", "1 while both fibres are whole."),
@@ -71,7 +68,7 @@ class SnapshotCollector(Collector):
         meaning = "Times that light reached the wrong receiver."
         yield counter("misconnections_total", meaning, "", [(report.misconnections,)])
 
-    def _spectrum(self) -> Iterator[Metric]:
+    def _spectrum(self) -> Iterator[str]:
         links, mean = self._snapshot.spectrum.items(), self._report.spectrum
         for field, meaning in (
             ("use", "Share of spectrum that is planned or connected"),
@@ -83,7 +80,7 @@ class SnapshotCollector(Collector):
             meaning += ", as dynamic requests have found it since the start."
             yield gauge(f"mean_spectrum_{field}_ratio", meaning, "", sampled)
 
-    def _control_plane(self) -> Iterator[Metric]:
+    def _control_plane(self) -> Iterator[str]:
         snapshot = self._snapshot
         running = snapshot.controllers.items()
         yield gauge("controller_up", "1 while a node's controller runs.", "node", running)
@@ -95,7 +92,7 @@ class SnapshotCollector(Collector):
         meaning = "Datagrams that were dropped as malformed or foreign."
         yield counter("bad_datagrams_total", meaning, "", [(snapshot.pace.bad_datagrams,)])
 
-    def _queues(self) -> Iterator[Metric]:
+    def _queues(self) -> Iterator[str]:
         lengths = ((*labels, count) for labels, count in self._snapshot.queue_lengths.items())
         yield gauge("queue_length", "Jobs that wait in a node's queue.", "node queue", lengths)
         records = list(each_queue(self._report.nodes))
@@ -104,7 +101,7 @@ class SnapshotCollector(Collector):
         waits = ((node, name, entry.longest_wait_seconds) for node, name, entry in records)
         yield gauge("longest_queue_wait_seconds", "The longest wait of one.", "node queue", waits)
 
-    def _clock(self) -> Iterator[Metric]:
+    def _clock(self) -> Iterator[str]:
         report, pace = self._report, self._snapshot.pace
         meaning = "Emulated time. Divide by its rate for a rate that is right at any speed."
         yield counter("emulated_seconds_total", meaning, "", [(report.emulated_seconds,)])

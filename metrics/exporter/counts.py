@@ -3,9 +3,7 @@
 from collections.abc import Iterator, Mapping
 from itertools import accumulate
 
-from prometheus_client.core import HistogramMetricFamily, Metric, SummaryMetricFamily
-
-from gmplsd.metrics.exporter.families import counter
+from gmplsd.metrics.exporter.families import counter, heading, samples
 from gmplsd.metrics.measurement.counters import RECOVERY_BUCKETS, Counters
 from gmplsd.topology.timing import SECOND
 
@@ -27,7 +25,7 @@ _TOTALS = (
 _BUCKETS = (*(str(bound / SECOND) for bound in RECOVERY_BUCKETS), "+Inf")
 
 
-def count_families(classes: Mapping[str, Counters]) -> Iterator[Metric]:
+def count_families(classes: Mapping[str, Counters]) -> Iterator[str]:
     """The families that come of the meter's counters."""
     for metric, field, unit, meaning in _TOTALS:
         rows = ((name, getattr(counts, field) / unit) for name, counts in classes.items())
@@ -55,24 +53,29 @@ def count_families(classes: Mapping[str, Counters]) -> Iterator[Metric]:
             )
         ),
     )
-    histogram = HistogramMetricFamily(
-        "gmpls_recovery_duration_seconds", "Emulated dark time of each hit.", labels=["class"]
-    )
-    for name, counts in classes.items():
-        buckets = list(zip(_BUCKETS, accumulate(counts.histogram), strict=True))
-        histogram.add_metric([name], buckets, counts.recovering / SECOND)
-    yield histogram
-    yield _percentiles(classes)
+    yield from _histogram(classes)
+    yield from _percentiles(classes)
 
 
-def _percentiles(classes: Mapping[str, Counters]) -> Metric:
-    """A summary since the start. Its quantiles are finer than the histogram's could be."""
-    name = "gmpls_recovery_time_seconds"
-    summary = SummaryMetricFamily(name, "Percentiles of the dark time of hits.", labels=["class"])
+def _histogram(classes: Mapping[str, Counters]) -> Iterator[str]:
+    name = "recovery_duration_seconds"
+    yield heading(name, "Emulated dark time of each hit.", "histogram")
     for service, counts in classes.items():
-        for share, seconds in zip(
-            ("0.5", "0.95", "0.99"), counts.percentiles() or (), strict=False
-        ):
-            summary.add_sample(name, {"class": service, "quantile": share}, seconds)
-        summary.add_metric([service], counts.hits, counts.recovering / SECOND)
-    return summary
+        buckets = zip(_BUCKETS, accumulate(counts.histogram), strict=True)
+        yield samples(f"{name}_bucket", "class le", ((service, *each) for each in buckets))
+        yield _count_and_sum(name, service, counts)
+
+
+def _percentiles(classes: Mapping[str, Counters]) -> Iterator[str]:
+    """A summary since the start. Its quantiles are finer than the histogram's could be."""
+    name = "recovery_time_seconds"
+    yield heading(name, "Percentiles of the dark time of hits.", "summary")
+    for service, counts in classes.items():
+        quantiles = zip(("0.5", "0.95", "0.99"), counts.percentiles() or (), strict=False)
+        yield samples(name, "class quantile", ((service, *each) for each in quantiles))
+        yield _count_and_sum(name, service, counts)
+
+
+def _count_and_sum(name: str, service: str, counts: Counters) -> str:
+    count = samples(f"{name}_count", "class", [(service, counts.hits)])
+    return count + samples(f"{name}_sum", "class", [(service, counts.recovering / SECOND)])

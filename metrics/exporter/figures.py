@@ -3,8 +3,6 @@
 from collections.abc import Iterator, Mapping
 from typing import get_args
 
-from prometheus_client.core import Metric
-
 from gmplsd.metrics.exporter.families import gauge
 from gmplsd.metrics.judgements import Standing, Verdict
 from gmplsd.metrics.report.entries import ClassEntry, Comparison, Figure
@@ -22,7 +20,7 @@ _FIGURES = {
 }
 
 
-def figure_families(classes: Mapping[str, ClassEntry]) -> Iterator[Metric]:
+def figure_families(classes: Mapping[str, ClassEntry]) -> Iterator[str]:
     """The families that come of a report's `classes`."""
     figures: list[tuple[str, str, Figure]] = [
         (name, key, figure)
@@ -67,7 +65,7 @@ def figure_families(classes: Mapping[str, ClassEntry]) -> Iterator[Metric]:
     yield from _promise_families(classes)
 
 
-def _promise_families(classes: Mapping[str, ClassEntry]) -> Iterator[Metric]:
+def _promise_families(classes: Mapping[str, ClassEntry]) -> Iterator[str]:
     promises = [
         (name, kind, promise)
         for name, entry in classes.items()
@@ -114,7 +112,7 @@ def _promise_families(classes: Mapping[str, ClassEntry]) -> Iterator[Metric]:
 
 def _value_and_bounds(
     pattern: str, meaning: str, figures: Mapping[str, Comparison]
-) -> Iterator[Metric]:
+) -> Iterator[str]:
     yield gauge(
         pattern.format(""),
         f"{meaning}, since the start.",

@@ -28,12 +28,11 @@ _CONFIG = ConfigDict(extra="forbid", val_json_bytes="hex")
 
 def differences(old: object, new: object, path: Path = ()) -> Iterator[tuple[str, bytes | None]]:
     """The JSON of each record that has changed, by name; None for one that is gone."""
-    if old is new:
+    if _is_unchanged(old, new):
         return
     before, after = _parts(old), _parts(new)
     if before is None and after is None:
-        if old != new:
-            yield json.dumps(path), None if new is NOTHING else to_json(new, bytes_mode="hex")
+        yield json.dumps(path), None if new is NOTHING else to_json(new, bytes_mode="hex")
         return
     if before is None:  # It has been one record, or none.
         yield from differences(old, NOTHING, path)
@@ -41,14 +40,22 @@ def differences(old: object, new: object, path: Path = ()) -> Iterator[tuple[str
         yield from differences(NOTHING, new, path)
     before, after = before or {}, after or {}
     for key in before | after:
-        yield from differences(before.get(key, NOTHING), after.get(key, NOTHING), (*path, key))
+        was, now = before.get(key, NOTHING), after.get(key, NOTHING)
+        if was is not now:
+            yield from differences(was, now, (*path, key))
+
+
+def _is_unchanged(old: object, new: object) -> bool:
+    """Whether two values are sure to give the same records. A dictionary's order counts."""
+    if isinstance(old, Saved) or isinstance(new, Saved):
+        return old is new
+    if not (isinstance(old, dict) and isinstance(new, dict)):
+        return old == new
+    return not _holds_parts(new) and old == new and list(old) == list(new)
 
 
 class _Piece(dict[Any, Any]):
-    """Some items of a long dictionary. Unlike other dictionaries, their order counts."""
-
-    def __ne__(self, other: object) -> bool:
-        return not isinstance(other, dict) or super().__ne__(other) or list(self) != list(other)
+    """Some items of a long dictionary."""
 
 
 def _parts(value: object) -> dict[Any, Any] | None:
@@ -57,10 +64,14 @@ def _parts(value: object) -> dict[Any, Any] | None:
         return vars(value)
     if not isinstance(value, dict) or not value or isinstance(value, _Piece):
         return None
-    if isinstance(next(iter(value.values())), Saved):
+    if _holds_parts(value):
         return value
     items = iter(value.items())
     return {place: _Piece(islice(items, _PIECE)) for place in range(0, len(value), _PIECE)}
+
+
+def _holds_parts(value: dict[Any, Any]) -> bool:
+    return not isinstance(value, _Piece) and isinstance(next(iter(value.values()), None), Saved)
 
 
 def join(kind: type[_State], records: Mapping[str, bytes]) -> _State:

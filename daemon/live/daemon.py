@@ -30,6 +30,7 @@ from gmplsd.daemon.live.journal import Journal
 from gmplsd.daemon.live.logs import EventLogger
 from gmplsd.daemon.live.migration import migrate
 from gmplsd.daemon.live.pacing import SLICE, STEP_WAIT, ClockReading, Pacer, Pacing
+from gmplsd.daemon.live.recording import record_of_classes
 from gmplsd.daemon.live.threads import in_background
 from gmplsd.daemon.scenario import Scenario, actions, dump_scenario
 from gmplsd.daemon.state.store import StorageError, Store
@@ -237,14 +238,18 @@ class Daemon:
             return await self.experiment.agents.database(node)
 
     def report_inputs(self, connections: bool) -> tuple[Setting, RunRecord, float]:
-        """What `assemble_report` takes, copied so that another thread may use it."""
+        """What `assemble_report` takes. With `connections`, another thread may use it later."""
         self._follow_layout()
-        record = record_so_far(self.experiment.emulation, connections)
+        emulation, provenance = self.experiment.emulation, self._checkpointer.provenance
         setting, fresh = self.forecaster.setting()
+        by_hand = provenance.last_change > 0
+        if connections:
+            record = record_so_far(emulation)
+        else:
+            record = record_of_classes(emulation, setting, by_hand)
+        record.by_hand = by_hand
         if not fresh:
             record.notes.append("Predictions for the present connections are being computed.")
-        provenance = self._checkpointer.provenance
-        record.by_hand = provenance.last_change > 0
         record.notes += provenance.notes(self.now)
         return setting, record, time.monotonic() - self._started
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection
+from functools import cache
 from typing import NamedTuple
 
 from gmplsd.metrics.judgements import Basis, Standing
@@ -54,14 +55,45 @@ def judge_availability(
     """
     allowed = allowance(promised)
     seen, proven = _by_measurement(estimate, allowed), proven_standing(promised, prediction)
-    if seen == proven:
-        return Finding(seen, seen != "undecided", seen != "undecided")
-    if proven == "undecided":
-        return Finding(seen, measured=True)
-    refuted = seen != "undecided" and verdict(estimate, prediction, alpha) == "disagrees"
+    if {seen, proven} != {"kept", "missed"}:
+        return _finding(seen, proven)
+    refuted = verdict(estimate, prediction, alpha) == "disagrees"
     interval = estimate.interval(alpha)
     plain = seen == "missed" and (by_hand or interval is None or interval[0] > allowed)
-    if refuted or plain:
+    return _finding(seen, proven, refuted or plain)
+
+
+def judge_by_totals(
+    promised: float,
+    counters: Counters,
+    outage: float | None,
+    prediction: Prediction | None,
+    by_hand: bool,
+) -> Finding | None:
+    """What `judge_availability` finds of a plain run's connection, if no interval can change that.
+
+    An interval takes far longer to make. `outage` comes from Scales, and is None where nothing is
+    random.
+    """
+    allowed, proven = allowance(promised), proven_standing(promised, prediction)
+    down, service = counters.down, counters.service
+    if not service:
+        return _finding("undecided", proven)
+    if down / service > allowed:
+        plain = by_hand or outage is None
+        return _finding("missed", proven, plain) if plain or proven != "kept" else None
+    if outage is None:
+        return _finding("kept", proven)
+    # Any interval leaves room for one more outage.
+    return _finding("undecided", proven) if min(outage / service, 1) > allowed else None
+
+
+@cache
+def _finding(seen: Standing, proven: Standing, overruled: bool = False) -> Finding:
+    """The finding from both sides. Where they differ, a proof stands unless it is `overruled`."""
+    if seen == proven:
+        return Finding(seen, seen != "undecided", seen != "undecided")
+    if proven == "undecided" or overruled:
         return Finding(seen, measured=True)
     return Finding(proven, predicted=True)
 

@@ -1,4 +1,4 @@
-"""`gmplsd serve` with 200 nodes and 2,000 protected connections, in real time on one core."""
+"""`gmplsd serve` with 500 nodes and 5,000 protected connections, in real time on one core."""
 
 import os
 import sys
@@ -15,8 +15,9 @@ from prometheus_client import CollectorRegistry, Gauge, generate_latest
 from benchmarks.driving import Watched, daemon_of
 from gmplsd.topology.formats import load_network
 
-NETWORK = "gabriel/200/0"
-CONNECTIONS = 2_000
+NETWORK = "gabriel/500/0"
+CONNECTIONS = 5_000
+WAVELENGTHS = 640
 IDLE_SECONDS = 30
 CUTS = 5
 
@@ -34,7 +35,7 @@ def scenario() -> dict[str, Any]:
     demands = [{"pairs": pairs(share // 2), "protection": "m:n", "count": 2}]
     demands += [{"pairs": pairs(share), "protection": each} for each in ("1+1", "1:1", "shared")]
     return {
-        "topology": {"source": NETWORK, "wavelengths": 320},
+        "topology": {"source": NETWORK, "wavelengths": WAVELENGTHS},
         "classes": {
             "gold": {"priority": 0, "availability": 0.9999, "recovery_limit": "50ms"},
             "silver": {"priority": 3, "availability": 0.999, "recovery_limit": "200ms"},
@@ -94,7 +95,11 @@ def main() -> None:
         serve(state)
         start = time.perf_counter()
         with daemon_of(scenario(), "--paused", state=state) as daemon:
-            print(f"restart: {time.perf_counter() - start:.0f} s, {daemon.peak_megabytes():.0f} MB")
+            print(
+                f"restart: {time.perf_counter() - start:.0f} s "
+                f"({daemon.cpu_seconds():.0f} s of CPU), {daemon.peak_megabytes():.0f} MB; "
+                f"{await_predictions(daemon)[1]:.0f} MB together with its prediction"
+            )
             times = []
             for link in list(load_network(NETWORK).links)[:CUTS]:
                 start = time.perf_counter()
@@ -130,14 +135,15 @@ def serve(state: str) -> None:
         )
         busiest = Counter(link for one in connections for link in one["working"]).most_common(CUTS)
         scrapes, waits = zip(*(cut(daemon, link) for link, _ in busiest), strict=True)
+        during = [seconds for of_cut in scrapes for seconds in of_cut]
         print(
-            f"cuts of the {CUTS} busiest links (up to {busiest[0][1]} connections): slowest scrape "
-            f"{max(map(max, scrapes)) * 1e3:.0f} ms (target: under 250), "
+            f"cuts of the {CUTS} busiest links (up to {busiest[0][1]} connections): median scrape "
+            f"{median(during) * 1e3:.0f} ms, slowest {max(during) * 1e3:.0f} (target: under 250), "
             f"back in real time within {max(waits):.1f} s"
         )
         report, peak = daemon.get("report"), daemon.peak_megabytes()
         print(
-            f"memory (target: under 500 MB): the daemon at most {peak:.0f}, a prediction "
+            f"memory (target: under 700 MB): the daemon at most {peak:.0f}, a prediction "
             f"{predictor:.0f}; together {together:.0f} at the start, "
             f"and {peak + predictor:.0f} if their peaks met"
         )

@@ -4,7 +4,7 @@ import asyncio
 import time
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager, nullcontext, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
@@ -30,7 +30,7 @@ from gmplsd.daemon.live.journal import Journal
 from gmplsd.daemon.live.logs import EventLogger
 from gmplsd.daemon.live.migration import migrate
 from gmplsd.daemon.live.pacing import SLICE, STEP_WAIT, ClockReading, Pacer, Pacing
-from gmplsd.daemon.live.recording import record_of_classes
+from gmplsd.daemon.live.recording import ClassRecorder
 from gmplsd.daemon.live.threads import in_background
 from gmplsd.daemon.scenario import Scenario, actions, dump_scenario
 from gmplsd.daemon.state.store import StorageError, Store
@@ -88,6 +88,7 @@ class Daemon:
         self._wake = asyncio.Event()
         self._started = time.monotonic()
         self._forecast_revision = 0
+        self._recorder: ClassRecorder | None = None
         self._error: Exception | None = None
 
     @classmethod
@@ -238,16 +239,17 @@ class Daemon:
             return await self.experiment.agents.database(node)
 
     def report_inputs(self, connections: bool) -> tuple[Setting, RunRecord, float]:
-        """What `assemble_report` takes. With `connections`, another thread may use it later."""
+        """What `assemble_report` takes, copied so that another thread may use it."""
         self._follow_layout()
         emulation, provenance = self.experiment.emulation, self._checkpointer.provenance
         setting, fresh = self.forecaster.setting()
         by_hand = provenance.last_change > 0
         if connections:
-            record = record_so_far(emulation)
+            record = replace(record_so_far(emulation), by_hand=by_hand)
         else:
-            record = record_of_classes(emulation, setting, by_hand)
-        record.by_hand = by_hand
+            if self._recorder is None or self._recorder.setting is not setting:
+                self._recorder = ClassRecorder(setting)
+            record = self._recorder.record(emulation, by_hand)
         if not fresh:
             record.notes.append("Predictions for the present connections are being computed.")
         record.notes += provenance.notes(self.now)

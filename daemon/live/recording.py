@@ -2,26 +2,48 @@
 
 from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.experiments.reporting import record_of
-from gmplsd.metrics.measurement.measurements import Measurements, Series
-from gmplsd.metrics.report.promises import NO_BATCHES, finding_by_totals, promises_made
+from gmplsd.metrics.measurement.measurements import Measurements
+from gmplsd.metrics.measurement.standings import Terms, allowance, proven_standing
 from gmplsd.metrics.report.record import RunRecord, Setting
 
 
-def record_of_classes(emulation: Emulation, setting: Setting, by_hand: bool) -> RunRecord:
-    """The classes, and as little of each connection as its promise takes.
+class ClassRecorder:
+    """The maker of such records in one setting.
 
-    It shares counters with the meter, so it holds only until the clock moves.
+    Reading a connection's batches and making its interval is slow, so it does that only where the
+    totals leave a promise in doubt.
     """
-    meter, now = emulation.meter, emulation.now
-    meter.catch_up(now)
-    totals: dict[str, Series] = {}
-    in_doubt = []
-    for name, _, promised in promises_made(setting, meter.class_of):
-        if account := meter.connections.get(name):
+
+    def __init__(self, setting: Setting) -> None:
+        self.setting = setting
+        scales, predictions = setting.scales, setting.forecast.connections
+        self._terms = {
+            name: Terms(
+                allowance(promised),
+                proven_standing(promised, predictions.get(name, {}).get("unavailability")),
+                scales.connection_outages.get(name, scales.memory) if scales.memory else None,
+            )
+            for name, placement in setting.layout.placements.items()
+            if (promised := placement.connection.service.availability) is not None
+        }
+
+    def record(self, emulation: Emulation, by_hand: bool) -> RunRecord:
+        """The classes now, and as little of each connection as its promise takes."""
+        meter, now = emulation.meter, emulation.now
+        classes = self.setting.services.classes
+        promising = {name for name, service in classes.items() if service.availability is not None}
+        judged, in_doubt = {}, []
+        meter.catch_up(now)
+        for name, account in meter.connections.items():
+            if meter.class_of[name] not in promising:
+                continue
             account.accrue(now)
-            totals[name] = Series(account.counters, NO_BATCHES)
-            if not finding_by_totals(setting, name, promised, account.counters, by_hand):
+            down, service = account.counters.down, account.counters.service
+            terms = self._terms.get(name)
+            if terms and service and (finding := terms.judge(down, service, by_hand)):
+                judged[name] = finding, down / service
+            else:
                 in_doubt.append(name)
-    measurements = Measurements.of(meter, now, only=in_doubt)
-    measurements.connections = totals | measurements.connections
-    return record_of(emulation, measurements, states=False)
+        record = record_of(emulation, Measurements.of(meter, now, only=in_doubt), states=False)
+        record.judged, record.by_hand = judged, by_hand
+        return record

@@ -63,29 +63,24 @@ def judge_availability(
     return _finding(seen, proven, refuted or plain)
 
 
-def judge_by_totals(
-    promised: float,
-    counters: Counters,
-    outage: float | None,
-    prediction: Prediction | None,
-    by_hand: bool,
-) -> Finding | None:
-    """What `judge_availability` finds of a plain run's connection, if no interval can change that.
+class Terms(NamedTuple):
+    """All that a connection's promise is judged by, but for the measurement."""
 
-    An interval takes far longer to make. `outage` comes from Scales, and is None where nothing is
-    random.
-    """
-    allowed, proven = allowance(promised), proven_standing(promised, prediction)
-    down, service = counters.down, counters.service
-    if not service:
-        return _finding("undecided", proven)
-    if down / service > allowed:
-        plain = by_hand or outage is None
-        return _finding("missed", proven, plain) if plain or proven != "kept" else None
-    if outage is None:
-        return _finding("kept", proven)
-    # Any interval leaves room for one more outage.
-    return _finding("undecided", proven) if min(outage / service, 1) > allowed else None
+    allowed: float
+    proven: Standing
+    outage: float | None
+    """From Scales; None where nothing is random."""
+
+    def judge(self, down: int, service: int, by_hand: bool) -> Finding | None:
+        """What `judge_availability` finds of a plain run, if no interval could change that."""
+        allowed, proven, outage = self
+        if down / service > allowed:
+            plain = by_hand or outage is None
+            return _finding("missed", proven, plain) if plain or proven != "kept" else None
+        if outage is None:
+            return _finding("kept", proven)
+        # Any interval leaves room for one more outage.
+        return _finding("undecided", proven) if allowed < 1 and outage / service > allowed else None
 
 
 @cache

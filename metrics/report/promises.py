@@ -1,10 +1,7 @@
 """Each class's promises, judged connection by connection."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
 from typing import NamedTuple
-
-import numpy as np
 
 from gmplsd.metrics.judgements import Standing
 from gmplsd.metrics.measurement.counters import Counters
@@ -13,7 +10,6 @@ from gmplsd.metrics.measurement.standings import (
     Finding,
     allowance,
     judge_availability,
-    judge_by_totals,
     judge_recovery,
     worst,
 )
@@ -27,9 +23,6 @@ from gmplsd.metrics.report.entries import (
 from gmplsd.metrics.report.record import RunRecord, Setting, connection_estimator
 from gmplsd.topology.services import ServiceClass
 from gmplsd.topology.timing import SECOND
-
-NO_BATCHES = np.zeros((0, 0))
-"""In the Series of a connection that `finding_by_totals` can judge, it may stand for them."""
 
 
 class _Member(NamedTuple):
@@ -53,12 +46,16 @@ class Standings:
         self.unavailabilities: dict[str, Estimate] = {}
         """By connection, the estimate that it was judged by, which is costly to make again."""
         layout = setting.layout
-        for name, service, promised in promises_made(setting, record.class_of):
-            member = self._judge(name, promised)
-            requested = name in layout.placements or name in layout.refused
+        admissions = layout.refused | layout.placements
+        services = {name: setting.services.classes.get(c) for name, c in record.class_of.items()}
+        services |= {name: each.connection.service for name, each in admissions.items()}
+        for name, service in services.items():
+            if service is None or service.availability is None:
+                continue
+            member = self._judge(name, service.availability)
             # One that has been released can still have been failed, but it decides nothing else.
-            if requested or member.finding.standing == "missed":
-                self._members[service].append(member)
+            if name in admissions or member.finding.standing == "missed":
+                self._members[service.name].append(member)
                 self.of_connections[name] = member.finding.standing
 
     def of_class(self, name: str, unavailability: Estimate, counters: Counters) -> Promises:
@@ -74,13 +71,9 @@ class Standings:
         setting, record = self._setting, self._record
         if name in setting.layout.refused and name not in setting.layout.placements:
             return _Member(Finding("missed"), refused=True)
-        prediction = _prediction(setting, name)
-        series = record.measurements.connections.get(name)
-        if series and series.batches is NO_BATCHES:
-            counters = series.counters
-            measured = counters.down / counters.service if counters.service else None
-            finding = finding_by_totals(setting, name, promised, counters, record.by_hand)
-            assert finding, f"{name} cannot be judged without its batches"
+        prediction = setting.forecast.connections.get(name, {}).get("unavailability")
+        if judged := record.judged.get(name):
+            finding, measured = judged
         else:
             estimate = connection_estimator(record, setting.scales, name).unavailability()
             self.unavailabilities[name], measured = estimate, estimate.value
@@ -129,32 +122,6 @@ class Standings:
             missed_by=counters.late or counters.outcomes["exhausted"],
             predicted_late=late,
         )
-
-
-def promises_made(
-    setting: Setting, class_of: Mapping[str, str]
-) -> Iterator[tuple[str, str, float]]:
-    """Each connection that has been promised an availability, with its class and that promise."""
-    admissions = setting.layout.refused | setting.layout.placements
-    services = {name: setting.services.classes.get(each) for name, each in class_of.items()}
-    services |= {name: each.connection.service for name, each in admissions.items()}
-    for name, service in services.items():
-        if service is not None and service.availability is not None:
-            yield name, service.name, service.availability
-
-
-def finding_by_totals(
-    setting: Setting, name: str, promised: float, counters: Counters, by_hand: bool
-) -> Finding | None:
-    """The finding on a plain run's connection; None if that takes its batches."""
-    scales = setting.scales
-    outage = scales.connection_outages.get(name, scales.memory) if scales.memory else None
-    return judge_by_totals(promised, counters, outage, _prediction(setting, name), by_hand)
-
-
-def _prediction(setting: Setting, name: str) -> Prediction | None:
-    predictions = setting.forecast.connections.get(name)
-    return predictions.get("unavailability") if predictions else None
 
 
 def _satisfaction(members: list[_Member], allowed: float, tested: bool) -> Satisfaction:

@@ -8,6 +8,7 @@ from gmplsd.metrics.measurement.measurements import Measurements, Series
 from gmplsd.metrics.measurement.queues import QueueRecords, merged
 from gmplsd.metrics.measurement.scales import Scales
 from gmplsd.metrics.measurement.spectrum import SpectrumSamples
+from gmplsd.metrics.measurement.standings import Finding
 from gmplsd.metrics.prediction import Forecast
 from gmplsd.metrics.report.entries import Method, State, Stop
 from gmplsd.topology.layout import Layout, Placement
@@ -63,6 +64,9 @@ class RunRecord:
     spectrum: SpectrumSamples = field(default_factory=SpectrumSamples)
     passing: dict[str, Placement] = field(default_factory=dict)
     """The dynamic traffic that is in service at its end."""
+    judged: dict[str, tuple[Finding, float]] = field(default_factory=dict)
+    """The connections whose totals settle their promise, each with the finding and its
+    unavailability. A record for the classes alone needs no Series of them."""
 
     def merge(self, other: "RunRecord") -> None:
         """Add one more replication. The states are those at its end."""

@@ -1,17 +1,16 @@
 """A promise that is judged by totals stands as it would by batches."""
 
-from collections import Counter
 from random import Random
 
 import pytest
 
 from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.experiments.reporting import record_so_far, setting_of, static_layout
-from gmplsd.daemon.live.recording import record_of_classes
+from gmplsd.daemon.live.recording import ClassRecorder
 from gmplsd.daemon.scenario import build_scenario
 from gmplsd.metrics.prediction import Forecast, Prediction
 from gmplsd.metrics.report.assembly import assemble_report
-from gmplsd.metrics.report.promises import NO_BATCHES, Standings
+from gmplsd.metrics.report.promises import Standings
 from gmplsd.topology.timing import DAY, HOUR, SECOND, YEAR
 from tests.daemon.emulation.chaos import random_document
 
@@ -37,7 +36,7 @@ def any_forecast(layout, random):
 
 @pytest.mark.parametrize("random_failures", [False, True])
 def test_totals_judge_as_batches_do(random_failures):
-    by_totals = Counter()
+    by_totals = by_batches = 0
     for seed in range(20):
         emulation, random = emulation_of(seed, random_failures), Random(seed)
         for end in (0, SECOND, HOUR, 20 * DAY, 3 * YEAR):
@@ -45,14 +44,13 @@ def test_totals_judge_as_batches_do(random_failures):
             layout = static_layout(emulation)
             setting = setting_of(emulation.scenario, layout, any_forecast(layout, random))
             for by_hand in (False, True):
-                quick = record_of_classes(emulation, setting, by_hand)
+                quick = ClassRecorder(setting).record(emulation, by_hand)
                 full = record_so_far(emulation, connections=False)
-                quick.by_hand = full.by_hand = by_hand
+                full.by_hand = by_hand
                 found, wanted = (Standings(setting, each, 0.001) for each in (quick, full))
                 assert found.of_connections == wanted.of_connections
                 found, wanted = (assemble_report(setting, each, 0, False) for each in (quick, full))
                 assert found.to_dict() == wanted.to_dict()
-                series = quick.measurements.connections.values()
-                by_totals.update(each.batches is NO_BATCHES for each in series)
-    assert by_totals[True] > by_totals[False]
-    assert bool(by_totals[False]) == random_failures
+                by_totals += len(quick.judged)
+                by_batches += len(quick.measurements.connections)
+    assert by_totals > by_batches > 0

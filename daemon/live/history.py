@@ -15,7 +15,7 @@ MAX_EVENTS = 10_000
 MAX_MESSAGES = 50_000
 MAX_WAITS = 20_000
 
-_PAGE = 500
+_PAGE = 100  # items; a save writes the oldest and the newest page again
 _Item = TypeVar("_Item")
 
 

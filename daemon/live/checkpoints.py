@@ -12,6 +12,7 @@ import structlog
 from gmplsd.daemon.emulation.saved import SavedEmulation
 from gmplsd.daemon.live.changes import CHANGED_BY_HAND, Data
 from gmplsd.daemon.live.history import SavedHistory
+from gmplsd.daemon.live.interning import intern_copies
 from gmplsd.daemon.state import records
 from gmplsd.daemon.state.store import Key, StorageError, Store
 from gmplsd.topology.names import counted
@@ -95,11 +96,15 @@ class CheckpointStore:
     def latest(self) -> Checkpoint | None:
         """The stored checkpoint, if there is one."""
         stored = self._store.records("[")
+        if not stored:
+            return None
         try:
-            return records.join(Checkpoint, stored) if stored else None
+            checkpoint = records.join(Checkpoint, stored)
         except ValueError as error:
             cause = "this gmplsd cannot read its checkpoint; open it with the release that wrote it"
             raise StorageError(cause, self._store.name) from error
+        intern_copies(checkpoint.emulation)
+        return checkpoint
 
     def clock(self) -> StoredClock | None:
         """The stored clock, if there is one."""

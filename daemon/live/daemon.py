@@ -302,23 +302,24 @@ class Daemon:
         stored = self._checkpoints.clock() or StoredClock(0, options.default_speed, paused=False)
         speed = options.speed or stored.speed
         paused = stored.paused if options.paused is None else options.paused
-        if self._store.version == 1:
-            with phase("Converting the state folder"):
-                checkpoint: Checkpoint | None = await migrate(self.scenario, self._store)
-        else:
-            checkpoint = await in_background(self._checkpoints.latest)
-        if checkpoint:
-            release, _ = checkpoint.provenance.releases[-1]
-            _log.info("resuming", state=self._store.name, stored_by=release)
-            self.history.restore(checkpoint.history)
-        await self._begin(StoredClock(stored.at, speed, paused), checkpoint)
+        await self._begin(StoredClock(stored.at, speed, paused), await self._stored_checkpoint())
         self.forecaster = Forecaster(self.scenario, self.experiment.frozen_layout())
         self._forecast_revision = self.experiment.revision
         await self._journal.finish_last_change()
         await self._checkpointer.try_to_write()
         self._pacer.set(speed, paused)
 
+    async def _stored_checkpoint(self) -> Checkpoint | None:
+        if self._store.version == 1:
+            with phase("Converting the state folder"):
+                return await migrate(self.scenario, self._store)
+        return await in_background(self._checkpoints.latest)
+
     async def _begin(self, clock: StoredClock, checkpoint: Checkpoint | None = None) -> None:
+        if checkpoint:
+            release, _ = checkpoint.provenance.releases[-1]
+            _log.info("resuming", state=self._store.name, stored_by=release)
+            self.history.restore(checkpoint.history)
         experiment = await self._signal(checkpoint.emulation if checkpoint else None, clock.at)
         provenance = Provenance()
         if checkpoint:

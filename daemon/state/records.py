@@ -77,29 +77,30 @@ def _holds_parts(value: dict[Any, Any]) -> bool:
 def join(kind: type[_State], records: Mapping[str, bytes]) -> _State:
     """The state that these records hold. It raises ValueError if they hold none."""
     tree: dict[Any, Any] = {}
-    for path, text in sorted((json.loads(name), text) for name, text in records.items()):
+    for path, name in sorted((json.loads(name), name) for name in records):
         parent = tree
         for key in path[:-1]:
             parent = parent.setdefault(key, {})
-        parent[path[-1]] = text
+        parent[path[-1]] = name
     try:
-        state: _State = _build(kind, tree)
+        state: _State = _build(kind, tree, records)
     except (KeyError, TypeError) as error:
         raise ValueError("the records have other fields") from error
     return state
 
 
-def _build(kind: Any, tree: dict[Any, Any] | bytes) -> Any:
-    """Undo `_parts`."""
-    if isinstance(tree, bytes):
-        return _adapter(kind).validate_json(b"[%s]" % tree)[0]
+def _build(kind: Any, tree: dict[Any, Any] | str, records: Mapping[str, bytes]) -> Any:
+    """Undo `_parts`. The leaves of `tree` are the names of records."""
+    if isinstance(tree, str):
+        return _adapter(kind).validate_json(b"[%s]" % records[tree])[0]
     if get_origin(kind) is not dict:
         part = (get_args(kind) or [kind])[0]  # It may be optional.
         fields = _fields(part)
-        return part(**{name: _build(fields[name], field) for name, field in tree.items()})
+        return part(**{name: _build(fields[name], field, records) for name, field in tree.items()})
     if 0 in tree:
-        return {key: item for piece in tree.values() for key, item in _build(kind, piece).items()}
-    return {key: _build(get_args(kind)[1], item) for key, item in tree.items()}
+        pieces = (_build(kind, piece, records) for piece in tree.values())
+        return {key: item for piece in pieces for key, item in piece.items()}
+    return {key: _build(get_args(kind)[1], item, records) for key, item in tree.items()}
 
 
 _fields = cache(get_type_hints)

@@ -5,7 +5,7 @@ import os
 import sqlite3
 import threading
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager, suppress
 from hashlib import blake2b
 from pathlib import Path
@@ -90,12 +90,19 @@ class Store:
 
     def get(self, name: str) -> Any:
         """A record's data, or None."""
-        rows = self._read("SELECT name, body FROM documents WHERE name = ?", name)
-        return json.loads(rows[0][1]) if rows else None
+        text = self.text(name)
+        return None if text is None else json.loads(text)
 
-    def records(self, prefix: str) -> dict[str, bytes]:
-        """The text of each record whose name begins so."""
-        return dict(self._read("SELECT name, body FROM documents WHERE instr(name, ?) = 1", prefix))
+    def text(self, name: str) -> bytes | None:
+        """A record's JSON, or None."""
+        rows = self._read("SELECT name, body FROM documents WHERE name = ?", name)
+        return rows[0][1] if rows else None
+
+    def records(self, prefix: str) -> Mapping[str, bytes]:
+        """The text of each record whose name begins so. Each is read when it is looked up."""
+        query = "SELECT name FROM documents WHERE instr(name, ?) = 1"
+        with self._mutex, self._reporting():
+            return _Texts(self, [name for (name,) in self._database.execute(query, [prefix])])
 
     def changes(self, after: int = 0) -> Iterator[tuple[int, dict[str, Any]]]:
         """The journal in order, with each change's number."""
@@ -170,6 +177,25 @@ class Store:
             raise StorageError(f"cannot write it: {error}", self.name) from error
         except (zlib.error, TypeError, UnicodeDecodeError) as error:
             raise self.damaged("a record fails its checksum") from error
+
+
+class _Texts(Mapping[str, bytes]):
+    """Some records of a store. It keeps no text, since that of a large network is 100 MB."""
+
+    def __init__(self, store: Store, names: Iterable[str]) -> None:
+        self._store = store
+        self._names = dict.fromkeys(names)
+
+    def __getitem__(self, name: str) -> bytes:
+        if name not in self._names or (text := self._store.text(name)) is None:
+            raise KeyError(name)
+        return text
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
 
 
 def stored_scenario(folder: Path) -> dict[str, Any] | None:

@@ -102,7 +102,7 @@ def test_a_file_in_place_of_the_folder(file):
 def contents(folder):
     with closing(Store(folder, None)) as store:
         names = "scenario", "clock", "layout", "checkpoint"
-        return list(store.changes()), store.records("["), [store.get(name) for name in names]
+        return list(store.changes()), dict(store.records("[")), [store.get(name) for name in names]
 
 
 @pytest.mark.parametrize("version", [1, 2])

@@ -22,7 +22,7 @@ _State = TypeVar("_State", bound=Saved)
 NOTHING = object()
 """The state before the first save."""
 
-_PIECE = 256  # items
+_PIECE = 64  # items; any other size would be read as well
 _CONFIG = ConfigDict(extra="forbid", val_json_bytes="hex")
 
 

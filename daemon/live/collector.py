@@ -8,6 +8,16 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+_HIDDEN_FOR_EACH_NEW = 20
+
+
+def collect_seldom() -> None:
+    """Let new objects grow to a small share of the hidden ones before each collection.
+
+    A scrape or a checkpoint makes them in proportion to the network. They then die unvisited.
+    """
+    gc.set_threshold(max(gc.get_threshold()[0], gc.get_freeze_count() // _HIDDEN_FOR_EACH_NEW))
+
 
 @contextmanager
 def long_lived() -> Iterator[None]:

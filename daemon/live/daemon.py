@@ -3,7 +3,13 @@
 import asyncio
 import time
 from collections.abc import AsyncIterator
-from contextlib import AsyncExitStack, asynccontextmanager, nullcontext, suppress
+from contextlib import (
+    AbstractContextManager,
+    AsyncExitStack,
+    asynccontextmanager,
+    nullcontext,
+    suppress,
+)
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -20,7 +26,7 @@ from gmplsd.daemon.live.agents import LiveHosting, TaskAgents
 from gmplsd.daemon.live.changes import Data, as_scenario
 from gmplsd.daemon.live.checkpointer import Checkpointer
 from gmplsd.daemon.live.checkpoints import Checkpoint, CheckpointStore, Provenance, StoredClock
-from gmplsd.daemon.live.collector import collect_long_lived, long_lived
+from gmplsd.daemon.live.collector import collect_long_lived, collect_seldom, long_lived
 from gmplsd.daemon.live.events import ClockSet, Reset
 from gmplsd.daemon.live.experiment import Experiment
 from gmplsd.daemon.live.forecasting import Forecaster
@@ -306,7 +312,10 @@ class Daemon:
         self.forecaster = Forecaster(self.scenario, self.experiment.frozen_layout())
         self._forecast_revision = self.experiment.revision
         await self._journal.finish_last_change()
-        await self._checkpointer.try_to_write()
+        with self._long_lived():  # Most of the first checkpoint is part of every later one.
+            await self._checkpointer.try_to_write()
+        if options.owns_process:
+            collect_seldom()
         self._pacer.set(speed, paused)
 
     async def _stored_checkpoint(self) -> Checkpoint | None:
@@ -346,7 +355,10 @@ class Daemon:
         self._hosted.push_async_callback(experiment.agents.close)
         await experiment.agents.open(emulation.channel)
         self.history.follow(emulation.log, emulation.channel, emulation.queues)
-        with phase("Signalling"), long_lived() if self._options.owns_process else nullcontext():
+        with phase("Signalling"), self._long_lived():
             await (experiment.resume(saved, at) if saved else experiment.set_up())
         emulation.observers.append(EventLogger())
         return experiment
+
+    def _long_lived(self) -> AbstractContextManager[None]:
+        return long_lived() if self._options.owns_process else nullcontext()

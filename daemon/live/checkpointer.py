@@ -29,11 +29,11 @@ class Checkpointer:
         self._history = history
         self._pacer = pacer
         self._saved_progress: tuple[object, ...] = ()
-        self._last_begun = -math.inf
+        self._saved_as_of = -math.inf
 
     def has_saved_since(self, wall_time: float) -> bool:
-        """Whether a write that began after this monotonic time has succeeded."""
-        return self._last_begun > wall_time
+        """Whether what is stored is the state as it was after this monotonic time."""
+        return self._saved_as_of > wall_time
 
     async def write(
         self, journal: dict[int, Data | None] | None = None, pacing: Pacing | None = None
@@ -48,7 +48,9 @@ class Checkpointer:
             checkpoint = Checkpoint(emulation, self._history.save(), self.provenance)
         progress = self._progress()
         await self._store.write(self._clock(pacing or self._pacer.pacing), checkpoint, journal)
-        self._saved_progress, self._last_begun = progress, begun
+        self._saved_progress = progress
+        # A read that was made meanwhile has seen just what was stored, and needs no other write.
+        self._saved_as_of = time.monotonic() if self._progress() == progress else begun
 
     async def try_to_write(self) -> None:
         """Like `write`, but a full disk is only logged."""

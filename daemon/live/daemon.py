@@ -122,7 +122,9 @@ class Daemon:
             done, _ = await asyncio.wait(tasks, return_when="FIRST_COMPLETED")
             for task in done:
                 task.result()
-            await self.save(_LAST_SAVE_WAIT)
+            if self._store.durable:
+                async with self._locked():
+                    await self._save_after_recoveries(_LAST_SAVE_WAIT)
         finally:
             for task in tasks:
                 task.cancel()
@@ -283,20 +285,23 @@ class Daemon:
         """Why the latest write failed, if it did."""
         return self._checkpoints.error
 
-    async def save(self, wait: float = _SAVE_WAIT) -> None:
+    async def save(self) -> None:
         """Store the state as it is now, or later. A running clock first lets recoveries end."""
         if not self._store.durable:
             return
         asked = time.monotonic()
         async with self._locked():
             if not self._checkpointer.has_saved_since(asked):
-                await self._pacer.finish_recoveries(wait)
-                await self._checkpointer.write()
+                await self._save_after_recoveries(_SAVE_WAIT)
 
     async def try_to_save(self) -> None:
         """Like `save`, but a full disk is only logged."""
         with suppress(StorageError):
             await self.save()
+
+    async def _save_after_recoveries(self, wait: float) -> None:
+        await self._pacer.finish_recoveries(wait)
+        await self._checkpointer.write()
 
     async def _keep_saving(self) -> None:
         while True:

@@ -1,7 +1,9 @@
 """What a daemon still knows after a stop, a kill or a full disk."""
 
+import asyncio
 import shutil
 import signal
+import threading
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import count
@@ -278,6 +280,34 @@ async def test_no_counter_that_was_scraped_falls_back(tmp_path):
     async with api_of(scenario, state=killed) as api:
         now = await counters(api)
     assert all(now[name] >= value for name, value in scraped.items())
+
+
+async def test_a_read_during_a_write_waits_for_that_one_alone(tmp_path):
+    begun, allowed, write = threading.Event(), threading.Event(), Store.write
+
+    def held(store, rows, **options):
+        begun.set()
+        allowed.wait()
+        write(store, rows, **options)
+
+    scenario, folder = example("one-for-three"), tmp_path / "state"
+    async with api_of(scenario, state=folder, speed=1e6, paused=False) as api:
+        daemon, start = api.server.daemon, api.server.daemon.now
+        while daemon.now == start:
+            await asyncio.sleep(0.01)
+        with patch.object(Store, "write", autospec=True, side_effect=held) as writes:
+            first = asyncio.create_task(daemon.save())
+            await asyncio.to_thread(begun.wait)
+            await asyncio.sleep(0.1)  # The pacer is next in line, and will move the clock.
+            seen, second = daemon.clock()["seconds"], asyncio.create_task(daemon.save())
+            await asyncio.sleep(0.01)
+            answered_early = second.done()
+            allowed.set()
+            await asyncio.gather(first, second)
+        assert (answered_early, writes.call_count) == (False, 1)
+        killed = as_if_killed(folder)
+    async with api_of(scenario, state=killed) as api:
+        assert (await api.get("clock"))["seconds"] >= seen
 
 
 @contextmanager

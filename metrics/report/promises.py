@@ -72,6 +72,7 @@ class Standings:
         if name in setting.layout.refused and name not in setting.layout.placements:
             return _Member(Finding("missed"), refused=True)
         prediction = setting.forecast.connections.get(name, {}).get("unavailability")
+        measured: float | None
         if judged := record.judged.get(name):
             finding, measured = judged
         else:

@@ -72,7 +72,9 @@ def _classes_alone(daemon: Daemon) -> Report:
 
 def _report(setting: Setting, record: RunRecord, wall_seconds: float) -> bytes:
     report = assemble_report(setting, record, wall_seconds).to_dict()
-    return b"".join(json_chunks(report, depth=2, allow_nan=False))
+    text = BytesIO()  # `join` would hold every chunk beside the whole.
+    text.writelines(json_chunks(report, depth=2, allow_nan=False))
+    return text.getvalue()
 
 
 # The clock

@@ -1,5 +1,6 @@
 """What a Path asks for, apart from its route: whether we can give it, and what we pass on."""
 
+from functools import lru_cache
 from hashlib import blake2b
 
 from gmplsd.protocol.codec import Message, RsvpObject, unknown
@@ -21,7 +22,7 @@ _FIXED_WIDTH = 4  # 50 GHz
 def new_lsp(domain: Domain, path: Message) -> Lsp:
     """The LSP of a first Path, with no sides yet. Raises RefusedError."""
     session, sender = path[rsvp.Session], path[rsvp.SenderTemplate]
-    carried = carried_by(path)
+    carried = _shared(carried_by(path))
     if (attribute := carried.attribute) and sender.ingress in domain.emulated:
         protection = path.get(rsvp.ProtectionObject) or UNPROTECTED
         lsp = Lsp(session, sender, attribute.name, attribute.setup, protection, carried)
@@ -59,6 +60,18 @@ def carried_by(path: Message) -> Carried:
         adspec,
         path.get(rsvp.ProtectionObject) or path.get(rsvp.LinkProtection),
     )
+
+
+def _shared(carried: Carried) -> Carried:
+    """One copy for all the nodes of an LSP. Equality ignores unread bits, so the bytes count."""
+    attribute, others, tspec, adspec, protection = carried
+    objects = attribute, *others, tspec, adspec, protection
+    return _first_copy(carried, tuple([each.wire if each else None for each in objects]))
+
+
+@lru_cache(maxsize=16384)
+def _first_copy(carried: Carried, _: tuple[bytes | None, ...]) -> Carried:
+    return carried
 
 
 def _foreign_lsp(path: Message, carried: Carried) -> Lsp:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import IntEnum
+from functools import lru_cache
 from typing import NamedTuple, Protocol
 
 from gmplsd.protocol.codec import RsvpObject
@@ -76,6 +77,12 @@ _LAMBDA = LabelRequest()
 def key_of(session: Session, sender: SenderTemplate | FilterSpec) -> bytes:
     """What names an LSP (RFC 3209 §4.6)."""
     return session.wire + sender.wire[4:]
+
+
+@lru_cache(maxsize=16384)
+def _first_copy(key: bytes) -> bytes:
+    """One for all the nodes of an LSP."""
+    return key
 
 
 class Owner(Protocol):
@@ -226,7 +233,7 @@ class Lsp:
     """The nodes that report its shared channels unavailable."""
 
     def __post_init__(self) -> None:
-        self.key, flags = key_of(self.session, self.sender), self.protection
+        self.key, flags = _first_copy(key_of(self.session, self.sender)), self.protection
         is_detour = self.sender.lsp >= FIRST_DETOUR
         self.rerouted = is_detour and flags.recovery == Recovery.FULL_REROUTING
         self.backup = flags.protecting or self.rerouted

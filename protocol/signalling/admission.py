@@ -1,5 +1,7 @@
 """Admission control of a first Path: where the LSP comes from and goes, and whether it may."""
 
+from functools import lru_cache
+
 from gmplsd.protocol.codec import Message
 from gmplsd.protocol.codec import objects as rsvp
 from gmplsd.protocol.codec.routes import AddressHop, ExplicitRoute, InterfaceHop
@@ -25,6 +27,8 @@ from gmplsd.topology.spectrum import (
     only,
     set_of,
 )
+
+_port = lru_cache(maxsize=32768)(block)  # The two ends of a link then hold one copy.
 
 
 class Admission:
@@ -53,7 +57,7 @@ class Admission:
             wavelength = lowest(choices)
         else:
             wavelength, route = self._expand(lsp, link, route, choices)
-        upstream = Side(link, source, block(link.id, wavelength, lsp.width), hop)
+        upstream = Side(link, source, _port(link.id, wavelength, lsp.width), hop)
         if external:
             upstream.label = labels.as_written(path, wavelength, lsp.slots)
         self.follow(lsp, route, upstream)
@@ -67,7 +71,7 @@ class Admission:
             link = self._links[hop.interface]
             peer, wavelength = link.other(context.node), self._outbound(lsp, upstream, link, label)
             ours = rsvp_hop(context.address_for[peer], 0, context.address, hop.interface)
-            downstream = Side(link, peer, block(link.id, wavelength, lsp.width), ours)
+            downstream = Side(link, peer, _port(link.id, wavelength, lsp.width), ours)
             lsp.record = lsp.record.pushed(self._own_hops[hop.interface])
         lsp.place(upstream, downstream)
         self._table.check_room(lsp)

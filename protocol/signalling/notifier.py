@@ -63,6 +63,8 @@ class Notifier:
             for monitored in (self._monitored[side.link.id] for side in lsp.sides):
                 if lsp in monitored:
                     monitored[lsp] = monitored.pop(lsp)  # Moves it to the end.
+        for link, monitored in self._monitored.items():
+            self._monitored[link] = dict(monitored.items())  # The moves have doubled its table.
         for link in sorted(self.failed):
             self._report(link, True)
         for link, due in holding_off.items():

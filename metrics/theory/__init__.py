@@ -9,7 +9,7 @@ __all__ = ["predict"]
 
 
 def __getattr__(name: str) -> Any:
-    """Load numpy and networkx for `predict` only; the closed forms need neither."""
+    """Load numpy for `predict` only; the closed forms do not need it."""
     if name != "predict":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     from gmplsd.metrics.theory.solver import predict

@@ -73,7 +73,7 @@ class Connectivity:
         return None if route is None else self._risks.on(route)
 
     def _minimal(self, source: str, target: str, cut: int) -> int:
-        for risk in list(bits(cut)):
+        for risk in bits(cut):
             if self._route(source, target, cut & ~(1 << risk), 0) is None:
                 cut &= ~(1 << risk)
         return cut

@@ -1,5 +1,7 @@
 """The model of dedicated paths: a connection is dark exactly when all of them are broken."""
 
+from operator import itemgetter
+
 from gmplsd.metrics.theory.bounded import Bounded
 from gmplsd.metrics.theory.figures import Outages
 from gmplsd.metrics.theory.inputs import Exposure
@@ -26,13 +28,14 @@ def _likeliest_cuts(risks: Risks, paths: tuple[int, ...]) -> dict[int, float]:
     cuts = {0: 1.0}
     for path in paths:
         kept = {cut: chance for cut, chance in cuts.items() if cut & path}
+        added = [(1 << risk, risks.unavailability[risk]) for risk in bits(path)]
         grown = {
-            cut | 1 << risk: chance * risks.unavailability[risk]
+            cut | risk: chance * its_chance
             for cut, chance in cuts.items()
             if not cut & path
-            for risk in bits(path)
+            for risk, its_chance in added
             # A set is not minimal if it holds one that already breaks this path.
-            if not any(smaller & ~(cut | 1 << risk) == 0 for smaller in kept)
+            if not kept or all(smaller & ~(cut | risk) for smaller in kept)
         }
-        cuts = dict(sorted((kept | grown).items(), key=lambda item: -item[1])[:_CUTS_KEPT])
+        cuts = dict(sorted((kept | grown).items(), key=itemgetter(1), reverse=True)[:_CUTS_KEPT])
     return cuts

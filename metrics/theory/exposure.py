@@ -5,8 +5,7 @@ from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator
 from functools import cache
 
-import networkx as nx
-
+from gmplsd.metrics.theory.components import components
 from gmplsd.metrics.theory.inputs import Exposure, ModelInputs
 from gmplsd.metrics.theory.masks import first_places, transpose, union
 from gmplsd.metrics.theory.schemes import scheme_of
@@ -16,15 +15,7 @@ from gmplsd.topology.layout import Placement
 def sharing_groups(inputs: ModelInputs) -> list[list[Exposure]]:
     """Split the connections into sets that contend only among themselves, best priority first."""
     placements = inputs.layout.placements
-    graph = nx.Graph()
-    for name, placement in placements.items():
-        graph.add_node(name)
-        graph.add_edges_from((name, resource) for resource in resources(placement))
-    order = {name: place for place, name in enumerate(placements)}
-    parts = (
-        sorted(part & order.keys(), key=order.__getitem__)
-        for part in nx.connected_components(graph)
-    )
+    parts = components({name: resources(placement) for name, placement in placements.items()})
     return [list(exposures(inputs, [placements[name] for name in part])) for part in parts]
 
 

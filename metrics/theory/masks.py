@@ -1,22 +1,20 @@
 """Bit masks: sets of risks or of members, with bit n for the one in place n."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from functools import reduce
 from operator import or_
 from typing import TypeVar
 
 Item = TypeVar("Item")
 
-EVERY = -1
-"""The mask, without end, of all places."""
 
-
-def bits(mask: int) -> Iterator[int]:
+def bits(mask: int) -> list[int]:
     """The positions of a mask's ones, lowest first."""
+    places = []
     while mask:
-        lowest = mask & -mask
-        yield lowest.bit_length() - 1
-        mask ^= lowest
+        places.append(highest := mask.bit_length() - 1)
+        mask ^= 1 << highest
+    return places[::-1]
 
 
 def union(masks: Iterable[int]) -> int:
@@ -27,11 +25,6 @@ def union(masks: Iterable[int]) -> int:
 def first_places(count: int) -> int:
     """The mask of places 0 to `count` − 1."""
     return (1 << count) - 1
-
-
-def places_after(place: int) -> int:
-    """The mask, without end, of all later places."""
-    return -1 << place + 1
 
 
 def lowest_bit(mask: int) -> int:

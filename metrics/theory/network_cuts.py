@@ -3,8 +3,7 @@
 from functools import cached_property
 from itertools import combinations
 
-import networkx as nx
-
+from gmplsd.metrics.theory.components import components
 from gmplsd.metrics.theory.masks import lowest_bit, union
 from gmplsd.metrics.theory.risks import Risks
 from gmplsd.topology.network import Network
@@ -30,15 +29,10 @@ class NetworkCuts:
         return {cut: sides for cut, sides in tried if len(set(sides.values())) > parts}
 
     def _sides(self, down: int) -> dict[str, int]:
-        graph = nx.empty_graph(self.network.nodes)
-        graph.add_edges_from(
-            (link.a, link.b)
-            for link in self.network.links.values()
-            if not self.risks.on([link.id]) & down
-        )
-        return {
-            node: side for side, part in enumerate(nx.connected_components(graph)) for node in part
-        }
+        whole = {link for link in self.network.links if not self.risks.on([link]) & down}
+        links_at = self.network.links_at.items()
+        parts = components({node: whole & {link.id for link in links} for node, links in links_at})
+        return {node: side for side, part in enumerate(parts) for node in part}
 
     def unavailability(self, connection: Connection) -> float:
         """A lower bound on the share of time that no route joins a connection's ends."""

@@ -10,15 +10,17 @@ from gmplsd.topology.timing import Timing
 
 def failure_notices(network: Network, route: Route, timing: Timing) -> Iterator[int]:
     """For each link of a route, the time from its failure until the ingress acts."""
+    lengths = [network.links[link].km for link in route]
     for place in range(len(route)):
-        travel = timing.message(network.km(route[:place])) if place else 0
+        travel = timing.message(sum(lengths[:place])) if place else 0
         yield timing.detection + timing.hold_off + travel
 
 
 def repair_notices(network: Network, route: Route, timing: Timing) -> Iterator[int]:
     """For each link of a route, the time from its repair until the ingress has heard both ends."""
+    lengths = [network.links[link].km for link in route]
     for place in range(len(route)):
-        yield timing.detection + timing.message(network.km(route[: place + 1]))
+        yield timing.detection + timing.message(sum(lengths[: place + 1]))
 
 
 def notices_by_risk(inputs: ModelInputs, route: Route) -> dict[int, int]:

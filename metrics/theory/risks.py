@@ -5,11 +5,13 @@ All that is here depends on repair times only through their means, unless it say
 
 import math
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 
 from gmplsd.metrics.theory.masks import bits, first_places, union
 from gmplsd.topology.failures import NEVER, Distribution, Risk
 from gmplsd.topology.network import Network
+
+_REMEMBERED = 1024  # sums; the models ask about the same few paths of a connection many times
 
 
 class Risks:
@@ -23,7 +25,9 @@ class Risks:
         self.mttr = [rate.mttr for rate in failing.values()]
         self.unavailability = [rate.unavailability for rate in failing.values()]
         self.repair = network.failures.repair
-        self._log_whole = [-math.log1p(rate.mttr / rate.mttf) for rate in failing.values()]
+        self.log_whole = [-math.log1p(rate.mttr / rate.mttf) for rate in failing.values()]
+        self._rate = lru_cache(_REMEMBERED)(partial(_total, self.failure_rate))
+        self._log_whole = lru_cache(_REMEMBERED)(partial(_total, self.log_whole))
         self._on_link = dict.fromkeys(network.links, 0)
         for index, risk in enumerate(self.names):
             for link in network.links_of[risk]:
@@ -34,7 +38,7 @@ class Risks:
 
     def on(self, route: Iterable[str]) -> int:
         """The risks that break a route."""
-        return union(self._on_link[link] for link in route)
+        return union(map(self._on_link.__getitem__, route))
 
     def named(self, mask: int) -> tuple[Risk, ...]:
         """The risks in a mask."""
@@ -42,16 +46,16 @@ class Risks:
 
     def rate(self, mask: int) -> float:
         """How often one of the risks fails while all are whole."""
-        return sum(self.failure_rate[risk] for risk in bits(mask))
+        return self._rate(mask)
 
     def whole(self, mask: int, since: float = 0) -> float:
         """The chance that all the risks are whole, and have been for the last `since` ns."""
-        exponent = sum(self._log_whole[risk] for risk in bits(mask))
+        exponent = self._log_whole(mask)
         return math.exp(exponent - since * self.rate(mask) if since else exponent)
 
     def broken(self, mask: int) -> float:
         """The chance that any of the risks is down."""
-        return abs(math.expm1(sum(self._log_whole[risk] for risk in bits(mask))))
+        return abs(math.expm1(self._log_whole(mask)))
 
     @cached_property
     def any_broken(self) -> float:
@@ -109,14 +113,23 @@ class Risks:
 
     def mean_age(self, mask: int) -> float:
         """The greatest mean time since a risk failed, seen while it is down. Depends on the law."""
-        longest = max((self.mttr[risk] for risk in bits(mask)), default=0.0)
-        return longest * _second_moment(self.repair) / 2
+        longest = max(map(self.mttr.__getitem__, bits(mask)), default=0.0)
+        return longest * self.relative_age
+
+    @cached_property
+    def relative_age(self) -> float:
+        """That mean time, as a share of the risk's mean time to repair."""
+        return _second_moment(self.repair) / 2
 
     def repaired_within(self, mask: int, time: float) -> float:
         """The greatest chance that a repair takes no more than `time`. Depends on the law."""
         return _cdf(
-            self.repair, time / min((self.mttr[risk] for risk in bits(mask)), default=NEVER)
+            self.repair, time / min(map(self.mttr.__getitem__, bits(mask)), default=NEVER)
         )
+
+
+def _total(values: Sequence[float], mask: int) -> float:
+    return sum(map(values.__getitem__, bits(mask)))
 
 
 def _widest_shared(paths: Sequence[int]) -> int:

@@ -2,8 +2,10 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
+from typing import NamedTuple
 
-from gmplsd.metrics.prediction import Forecast
+from gmplsd.metrics.prediction import Cause, Forecast, Prediction
 from gmplsd.metrics.theory import summary
 from gmplsd.metrics.theory.equipment_effects import EquipmentEffects
 from gmplsd.metrics.theory.exposure import sharing_groups
@@ -16,9 +18,8 @@ from gmplsd.metrics.theory.schemes import scheme_of
 from gmplsd.metrics.theory.schemes.base import Host, NoModelError
 from gmplsd.metrics.theory.sharing_group import SharingGroup
 from gmplsd.metrics.theory.single_cuts.cut import Conditions
-from gmplsd.metrics.theory.traffic import predict_traffic
 from gmplsd.topology.equipment import Equipment
-from gmplsd.topology.failures import Attempts
+from gmplsd.topology.failures import Attempts, Risk
 from gmplsd.topology.layout import Layout, Placement
 from gmplsd.topology.network import Network
 from gmplsd.topology.progress import counting
@@ -76,23 +77,34 @@ def predict(
     forecast.notes = solver.notes()
     by_class: defaultdict[str, list[Figures | None]] = defaultdict(list)
     for name, placement in layout.placements.items():
-        own, share = solver.figures.get(name, (None, None))
-        by_class[placement.connection.service.name].append(share)
+        solved = solver.solved.get(name)
+        by_class[placement.connection.service.name].append(solved.share if solved else None)
         limit = placement.connection.service.recovery_limit
         if limit and name not in disturbed and is_sure_to_be_late(inputs, placement, limit):
             forecast.late.append(name)
-        if own is not None:
-            forecast.connections[name] = summary.of_connection(own)
-            forecast.causes[name] = summary.causes(inputs.risks, own)
-            forecast.culprits[name] = summary.culprits(inputs.risks, own)
+        if solved:
+            forecast.connections[name] = solved.predictions
+            forecast.causes[name], forecast.culprits[name] = solved.causes, solved.culprits
     transient = {service.name for flow in services.traffic for service in flow.classes}
     for name, members in by_class.items():
         known = [each for each in members if each is not None]
         if len(known) == len(members) and name not in transient:
             forecast.classes[name] = summary.of_class(inputs, known)
     if services.traffic:
+        from gmplsd.metrics.theory.traffic import predict_traffic  # scipy is slow to load
+
         predict_traffic(forecast, inputs, services, equipment)
     return forecast
+
+
+class _Solved(NamedTuple):
+    """What is kept of a connection's figures. In full, they have hundreds of causes."""
+
+    predictions: dict[str, Prediction]
+    causes: list[Cause]
+    culprits: dict[Risk, float]
+    share: Figures
+    """The figures that count towards its class."""
 
 
 class _Solver:
@@ -103,7 +115,7 @@ class _Solver:
     ) -> None:
         self.inputs, self.disturbed, self.steps = inputs, disturbed, steps
         self.dynamic = {flow.protection for flow in services.traffic}
-        self.figures: dict[str, tuple[Figures, Figures]] = {}
+        self.solved: dict[str, _Solved] = {}
         self.reasons: dict[str, str] = {}
         self.hosts: dict[str, Host | None] = {}
         self.cleared: dict[str, int] = {}
@@ -135,8 +147,8 @@ class _Solver:
     def withdraw(self, unsound: Callable[[Placement], bool], reason: str) -> None:
         """Drop the figures of some connections."""
         for name, placement in self.inputs.layout.placements.items():
-            if name in self.figures and unsound(placement):
-                del self.figures[name]
+            if name in self.solved and unsound(placement):
+                del self.solved[name]
                 self.reasons[name] = reason
 
     def withdraw_switching(self, equipment: Equipment, sharer: str) -> None:
@@ -172,7 +184,8 @@ class _Solver:
 
     def _solve_group(self, part: Sequence[Exposure], steps: int) -> None:
         group, first = SharingGroup(self.inputs, part, steps), part[0].placement.connection
-        self.figures |= group.figures()
+        for name, (own, share) in group.figures().items():
+            self._keep(name, own, share)
         self.reasons |= {part[place].id: reason for place, reason in group.reasons.items()}
         self.hosts[first.group or first.id] = group.as_host()
 
@@ -183,7 +196,16 @@ class _Solver:
         except NoModelError as error:
             self._refuse([exposure], str(error))
         else:
-            self.figures[exposure.id] = figures, figures
+            self._keep(exposure.id, figures, figures)
+
+    def _keep(self, name: str, own: Figures, share: Figures) -> None:
+        risks = self.inputs.risks
+        self.solved[name] = _Solved(
+            summary.of_connection(own),
+            summary.causes(risks, own),
+            summary.culprits(risks, own),
+            replace(share, causes={}),
+        )
 
     def _refuse(self, part: Sequence[Exposure], reason: str) -> None:
         self.reasons |= {member.id: reason for member in part}

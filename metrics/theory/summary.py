@@ -49,8 +49,8 @@ def culprits(risks: Risks, figures: Figures) -> dict[Risk, float]:
 def _largest(parts: Mapping[int, float], figures: Figures) -> list[tuple[int, float]]:
     """The largest parts of a connection's down time, as shares of it."""
     whole = max(figures.unavailability.value, sum(figures.causes.values()))
-    largest = nlargest(_CAUSES, parts.items(), key=lambda item: item[1])
-    return [(key, part / whole) for key, part in largest if part > _LEAST_SHARE * whole]
+    largest = nlargest(_CAUSES, parts, key=parts.__getitem__)
+    return [(key, parts[key] / whole) for key in largest if parts[key] > _LEAST_SHARE * whole]
 
 
 def _model(members: Sequence[Figures]) -> str:

@@ -1,7 +1,7 @@
 """The interface of a scheme's model. Its defaults are those of 1:1 protection."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from gmplsd.metrics.theory import group_formulas
 from gmplsd.metrics.theory.bounded import Bounded
@@ -9,9 +9,9 @@ from gmplsd.metrics.theory.dedicated import dedicated
 from gmplsd.metrics.theory.figures import Figures, Outages, without_switching
 from gmplsd.metrics.theory.inputs import Exposure, ModelInputs
 from gmplsd.metrics.theory.masks import union
-from gmplsd.metrics.theory.mesh_rules import MeshRules
+from gmplsd.metrics.theory.chain.mesh_rules import MeshRules
 from gmplsd.metrics.theory.risks import Risks
-from gmplsd.metrics.theory.rules import Rules
+from gmplsd.metrics.theory.chain.rules import Rules
 from gmplsd.metrics.theory.schemes.timing import PathTiming
 from gmplsd.topology.layout import Placement
 
@@ -99,7 +99,7 @@ class Scheme:
         free = ((place, member) for place, member in enumerate(members) if not member.blockers)
         return ClosedForms({place: dedicated(risks, member) for place, member in free}, {})
 
-    def rules(self, inputs: ModelInputs, members: Sequence[Exposure], irregular: int) -> Rules[Any]:
+    def rules(self, inputs: ModelInputs, members: Sequence[Exposure], irregular: int) -> Rules:
         """The rules by which the members contend. May raise NoModelError."""
         return MeshRules(inputs.risks, members, irregular)
 

@@ -1,14 +1,18 @@
 """The model of M:N protection (RFC 4872 §7.3)."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from gmplsd.metrics.theory import group_formulas, lee
 from gmplsd.metrics.theory.figures import Outages
 from gmplsd.metrics.theory.inputs import Exposure, ModelInputs
 from gmplsd.metrics.theory.masks import bits, first_places, union
 from gmplsd.metrics.theory.risks import Risks
-from gmplsd.metrics.theory.rules import DownSet, Race, Rules
+from gmplsd.metrics.theory.chain.arrays import Masks
+from gmplsd.metrics.theory.chain.down_sets import DownSet, Race
+from gmplsd.metrics.theory.chain.failed import FailedSets
+from gmplsd.metrics.theory.chain.rules import Rules
+from gmplsd.metrics.theory.chain.scalar_rules import Damage, ScalarRules
 from gmplsd.metrics.theory.schemes.base import BackupOdds, ClosedForms, Scheme
 
 
@@ -34,7 +38,7 @@ class GroupProtection(Scheme):
                 by_place = dict.fromkeys(bits(level), mean) | by_place
         return ClosedForms(by_place, by_level)
 
-    def rules(self, inputs: ModelInputs, members: Sequence[Exposure], irregular: int) -> Rules[Any]:
+    def rules(self, inputs: ModelInputs, members: Sequence[Exposure], irregular: int) -> Rules:
         return GroupRules(inputs.risks, members, irregular)
 
     def clearing(self, risks: Risks, members: Sequence[Exposure]) -> Outages | None:
@@ -75,24 +79,28 @@ class GroupHolding(NamedTuple):
     """Members asked at the same instant, so only the number dark at each priority is known."""
 
 
-class GroupRules(Rules[GroupHolding]):
+class GroupRules(ScalarRules[GroupHolding]):
     """Rules by which a member takes a free backup, or else the worst priority's, or else waits."""
 
     model = "group-states"
 
     def __init__(self, risks: Risks, members: Sequence[Exposure], irregular: int) -> None:
-        super().__init__(risks, members, irregular)
         self.paths = members[0].backups
+        super().__init__(risks, members, irregular, GroupHolding((None,) * len(self.paths)))
+        self.cut = self.struck(self.paths)
         self.priority = [member.priority for member in members]
-        self.at_rest = GroupHolding((None,) * len(self.paths))
 
-    def step(self, holding: GroupHolding, before: int, down: int) -> tuple[GroupHolding, int]:
-        broken = self.impact(down).failed
+    def damage(self, down: FailedSets) -> Sequence[Masks]:
+        """The `Impact`, and then the backups that are broken."""
+        return *self.impact(down), down.strike(self.cut)
+
+    def next(self, holding: GroupHolding, before: Damage, now: Damage) -> tuple[GroupHolding, int]:
+        (already_broken, *_), (broken, *_, cut) = before, now
         if not broken:
-            return self.at_rest, 0
-        new = list(bits(broken & ~self.impact(before).failed))
+            return self.idle, 0
+        new = bits(broken & ~already_broken)
         failed = [member for member in holding.failed if broken >> member & 1] + new
-        whole = [backup for backup, path in enumerate(self.paths) if not path & down]
+        whole = bits(first_places(len(self.paths)) & ~cut)
         holders = [
             holder if backup in whole and holder in failed else None
             for backup, holder in enumerate(holding.holders)
@@ -127,12 +135,12 @@ class GroupRules(Rules[GroupHolding]):
                 victims.append((self.priority[holder], failed.index(holder), backup))
         return max(victims)[-1] if victims else None
 
-    def down_set(self, holding: GroupHolding, down: int) -> DownSet:
+    def down_set(self, holding: GroupHolding, damage: Damage) -> DownSet:
         dark = union(1 << member for member in holding.waiting)
         if not holding.raced:
             return DownSet(dark)
-        impact, races, slack = self.impact(down), [], 0
-        contested = impact.threatened & ~impact.unrecoverable
+        _, unrecoverable, threatened, _ = damage
+        contested, races, slack = threatened & ~unrecoverable, [], 0
         for priority in sorted({self.priority[member] for member in holding.failed}):
             level = union(1 << each for each in holding.failed if self.priority[each] == priority)
             slack += (level & self.irregular).bit_count()
@@ -140,7 +148,7 @@ class GroupRules(Rules[GroupHolding]):
             count = (level & dark).bit_count()
             most = level.bit_count() if slack else count
             races.append(Race(level, max(count - slack, 0), most, count))
-        return DownSet.of(impact.unrecoverable, races)
+        return DownSet.of(unrecoverable, races)
 
-    def is_history_free(self, holding: GroupHolding, down: int) -> bool:
+    def is_history_free(self, holding: GroupHolding) -> bool:
         return not holding.failed or (len(self.paths) == 1 and not holding.raced)

@@ -3,14 +3,18 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from gmplsd.metrics.theory.bounded import Bounded
 from gmplsd.metrics.theory.figures import Outages
 from gmplsd.metrics.theory.inputs import Exposure, ModelInputs
-from gmplsd.metrics.theory.masks import bits, transpose, union
+from gmplsd.metrics.theory.masks import bits, union
 from gmplsd.metrics.theory.risks import Risks
-from gmplsd.metrics.theory.rules import DownSet, Race, Rules, hit
+from gmplsd.metrics.theory.chain.arrays import Masks
+from gmplsd.metrics.theory.chain.down_sets import DownSet, Race
+from gmplsd.metrics.theory.chain.failed import FailedSets
+from gmplsd.metrics.theory.chain.rules import Rules
+from gmplsd.metrics.theory.chain.scalar_rules import Damage, ScalarRules
 from gmplsd.metrics.theory.schemes.base import ClosedForms, Interference, NoModelError, Scheme
 from gmplsd.metrics.theory.schemes.timing import HopByHopTiming, Stretch
 from gmplsd.topology.layout import Lightpath, Placement
@@ -76,7 +80,7 @@ class SpanProtection(Scheme):
     ) -> ClosedForms:
         return ClosedForms({}, {})
 
-    def rules(self, inputs: ModelInputs, members: Sequence[Exposure], irregular: int) -> Rules[Any]:
+    def rules(self, inputs: ModelInputs, members: Sequence[Exposure], irregular: int) -> Rules:
         if irregular:
             raise NoModelError(
                 "span protection is modelled only when it reverts, waits and always may try"
@@ -115,16 +119,15 @@ class Restored(NamedTuple):
 SpanHolding = tuple[Restored, ...]
 
 
-class SpanRules(Rules[SpanHolding]):
+class SpanRules(ScalarRules[SpanHolding]):
     """Rules by which a unit keeps its spare, and units that ask together race for the rest."""
 
     model = "span-states"
-    at_rest: SpanHolding = ()
 
     def __init__(
         self, risks: Risks, members: Sequence[Exposure], spare: Mapping[str, Sequence[int]]
     ) -> None:
-        super().__init__(risks, members, irregular=0)
+        super().__init__(risks, members, irregular=0, idle=())
         found: defaultdict[tuple[str, tuple[str, ...]], int] = defaultdict(int)
         for place, member in enumerate(members):
             for link in member.placement.working.route:
@@ -132,13 +135,18 @@ class SpanRules(Rules[SpanHolding]):
                 detour = member.placement.detours.get(link, (link,))
                 found[link, tuple(sorted(detour))] |= 1 << place
         self.bundles = [Bundle(mask, mask.bit_count(), way) for (_, way), mask in found.items()]
-        self.links = transpose((risks.on([link]) for link, _ in found), len(risks))
-        self.detours = transpose((risks.on(way) for _, way in found), len(risks))
+        self.links = self.struck([risks.on([link]) for link, _ in found])
+        self.detours = self.struck([risks.on(way) for _, way in found])
         self.pool = Counter({link: len(wavelengths) for link, wavelengths in spare.items()})
 
-    def step(self, holding: SpanHolding, before: int, down: int) -> tuple[SpanHolding, int]:
-        risks = list(bits(down))
-        active = list(bits(hit(self.links, risks) & ~hit(self.detours, risks)))
+    def damage(self, down: FailedSets) -> Sequence[Masks]:
+        """The bundles whose link is cut: those whose detour is whole, and the others."""
+        cut, no_detour = down.strike(self.links), down.strike(self.detours)
+        return cut & ~no_detour, cut & no_detour
+
+    def next(self, holding: SpanHolding, before: Damage, now: Damage) -> tuple[SpanHolding, int]:
+        restorable, _ = now
+        active = bits(restorable)
         earlier = {entry.bundle: entry for entry in holding}
         kept = [earlier.get(bundle, Restored(bundle, 0, 0, 0)) for bundle in active]
         sizes = {bundle: self.bundles[bundle].size for bundle in active}
@@ -192,9 +200,8 @@ class SpanRules(Rules[SpanHolding]):
                 free[link] -= 1
         return taken
 
-    def down_set(self, holding: SpanHolding, down: int) -> DownSet:
-        risks = list(bits(down))
-        cut_off = hit(self.links, risks) & hit(self.detours, risks)
+    def down_set(self, holding: SpanHolding, damage: Damage) -> DownSet:
+        _, cut_off = damage
         sure = union(self.bundles[bundle].members for bundle in bits(cut_off))
         sure |= union(self.bundles[entry.bundle].members for entry in holding if not entry.most)
         races, placed = [], sure
@@ -222,7 +229,7 @@ class SpanRules(Rules[SpanHolding]):
                 placed |= twice
         return DownSet.of(sure, races)
 
-    def is_history_free(self, holding: SpanHolding, down: int) -> bool:
+    def is_history_free(self, holding: SpanHolding) -> bool:
         return all(entry.least == self.bundles[entry.bundle].size for entry in holding)
 
     def with_wait_to_restore(self, pool: int, outages: Outages) -> Outages:

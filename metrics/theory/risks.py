@@ -123,9 +123,7 @@ class Risks:
 
     def repaired_within(self, mask: int, time: float) -> float:
         """The greatest chance that a repair takes no more than `time`. Depends on the law."""
-        return _cdf(
-            self.repair, time / min(map(self.mttr.__getitem__, bits(mask)), default=NEVER)
-        )
+        return _cdf(self.repair, time / min(map(self.mttr.__getitem__, bits(mask)), default=NEVER))
 
 
 def _total(values: Sequence[float], mask: int) -> float:

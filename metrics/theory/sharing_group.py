@@ -13,8 +13,9 @@ from gmplsd.metrics.theory.attempts import (
     with_failed_recoveries,
 )
 from gmplsd.metrics.theory.bounded import Bounded
-from gmplsd.metrics.theory.dedicated import dedicated
 from gmplsd.metrics.theory.chain.enumeration import Enumeration
+from gmplsd.metrics.theory.chain.state_chain import StateChain
+from gmplsd.metrics.theory.dedicated import dedicated
 from gmplsd.metrics.theory.figures import Figures, Outages
 from gmplsd.metrics.theory.inputs import Exposure, ModelInputs
 from gmplsd.metrics.theory.masks import bits, first_places, those, union
@@ -22,7 +23,6 @@ from gmplsd.metrics.theory.phases import phases, round_trip
 from gmplsd.metrics.theory.pools import apportioned, summed, tighter
 from gmplsd.metrics.theory.schemes import scheme_of
 from gmplsd.metrics.theory.schemes.base import ClosedForms, Host, NoModelError
-from gmplsd.metrics.theory.chain.state_chain import StateChain
 from gmplsd.metrics.theory.switching import Switching
 
 _MOST_OVERLAP = 0.05  # past this share of recoveries overtaken by events, switching is not instant

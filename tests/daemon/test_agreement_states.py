@@ -5,11 +5,13 @@ Both see the same history, so no sampling error can hide a difference in who is 
 
 from random import Random
 
+import numpy as np
 import pytest
 
 from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.scenario import build_scenario
 from gmplsd.daemon.scenario.actions import Cut, Repair
+from gmplsd.metrics.theory.chain.failed import FailedSets
 from gmplsd.metrics.theory.exposure import sharing_groups
 from gmplsd.metrics.theory.inputs import ModelInputs
 from gmplsd.metrics.theory.masks import bits
@@ -26,22 +28,22 @@ class Follower:
     def __init__(self, inputs, members):
         self.names = [member.id for member in members]
         self.rules = scheme_of(members[0].placement).rules(inputs, members, 0)
-        self.holding = self.rules.at_rest
+        self.holding = self.rules.at_rest()
 
     def check(self, before, down, emulation):
         """Take a step, require the emulation to fit it, and count those who are surely dark."""
         self.holding, _ = self.rules.step(self.holding, before, down)
-        sure, races = self.rules.down_set(self.holding, down)
+        [sure], races = self.rules.down_sets(self.holding, down)
         dark = {name for name in self.names if emulation.state_of(name) == "down"}
-        for race in races:
-            racing = self.named(race.members)
-            assert race.least <= len(dark & racing) <= race.most, racing
+        for [members], [least], [most], _ in races:
+            racing = self.named(members)
+            assert least <= len(dark & racing) <= most, racing
             dark -= racing
         assert dark == self.named(sure)
         return len(dark)
 
     def named(self, members):
-        return {self.names[place] for place in bits(members)}
+        return {self.names[place] for place in bits(int(members))}
 
 
 def follow(document, steps, seed=0):
@@ -58,16 +60,16 @@ def follow(document, steps, seed=0):
     )
     followers = [Follower(inputs, members) for members in sharing_groups(inputs)]
     emulation.run_until(HOUR)
-    down = outages = 0
+    down, failed, outages = 0, FailedSets.empty(), 0
     for _ in range(steps):
         whole = [risk for risk in range(len(risks)) if not down >> risk & 1]
         repairing = not whole or dice.randrange(4) < down.bit_count()
-        risk = dice.choice(list(bits(down)) if repairing else whole)
+        risk = dice.choice(bits(down) if repairing else whole)
         name = risks.names[risk]
         emulation.apply(Repair(name) if repairing else Cut((name,)))
         emulation.run_until(emulation.now + HOUR)
-        before, down = down, down ^ 1 << risk
-        outages += sum(each.check(before, down, emulation) for each in followers)
+        down, before, failed = down ^ 1 << risk, failed, failed.toggled(np.array([risk]))
+        outages += sum(each.check(before, failed, emulation) for each in followers)
     return outages
 
 

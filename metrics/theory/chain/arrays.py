@@ -1,7 +1,6 @@
 """Arrays of bit masks. They hold machine integers where those are wide enough, else Python's."""
 
 from collections.abc import Iterable
-from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -65,6 +64,6 @@ def _as_bytes(masks: Masks, width: int) -> NDArray[np.uint8]:
     """A row for each mask, its lowest byte first."""
     length = (width + 7) // 8
     if masks.dtype == object:
-        packed = b"".join(map(int.to_bytes, masks, repeat(length), repeat("little")))
+        packed = b"".join([mask.to_bytes(length, "little") for mask in masks.tolist()])
         return np.frombuffer(packed, np.uint8).reshape(-1, length)
     return masks.astype("<i8").view(np.uint8).reshape(-1, 8)[:, :length]

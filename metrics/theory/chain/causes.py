@@ -25,7 +25,9 @@ def causes(chain: StateChain, down_sets: DownSets) -> list[dict[int, float]]:
     state, place, share = map(np.concatenate, zip(*parts, strict=True))
     order, masks = np.argsort(state, kind="stable"), down.masks()
     found: list[dict[int, float]] = [{} for _ in range(size)]
-    for each, member, part in zip(*(one[order].tolist() for one in (state, place, share)), strict=True):
+    for each, member, part in zip(
+        *(one[order].tolist() for one in (state, place, share)), strict=True
+    ):
         own, cut = found[member], masks[each]
         own[cut] = own.get(cut, 0.0) + part
     return found

@@ -93,15 +93,15 @@ class Enumeration:
         source, target, rate, is_failure, _ = chain.transitions
         sure_flow = chain.proven[source] * rate * (is_failure | chain.is_memoryless)
         # No way into an exact state but its own failure disrupts anyone.
-        inflow = np.bincount(target, sure_flow, len(chain.exact))
-        inflow = np.where(chain.exact, chain.proven * chain.leaving, inflow)
+        explored = np.bincount(target, sure_flow, len(chain.exact))
+        inflow: Vector = np.where(chain.exact, chain.proven * chain.leaving, explored)
         self.disruptions.seen += self._by_member(threatened, inflow)
 
         # A repair harms only by preemption.
         exposed = np.full_like(chain.transitions.interrupted, self.rules.preemptable)
         exposed[is_failure] = first_places(self.size)
         harmful = np.flatnonzero(threatened[target] & exposed)
-        source, target, rate, _, interrupted = (column[harmful] for column in chain.transitions)
+        source, target, rate, _, interrupted = chain.transitions.at(harmful)
         flow, sure_flow, exposed = chain.likely[source] * rate, sure_flow[harmful], exposed[harmful]
         maybe, reached = self.down_sets.maybe(), self.down_sets.at(target)
         new, interrupted = failed[target] & ~failed[source], interrupted & ~maybe[target]

@@ -31,6 +31,10 @@ class Transitions(NamedTuple):
     is_failure: Flags
     interrupted: Masks
 
+    def at(self, which: Numbers) -> "Transitions":
+        """Some of them."""
+        return Transitions._make(column[which] for column in self)
+
 
 class Explored(NamedTuple):
     """Transitions in order of flow, and states in the order that those first reach them."""
@@ -89,8 +93,10 @@ class _Exploration:
 
     def _likeliest(self, down: FailedSets, weights: Vector, cutoff: float) -> _Moves:
         """The moves with the most flow out of these states. Ties go to the earlier state."""
-        offers = self._failures(down, weights, cutoff), self._repairs(down, weights)
-        flow, source, move = map(np.concatenate, zip(*offers, strict=True))
+        failures, repairs = self._failures(down, weights, cutoff), self._repairs(down, weights)
+        flow = np.append(failures.flow, repairs.flow)
+        source = np.append(failures.source, repairs.source)
+        move = np.append(failures.move, repairs.move)
         least = max(self.floor, cutoff * (1 - _ROUNDING))
         if len(flow) > self.steps:
             least = max(least, np.partition(flow, -self.steps)[-self.steps])
@@ -117,13 +123,16 @@ class _Exploration:
 
     def _repairs(self, down: FailedSets, weights: Vector) -> _Moves:
         """Each state's repairs, but for those that lead to an exact state."""
-        # Of a pair, the risk that a repair leaves down is the sum of the two less the one repaired.
-        sizes, other = down.sizes(), down.risks[-2:].sum(axis=0) - down.risks
-        left = np.where((sizes == 2) & (down.risks != NO_RISK), other, NO_RISK)
-        inexact = (sizes > 2) | ~self.exact_alone[left]
-        depth, source = np.nonzero(inexact & (down.risks != NO_RISK))
+        any_inexact = (down.sizes() > 2) | down.fold(np.logical_or, ~self.exact_alone)
+        depth, source = np.nonzero(any_inexact & (down.risks != NO_RISK))
         risk = down.risks[depth, source]
+        inexact = ~self._are_exact(down[source].toggled(risk))
+        source, risk = source[inexact], risk[inexact]
         return _Moves(weights[source] / self.tables.mttr[risk], source, ~risk)
+
+    def _are_exact(self, down: FailedSets) -> Flags:
+        exact: Flags = (down.sizes() < 2) & self.exact_alone[down.risks[-1]]
+        return exact
 
     def _follow(self, reached: Numbers, moves: _Moves) -> Transitions:
         """Sources are places in `reached`, and targets are numbers in the space."""
@@ -137,5 +146,5 @@ class _Exploration:
         place = np.zeros(len(self.space.leaving), np.intp)
         place[reached] = np.arange(len(reached))
         states = self.space.states.at(reached)
-        exact = (states.down.sizes() < 2) & self.exact_alone[states.down.risks[-1]]
+        exact = self._are_exact(states.down)
         return Explored(states, taken._replace(target=place[taken.target]), exact)

@@ -68,7 +68,9 @@ class FailedSets:
     def masks(self) -> list[int]:
         """Each set as a mask."""
         width = int(self.risks.max(initial=0)) + 1
-        masks: list[int] = self.strike(masks_by_risk((1 << n for n in range(width)), width)).tolist()
+        masks: list[int] = self.strike(
+            masks_by_risk((1 << n for n in range(width)), width)
+        ).tolist()
         return masks
 
     def strike(self, table: Masks) -> Masks:

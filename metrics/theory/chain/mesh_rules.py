@@ -125,11 +125,10 @@ class _Claims:
         return members.astype(mask_type(self.count)) * self._firsts
 
     def on_each_backup(self, members: Sequence[Masks]) -> Masks:
-        """The claims of some members on their first backups, of others on their second, and so on."""
-        nth = (each.astype(mask_type(self.count)) for each in members)
-        claims: Masks = np.bitwise_or.reduce(
-            [each << shift for each, shift in zip(nth, self.shifts, strict=True)]
-        )
+        """The claims of the first of these on their first backups, and so on."""
+        claims: Masks = np.zeros(len(members[0]), mask_type(self.count))
+        for each, shift in zip(members, self.shifts, strict=True):
+            claims |= each.astype(claims.dtype) << shift
         return claims
 
     def owners(self, claims: Masks) -> Masks:
@@ -176,11 +175,11 @@ class _Contest:
     def _ask(self, rows: Numbers, member: Numbers, shift: int) -> Flags:
         """Whether the member of each row can have this backup of its own."""
         claims, claim = self.claims, member + shift
-        whole: Flags = claims.alone[claim] & ~self.cut[rows] != 0
+        whole: Flags = (claims.alone[claim] & ~self.cut[rows]) != 0
         deniers = claims.denied_by[claim] & self.held[rows]
         # Beaten to it just now by an equal, it may have lost only by luck.
         equals = claims.owners(deniers) & self.rules.equals[member]
-        raced = whole & (equals != 0) & (deniers & self.kept[rows] == 0)
+        raced = whole & (equals != 0) & ((deniers & self.kept[rows]) == 0)
         self.uncertain[rows[raced]] |= equals[raced] | self.rules.alone[member[raced]]
         granted: Flags = whole & (deniers == 0)
         return granted
@@ -198,7 +197,7 @@ class _Contest:
         self.asking[freed] |= unserved & rules.later[preemptor]
         # It may have asked before the channels were let go.
         in_its_way = claims.denied_by[claim] | conflicts & ~self.kept[rows]
-        early = in_its_way & self.held_before[rows] != 0
+        early = (in_its_way & self.held_before[rows]) != 0
         self.interrupted[rows[early]] |= own[early] & self.new[rows[early]]
         self.uncertain[rows[early]] |= own[early] & rules.with_several_backups
         if shift:  # not its first backup, so its attempts may have run out

@@ -25,7 +25,7 @@ class Numbering(dict[Key, int]):
 
 def distinct_rows(columns: Sequence[NDArray[Any]]) -> tuple[Numbers, Numbers]:
     """For a table of integers: where each distinct row first comes, and the number of every row."""
-    # The columns are the digits of one key, and are replaced by their ranks where it would overflow.
+    # The columns are the digits of one key. Where it would overflow, ranks stand in for values.
     keys, span = np.zeros(len(columns[0]), np.int64), 1
     for column in columns:
         digits = Numbering[int]().of(column) if column.dtype == object else column

@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 from gmplsd.metrics.theory import group_formulas
 from gmplsd.metrics.theory.bounded import Bounded
+from gmplsd.metrics.theory.chain.mesh_rules import MeshRules
+from gmplsd.metrics.theory.chain.rules import Rules
 from gmplsd.metrics.theory.dedicated import dedicated
 from gmplsd.metrics.theory.figures import Figures, Outages, without_switching
 from gmplsd.metrics.theory.inputs import Exposure, ModelInputs
 from gmplsd.metrics.theory.masks import union
-from gmplsd.metrics.theory.chain.mesh_rules import MeshRules
 from gmplsd.metrics.theory.risks import Risks
-from gmplsd.metrics.theory.chain.rules import Rules
 from gmplsd.metrics.theory.schemes.timing import PathTiming
 from gmplsd.topology.layout import Placement
 

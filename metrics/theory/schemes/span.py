@@ -6,15 +6,15 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from gmplsd.metrics.theory.bounded import Bounded
-from gmplsd.metrics.theory.figures import Outages
-from gmplsd.metrics.theory.inputs import Exposure, ModelInputs
-from gmplsd.metrics.theory.masks import bits, union
-from gmplsd.metrics.theory.risks import Risks
 from gmplsd.metrics.theory.chain.arrays import Masks
 from gmplsd.metrics.theory.chain.down_sets import DownSet, Race
 from gmplsd.metrics.theory.chain.failed import FailedSets
 from gmplsd.metrics.theory.chain.rules import Rules
 from gmplsd.metrics.theory.chain.scalar_rules import Damage, ScalarRules
+from gmplsd.metrics.theory.figures import Outages
+from gmplsd.metrics.theory.inputs import Exposure, ModelInputs
+from gmplsd.metrics.theory.masks import bits, union
+from gmplsd.metrics.theory.risks import Risks
 from gmplsd.metrics.theory.schemes.base import ClosedForms, Interference, NoModelError, Scheme
 from gmplsd.metrics.theory.schemes.timing import HopByHopTiming, Stretch
 from gmplsd.topology.layout import Lightpath, Placement

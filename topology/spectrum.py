@@ -16,10 +16,14 @@ from typing import TYPE_CHECKING, Self, cast
 if TYPE_CHECKING:
 
     class Wavelengths:
-        """A set of wavelengths: `|` is union, `&` intersection, `& ~` difference."""
+        """A set of wavelengths: `|` is union, `&` intersection, `& ~` difference.
+
+        `^` takes away a subset, and is quicker.
+        """
 
         def __or__(self, other: Self) -> Self: ...
         def __and__(self, other: Self) -> Self: ...
+        def __xor__(self, other: Self) -> Self: ...
         def __invert__(self) -> Self: ...
         def __bool__(self) -> bool: ...
 
@@ -95,6 +99,23 @@ def by_place(wavelengths: Wavelengths, width: int) -> list[Wavelengths]:
     """For each place in a block of this width, the starts that put it within a set."""
     bits: int = wavelengths  # type: ignore[assignment]
     return [bits >> place for place in range(width)]  # type: ignore[misc]
+
+
+def window(wavelengths: range) -> Wavelengths:
+    """The set of a range of adjacent wavelengths."""
+    return (1 << len(wavelengths)) - 1 << wavelengths.start  # type: ignore[return-value]
+
+
+def packed(sets: Iterable[Wavelengths], wavelengths: range) -> bytes:
+    """A bitmap of these adjacent wavelengths, with a row of whole bytes for each set."""
+    first, size, kept = wavelengths.start, (len(wavelengths) + 7) // 8, (1 << len(wavelengths)) - 1
+    rows = cast(Iterable[int], sets)
+    return b"".join([(each >> first & kept).to_bytes(size, "little") for each in rows])
+
+
+def unpacked(row: bytes, first: int) -> Wavelengths:
+    """The set in a row of a bitmap. The lowest bit of its first byte is wavelength `first`."""
+    return int.from_bytes(row, "little") << first  # type: ignore[return-value]
 
 
 def runs(wavelengths: Wavelengths) -> list[tuple[int, int]]:

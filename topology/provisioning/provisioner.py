@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.fibres import FibreOccupancy, OneWay, on_fibre
+from gmplsd.topology.halting import halting_point
 from gmplsd.topology.layout import Layout, Placement, Refusal
 from gmplsd.topology.network import Network
 from gmplsd.topology.planning.plan import Progress, SpanPlan
@@ -72,6 +73,7 @@ class Provisioner:
         waiting = [one for one in connections if one.id not in settled]
         with counting("Connections", waiting) as each_connection:
             for connection in each_connection:
+                halting_point()
                 if self._schemes[connection.protection].in_turn:
                     self._place(connection, {}, {})
         for scheme, placer in self._schemes.items():

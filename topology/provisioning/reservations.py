@@ -1,12 +1,11 @@
 """Which wavelengths are reserved, and which of them another backup may share."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from gmplsd.topology.failures import Risk
 from gmplsd.topology.fibres import OneWay, fibres_on, mark, marked
 from gmplsd.topology.layout import Lightpath, Placement
 from gmplsd.topology.network import Network, Route
+from gmplsd.topology.provisioning.shared_channels import SharedChannels
 from gmplsd.topology.routing.separation import sharing_rule
 from gmplsd.topology.services import Routing
 from gmplsd.topology.spectrum import EMPTY, Channel, Wavelengths, occupy, vacate, wavelengths_of
@@ -20,9 +19,7 @@ class Reservations:
         self.one_way: OneWay = {}
         self._network = network
         self.sharers: dict[Channel, list[str]] = {}
-        self._shared = dict.fromkeys(network.links, EMPTY)
-        # By risk, then link: the shared wavelengths that its failure would call on.
-        self._called: dict[Risk, dict[str, Wavelengths]] = defaultdict(dict)
+        self._shared = SharedChannels(network)
         self._risks = sharing_rule(network, routing).risks
 
     def take(self, channels: Iterable[Channel]) -> None:
@@ -31,11 +28,7 @@ class Reservations:
 
     def shareable(self, working: Route) -> dict[str, Wavelengths]:
         """By link, the shared wavelengths that no failure of `working` would call on."""
-        shareable = dict(self._shared)
-        for risk in self._risks(working):
-            for link, called in self._called[risk].items():
-                shareable[link] &= ~called
-        return shareable
+        return self._shared.not_called_by(self._risks(working))
 
     def rivals(self, backups: Iterable[Lightpath]) -> list[str]:
         """The connections that share a channel of these backups."""
@@ -46,11 +39,10 @@ class Reservations:
         """Reserve what a connection owns or shares. A group's backups are the group's."""
         shared = _shared(placement)
         occupy(self.reserved, _owned(placement) + shared)
-        occupy(self._shared, shared)
         for channel in shared:
             self.sharers.setdefault(channel, []).append(placement.connection.id)
-        for risk in self._risks(placement.working.route) if shared else ():
-            occupy(self._called[risk], shared)
+        if shared:
+            self._shared.add(shared, self._risks(placement.working.route))
         for link, sender, taken in self._one_way_channels(placement):
             mark(self.one_way, link, sender, marked(self.one_way, link, sender) | taken)
 
@@ -58,15 +50,15 @@ class Reservations:
         """Undo `reserve`. A shared channel is free once its last sharer has gone."""
         shared = _shared(placement)
         vacate(self.reserved, _owned(placement))
-        # Sharers have no risk in common, so only this one called on these channels.
-        for risk in self._risks(placement.working.route) if shared else ():
-            vacate(self._called[risk], shared)
+        unused = []
         for channel in shared:
             self.sharers[channel].remove(placement.connection.id)
             if not self.sharers[channel]:
                 del self.sharers[channel]
-                vacate(self.reserved, [channel])
-                vacate(self._shared, [channel])
+                unused.append(channel)
+        if shared:
+            vacate(self.reserved, unused)
+            self._shared.remove(shared, self._risks(placement.working.route), unused)
         for link, sender, taken in self._one_way_channels(placement):
             mark(self.one_way, link, sender, marked(self.one_way, link, sender) & ~taken)
             self.reserved[link] |= marked(

@@ -6,6 +6,7 @@ program takes what is left.
 """
 
 from collections.abc import Collection, Iterable
+from contextlib import suppress
 from functools import cache
 from heapq import heappop, heappush
 from itertools import combinations
@@ -35,13 +36,26 @@ class DisjointSearch:
 
     def find(self, source: str, target: str, count: int, avoid: Collection[str]) -> Found:
         """`count` routes, the best first."""
-        routes, cut = self._flows.route(source, target, count, avoid)
+        flow = self._flows.route(source, target, count, avoid)
+        return self._from_flow(source, target, count, avoid, *flow)
+
+    def _from_flow(
+        self,
+        source: str,
+        target: str,
+        count: int,
+        avoid: Collection[str],
+        routes: list[Route],
+        cut: list[Risk],
+    ) -> Found:
         if not routes:
             raise unreachable(source, target, avoid)
         wanted = f"no {count} {self.separation.name} routes join {source} and {target}"
         if avoid:
             wanted += " over the links that are left"
-        apart = not cut and not (self.separation.srlgs and self.separation.clash(routes))
+        apart = not cut and not (
+            count > 1 and self.separation.srlgs and self.separation.clash(routes)
+        )
         if not apart and (weak := self.cut_risks(source, target, routes[0], avoid)):
             raise NoRoute(f"{wanted}: every route crosses {name_risks(weak)}", weak)
         if cut:
@@ -60,12 +74,12 @@ class DisjointSearch:
 
     def most(self, source: str, target: str, limit: int, avoid: Collection[str]) -> list[Route]:
         """As many routes as there are, up to `limit`, the best first."""
-        upper_bound = len(self._flows.route(source, target, limit, avoid)[0])
-        for count in range(upper_bound, 0, -1):
-            try:
-                return list(self.find(source, target, count, avoid).routes)
-            except NoRoute:
-                continue
+        flow, _ = self._flows.route(source, target, limit, avoid)
+        for count in range(len(flow), 0, -1):
+            if count < len(flow):
+                flow, _ = self._flows.route(source, target, count, avoid)
+            with suppress(NoRoute):
+                return list(self._from_flow(source, target, count, avoid, flow, []).routes)
         return []
 
     def cut_risks(

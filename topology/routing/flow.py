@@ -52,33 +52,36 @@ class FlowNetwork:
         for link in avoid:
             for arc in self._arcs_of.get(link, ()):
                 usable[arc] = False
-        potentials = [0.0] * len(self._arcs)
+        potentials, carrying = [0.0] * len(self._arcs), set[int]()
         for _ in range(count):
             reached = self._search(start, end, usable, potentials)
             if end not in reached:
-                return self._routes(start, end, usable), self._cut(reached, usable)
+                return self._routes(start, end, carrying), self._cut(reached, usable)
             vertex = end
             while vertex != start:
                 arc = reached[vertex]
                 usable[arc], usable[arc ^ 1] = False, True
+                carrying ^= {arc & ~1}
                 vertex = self._heads[arc ^ 1]
-        return self._routes(start, end, usable), []
+        return self._routes(start, end, carrying), []
 
     def _search(
         self, start: int, end: int, usable: bytearray, potentials: list[float]
     ) -> dict[int, int]:
         """Dijkstra's algorithm on reduced costs. Gives the arc into each vertex that it settled."""
         reached: dict[int, int] = {}
-        distances = [inf] * len(self._arcs)
+        distances, arcs = [inf] * len(self._arcs), self._arcs
         distances[start] = distance = 0.0
         heap = [(0.0, start, -1)]
-        while heap and end not in reached:
+        while heap:
             distance, vertex, arc = heappop(heap)
             if vertex in reached:
                 continue
             reached[vertex] = arc
+            if vertex == end:
+                break
             base = distance + potentials[vertex]
-            for arc, head, cost in self._arcs[vertex]:
+            for arc, head, cost in arcs[vertex]:
                 if usable[arc] and head not in reached:
                     further = base + cost - potentials[head]
                     if further < distances[head]:
@@ -88,9 +91,8 @@ class FlowNetwork:
             potentials[vertex] += distances[vertex] - distance
         return reached
 
-    def _routes(self, start: int, end: int, usable: bytearray) -> list[Route]:
-        """Split the flow into routes."""
-        carrying = {arc - 1 for arc in range(1, len(usable), 2) if usable[arc]}
+    def _routes(self, start: int, end: int, carrying: set[int]) -> list[Route]:
+        """Split the flow, which is on the `carrying` arcs, into routes."""
         # Rounding can leave a link of next to no weight in use both ways, which carries nothing.
         for risk in [self._risks[arc] for arc in carrying]:
             if risk.kind == "link" and carrying.issuperset(self._arcs_of[risk.id]):

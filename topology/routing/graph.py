@@ -13,6 +13,9 @@ Weights = Callable[[str], float]
 Steps = Mapping[str, tuple[str, str]]
 """By node, the node and the link that it was reached from."""
 
+REMEMBERED = 1024
+"""The most nodes for which a search keeps the distance to every other."""
+
 
 class Graph:
     """A network's links, laid out for searching."""
@@ -33,6 +36,10 @@ class Graph:
     def distances(self, source: str, weights: Weights, avoid: Container[str]) -> dict[str, float]:
         """The least total weight to each node that can be reached."""
         return self._dijkstra(source, None, weights, avoid)[0]
+
+    def tree(self, source: str, weights: Weights) -> Steps:
+        """The steps of `shortest`'s route to every other node that can be reached."""
+        return self._dijkstra(source, None, weights, ())[1]
 
     def reachable(self, source: str, avoid: Collection[str] = ()) -> set[str]:
         """The nodes that some route leads to."""

@@ -2,37 +2,47 @@
 
 This is A* over the graph with one layer for each wavelength, or first slot. A label stands for all
 the layers that came the same way at the same cost, so they are searched together.
+
+Where new channels have a price, hundreds of layers part ways, and few are worth following. The
+search is then tried under a rising ceiling on cost, and drops the layers whose `Prospects` pass it.
+Those could only have displaced dearer ones, so the route is the one found with no ceiling.
 """
 
 from collections import Counter, defaultdict
 from collections.abc import Container, Mapping
+from functools import cached_property, lru_cache
 from heapq import heappop, heappush
 from math import inf
-from typing import NamedTuple
+from typing import TYPE_CHECKING
 
 from gmplsd.topology.fibres import FibreOccupancy
 from gmplsd.topology.network import Network, Route
-from gmplsd.topology.reach import Mode, modes
-from gmplsd.topology.routing.graph import Graph
+from gmplsd.topology.reach import modes
+from gmplsd.topology.routing.graph import REMEMBERED, Graph
+from gmplsd.topology.routing.query import ROUNDING, Query
 from gmplsd.topology.services import Connection
-from gmplsd.topology.spectrum import EMPTY, Occupancy, Wavelengths, first_slots, grid
+from gmplsd.topology.spectrum import (
+    EMPTY,
+    Occupancy,
+    Wavelengths,
+    count,
+    grid,
+    highest,
+    lowest,
+    union,
+)
+
+if TYPE_CHECKING:
+    from gmplsd.topology.routing.prospects import Prospects
+    from gmplsd.topology.routing.tables import Tables
 
 _MOST_LOOPS = 12
 """That are ruled out one by one, on the way to regenerators. Each may double the work."""
 _EVERY_NODE = -1
-
-
-class _Query(NamedTuple):
-    """The arguments of one search, in one mode."""
-
-    source: str
-    target: str
-    busy: Occupancy
-    avoid: Container[str]
-    shareable: Occupancy
-    price: float
-    longest: float
-    mode: Mode
+MANY_STATES = 4_000
+"""Nodes times shared layers. With fewer, a search with no ceiling is the quicker."""
+_SPARSEST = 10  # layers that are bounded, for each that is shared
+_MARGINS = 0.25, 0.5, 1, 1.5, 2, 3, 4  # of each ceiling over the lower bound, in new channels
 
 
 class OpenRouteSearch:
@@ -41,12 +51,18 @@ class OpenRouteSearch:
     def __init__(self, network: Network, lengths: Mapping[str, float]) -> None:
         self.lengths = lengths
         self._network = network
-        self._graph = Graph(network)
+        self._graph = graph = Graph(network)
+        self._exits = {
+            node: [(ahead, link, lengths[link], network.links[link].km) for ahead, link in exits]
+            for node, exits in graph.neighbours.items()
+        }
         self._all = grid(network.wavelengths)
         # A set of nodes is an int, with one bit for each.
         self._bit = {node: 1 << index for index, node in enumerate(network.nodes)}
         self._converters = {node.id for node in network.nodes.values() if node.converter}
-        self._distances: dict[str, dict[str, float]] = {}
+        self._distances = lru_cache(REMEMBERED)(
+            lambda node: graph.distances(node, lengths.__getitem__, ())
+        )
 
     def length(self, route: Route) -> float:
         """The sum of a route's `lengths`."""
@@ -65,15 +81,46 @@ class OpenRouteSearch:
 
         The `price` is that of the narrowest lightpath, on each link that it does not wholly share.
         """
-        ends, ways = (connection.source, connection.target), modes(self._network, connection.rate)
-        found = []
+        source, target, shareable = connection.source, connection.target, shareable or {}
+        ways, found = modes(self._network, connection.rate), []
         for mode in {way.width: way for way in sorted(ways, key=lambda way: way.reach)}.values():
             scaled = price * mode.width / ways[0].width
-            query = _Query(*ends, busy, avoid, shareable or {}, scaled, longest, mode)
-            found.append(self._search(query) or self._search_thoroughly(query))
+            query = Query(source, target, busy, avoid, shareable, scaled, longest, mode, self._all)
+            found.append(self._search_under_ceilings(query) or self._search_thoroughly(query))
         return min(filter(None, found), default=(inf, None))[1]
 
-    def _search_thoroughly(self, query: _Query) -> tuple[float, Route] | None:
+    def _search_under_ceilings(self, query: Query) -> tuple[float, Route] | None:
+        """As `_search`, with a ceiling that rises until it is enough."""
+        if prospects := self._prospects(query):
+            for margin in _MARGINS:
+                ceiling = prospects.ceiling(margin * query.price)
+                found = self._search(query, ceiling=ceiling, prospects=prospects)
+                if found and found[0] < ceiling - ROUNDING:
+                    return found
+        return self._search(query)
+
+    def _prospects(self, query: Query) -> "Prospects | None":
+        """Bounds for a search, where they can be had and would save more than they cost."""
+        if not query.price or isinstance(query.busy, FibreOccupancy):
+            return None
+        shared = union(query.shareable.values())
+        if count(shared) * (len(self._bit) - len(self._converters)) < MANY_STATES:
+            return None
+        layers = range(lowest(shared), highest(shared) + 1)
+        scattered = len(layers) > _SPARSEST * count(shared)
+        if scattered or self._distances(query.target).get(query.source, inf) >= query.longest:
+            return None
+        from gmplsd.topology.routing.prospects import Prospects  # numpy is slow to load
+
+        return Prospects(self._tables, query, layers)
+
+    @cached_property
+    def _tables(self) -> "Tables":
+        from gmplsd.topology.routing.tables import Tables
+
+        return Tables(self._graph, self.lengths, self._converters)
+
+    def _search_thoroughly(self, query: Query) -> tuple[float, Route] | None:
         """Allow loops, and rule out those that are taken.
 
         With regenerators, the better of two ways to a node may have used up the way on. This is
@@ -93,15 +140,22 @@ class OpenRouteSearch:
         return None
 
     def _search(
-        self, query: _Query, once: int = _EVERY_NODE, compared: int = 0
+        self,
+        query: Query,
+        once: int = _EVERY_NODE,
+        compared: int = 0,
+        *,
+        ceiling: float = inf,
+        prospects: "Prospects | None" = None,
     ) -> tuple[float, Route] | None:
         """The cost and links of the best way that visits no node of `once` twice.
 
         A label beats a later one that has come as far unregenerated, and through all the same
-        nodes of those `compared`.
+        nodes of those `compared`. It drops what cannot cost under `ceiling`, by the `prospects`.
         """
-        source, target, busy, avoid, shareable, price, longest, (width, reach, _) = query
-        to_go, links = self._distances_to(target), self._network.links
+        source, target, busy, avoid = query.source, query.target, query.busy, query.avoid
+        price, longest, reach = query.price, query.longest, query.mode.reach
+        to_go = self._distances(target)
         by_fibre = busy if isinstance(busy, FibreOccupancy) else None
         unsettled = dict.fromkeys(to_go, self._all)
         settled: defaultdict[str, list[tuple[float, int, Wavelengths]]] = defaultdict(list)
@@ -115,7 +169,7 @@ class OpenRouteSearch:
                 return cost, route
             fitting = (self._all if node in self._converters else fitting) & unsettled[node]
             if reach == inf:
-                unsettled[node] &= ~fitting
+                unsettled[node] ^= fitting
             else:
                 stretch = 0.0 if node in self._network.regenerators else stretch
                 for its_stretch, its_visits, its_layers in settled[node]:
@@ -123,28 +177,21 @@ class OpenRouteSearch:
                         fitting &= ~its_layers
                 if fitting:
                     settled[node].append((stretch, visited & compared, fitting))
-            for ahead, link in self._graph.neighbours[node] if fitting else ():
-                step, bit = self.lengths[link], self._bit[ahead]
-                if visited & once & bit or link in avoid or length + step + to_go[ahead] > longest:
+            for ahead, link, step, link_km in self._exits[node] if fitting else ():
+                bit, rest = self._bit[ahead], to_go[ahead]
+                if visited & once & bit or link in avoid or length + step + rest > longest:
                     continue
-                if (km := stretch + links[link].km) > reach:
+                if (km := stretch + link_km) > reach or not (wanted := fitting & unsettled[ahead]):
                     continue
-                shared = shareable.get(link, EMPTY)
-                free = ~(by_fibre.taken(link, node) if by_fibre else busy.get(link, EMPTY))
-                if width > 1:
-                    free = first_slots(self._all & (free | shared), width)
-                    shared = first_slots(shared, width)
-                wanted = fitting & unsettled[ahead]
-                for onward, further in (
-                    (wanted & shared, cost + step),
-                    (wanted & free, cost + step + price),
-                ):
+                taken = by_fibre.taken(link, node) if by_fibre else busy.get(link, EMPTY)
+                shared, free = query.layers(link, taken)
+                for offered, further in (shared, cost + step), (free, cost + step + price):
+                    if (estimate := further + rest) > ceiling:
+                        break
+                    onward = wanted & offered
+                    if onward and prospects:
+                        onward &= prospects.within(ahead, ceiling - further)
                     if onward:
                         label = (further, length + step, (*route, link), ahead, onward)
-                        heappush(heap, (further + to_go[ahead], *label, visited | bit, km))
+                        heappush(heap, (estimate, *label, visited | bit, km))
         return None
-
-    def _distances_to(self, target: str) -> dict[str, float]:
-        if target not in self._distances:
-            self._distances[target] = self._graph.distances(target, self.lengths.__getitem__, ())
-        return self._distances[target]

@@ -40,7 +40,7 @@ MOST_OUT_OF_REACH = 64
 
 
 class Router:
-    """Path computation on one network, as `routing` says. It keeps nothing between requests.
+    """Path computation on one network, as `routing` says. No request changes the next answer.
 
     `avoid` is always a collection of link ids that new routes must keep off.
     """

@@ -1,37 +1,60 @@
-"""`gmplsd predict` on all pairs of germany50 with shared protection, in CPU time and memory."""
+"""The whole of `gmplsd predict` on a shared mesh: CPU time, memory and the width of the bounds."""
 
 import json
-import resource
+import os
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from typing import Any
 
-GERMANY50 = {
-    "topology": {"source": "sndlib/germany50", "wavelengths": 400},
-    "classes": {"gold": {"priority": 0}, "silver": {"priority": 3}},
-    "demands": [{"pairs": "all", "classes": ["gold", "silver"], "protection": "shared"}],
-}
+from benchmarks.meshes import shared_mesh
+from benchmarks.provisioning import route_pairs
+from benchmarks.timing import cpu_seconds, row
+from gmplsd.daemon.scenario import build_scenario
+
+TARGETS = {"sndlib/nobel-us": "", "sndlib/germany50": "under 5 s", "gabriel/100/0": "under 45 s"}
+
+
+def predict(document: dict[str, Any]) -> tuple[dict[str, Any], float, float]:
+    """The command's report, CPU seconds and peak megabytes."""
+    with tempfile.TemporaryDirectory() as folder:
+        scenario, report = Path(folder, "scenario.json"), Path(folder, "report.json")
+        scenario.write_text(json.dumps(document))
+        command = [sys.executable, "-m", "gmplsd.daemon.cli", "predict", str(scenario), "--json"]
+        with report.open("w") as output:
+            process = subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL)
+        _, status, usage = os.wait4(process.pid, 0)
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode:
+            raise subprocess.CalledProcessError(process.returncode, command)
+        seconds = usage.ru_utime + usage.ru_stime
+        return json.loads(report.read_text()), seconds, usage.ru_maxrss * 1024 / 1e6
+
+
+def width(figure: dict[str, float]) -> float:
+    """How far apart a prediction's bounds are, as a share of its value."""
+    return (figure["predicted_high"] - figure["predicted_low"]) / figure["predicted"]
+
+
+def measure(source: str, target: str) -> None:
+    document = shared_mesh(source)
+    report, seconds, megabytes = predict(document)
+    figures = [entry["unavailability"] for entry in report["connections"].values()]
+    predicted = sum(figure["predicted"] is not None for figure in figures)
+    widths = ", ".join(
+        f"{name} {width(entry['unavailability']):.1%}" for name, entry in report["classes"].items()
+    )
+    scenario = build_scenario(document)
+    peer = cpu_seconds(lambda: route_pairs(scenario))
+    case = f"{source}: {predicted:,} of {len(figures):,} predicted; bounds apart by {widths}"
+    ours = f"{seconds:.1f} s, {megabytes:.0f} MB"
+    row(case, ours, f"networkx, routes alone: {peer:.2f} s", seconds / peer, target)
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        file = Path(folder, "germany50.json")
-        file.write_text(json.dumps(GERMANY50))
-        command = [sys.executable, "-m", "gmplsd.daemon.cli", "predict", str(file), "--json"]
-        report = json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    figures = [entry["unavailability"] for entry in report["connections"].values()]
-    predicted = sum(figure["predicted"] is not None for figure in figures)
-    print(
-        f"{predicted} of {len(figures)} connections in {usage.ru_utime + usage.ru_stime:.1f} s "
-        f"and {usage.ru_maxrss * 1024 / 1e6:.0f} MB (target: under 20 s and 1 GB)"
-    )
-    for name, entry in report["classes"].items():
-        value, low, high = (
-            entry["unavailability"][key] for key in ("predicted", "predicted_low", "predicted_high")
-        )
-        print(f"{name}: unavailability {value:.3g}, in a range {(high - low) / value:.1%} wide")
+    for source, target in TARGETS.items():
+        measure(source, target)
 
 
 if __name__ == "__main__":

@@ -4,8 +4,8 @@ This is A* over the graph with one layer for each wavelength, or first slot. A l
 the layers that came the same way at the same cost, so they are searched together.
 
 Where new channels have a price, hundreds of layers part ways, and few are worth following. The
-search is then tried under a rising ceiling on cost, and drops the layers whose `Prospects` pass it.
-Those could only have displaced dearer ones, so the route is the one found with no ceiling.
+search is then tried under a rising ceiling on cost, and drops each layer whose lower bound passes
+it. That could only have displaced a dearer label, so the route is the one found with no ceiling.
 """
 
 from collections import Counter, defaultdict
@@ -33,7 +33,7 @@ from gmplsd.topology.spectrum import (
 )
 
 if TYPE_CHECKING:
-    from gmplsd.topology.routing.prospects import Prospects
+    from gmplsd.topology.routing.layer_bounds import LayerBounds
     from gmplsd.topology.routing.tables import Tables
 
 _MOST_LOOPS = 12
@@ -91,15 +91,15 @@ class OpenRouteSearch:
 
     def _search_under_ceilings(self, query: Query) -> tuple[float, Route] | None:
         """As `_search`, with a ceiling that rises until it is enough."""
-        if prospects := self._prospects(query):
+        if bounds := self._layer_bounds(query):
             for margin in _MARGINS:
-                ceiling = prospects.ceiling(margin * query.price)
-                found = self._search(query, ceiling=ceiling, prospects=prospects)
+                ceiling = bounds.ceiling(margin * query.price)
+                found = self._search(query, ceiling=ceiling, bounds=bounds)
                 if found and found[0] < ceiling - ROUNDING:
                     return found
         return self._search(query)
 
-    def _prospects(self, query: Query) -> "Prospects | None":
+    def _layer_bounds(self, query: Query) -> "LayerBounds | None":
         """Bounds for a search, where they can be had and would save more than they cost."""
         if not query.price or isinstance(query.busy, FibreOccupancy):
             return None
@@ -110,9 +110,9 @@ class OpenRouteSearch:
         scattered = len(layers) > _SPARSEST * count(shared)
         if scattered or self._distances(query.target).get(query.source, inf) >= query.longest:
             return None
-        from gmplsd.topology.routing.prospects import Prospects  # numpy is slow to load
+        from gmplsd.topology.routing.layer_bounds import LayerBounds  # numpy is slow to load
 
-        return Prospects(self._tables, query, layers)
+        return LayerBounds(self._tables, query, layers)
 
     @cached_property
     def _tables(self) -> "Tables":
@@ -146,12 +146,12 @@ class OpenRouteSearch:
         compared: int = 0,
         *,
         ceiling: float = inf,
-        prospects: "Prospects | None" = None,
+        bounds: "LayerBounds | None" = None,
     ) -> tuple[float, Route] | None:
         """The cost and links of the best way that visits no node of `once` twice.
 
         A label beats a later one that has come as far unregenerated, and through all the same
-        nodes of those `compared`. It drops what cannot cost under `ceiling`, by the `prospects`.
+        nodes of those `compared`. The `bounds` drop the layers that must pass the `ceiling`.
         """
         source, target, busy, avoid = query.source, query.target, query.busy, query.avoid
         price, longest, reach = query.price, query.longest, query.mode.reach
@@ -189,8 +189,8 @@ class OpenRouteSearch:
                     if (estimate := further + rest) > ceiling:
                         break
                     onward = wanted & offered
-                    if onward and prospects:
-                        onward &= prospects.within(ahead, ceiling - further)
+                    if onward and bounds:
+                        onward &= bounds.within(ahead, ceiling - further)
                     if onward:
                         label = (further, length + step, (*route, link), ahead, onward)
                         heappush(heap, (estimate, *label, visited | bit, km))

@@ -18,23 +18,24 @@ def causes(chain: StateChain, down_sets: DownSets) -> list[dict[int, float]]:
     down, down_sets = chain.down[shallow], down_sets.at(shallow)
     time = chain.likely[shallow] / chain.tables.rest_whole(down)
     unexplained = ~_dark_with_less(down, down_sets.maybe())
+    # A row for each member that can be dark in each state, with its share of the state's time
     parts = []
     for members, chance in down_sets.chances():
-        state, place = places_in((members & unexplained) * (chance != 0), size)
-        parts.append((state, place, time[state] * chance[state]))
-    state, place, share = map(np.concatenate, zip(*parts, strict=True))
-    order, masks = np.argsort(state, kind="stable"), down.masks()
+        states, places = places_in(np.where(chance, members & unexplained, 0), size)
+        parts.append((states, places, time[states] * chance[states]))
+    states, places, shares = map(np.concatenate, zip(*parts, strict=True))
+    order, cuts = np.argsort(states, kind="stable"), down.masks()
+    rows = zip(states[order].tolist(), places[order].tolist(), shares[order].tolist(), strict=True)
     found: list[dict[int, float]] = [{} for _ in range(size)]
-    for each, member, part in zip(
-        *(one[order].tolist() for one in (state, place, share)), strict=True
-    ):
-        own, cut = found[member], masks[each]
-        own[cut] = own.get(cut, 0.0) + part
+    for state, place, share in rows:
+        own, cut = found[place], cuts[state]
+        own[cut] = own.get(cut, 0.0) + share
     return found
 
 
 def _dark_with_less(down: FailedSets, maybe: Masks) -> Masks:
     """For each state, the members that some smaller set of its risks can take down."""
+    # Each state's own set, and then that set with each of its risks repaired in turn
     depths, sets = down.sizes(), sum((down.toggled(risks) for risks in down.risks), down)
     firsts, numbers = distinct_rows(list(sets.risks))
     own, subsets = numbers[: len(maybe)], numbers[len(maybe) :].reshape(-1, len(maybe))

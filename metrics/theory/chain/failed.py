@@ -68,9 +68,8 @@ class FailedSets:
     def masks(self) -> list[int]:
         """Each set as a mask."""
         width = int(self.risks.max(initial=0)) + 1
-        masks: list[int] = self.strike(
-            masks_by_risk((1 << n for n in range(width)), width)
-        ).tolist()
+        alone = masks_by_risk((1 << risk for risk in range(width)), width)
+        masks: list[int] = self.strike(alone).tolist()
         return masks
 
     def strike(self, table: Masks) -> Masks:

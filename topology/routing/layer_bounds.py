@@ -30,7 +30,7 @@ class _Batch(NamedTuple):
     costs: _Costs
 
 
-class Prospects:
+class LayerBounds:
     """The bounds for one backup, at the nodes that it can visit without passing `longest`.
 
     Each of those has a row, the nearest to the target first. Each layer of `shared`, outside which
@@ -56,10 +56,8 @@ class Prospects:
         """The bounds as they were before the last sweep."""
         ahead, over = rows[tables.ahead[:, near]], over.reshape(-1, len(near))
         self._batches = [
-            _Batch(
-                self._bounds[some], ahead[:exits, some].copy(), costs.take(over[:exits, some], 0)
-            )
-            for some, exits in _batches(tables.degrees[near].tolist())
+            _Batch(self._bounds[some], ahead[:most, some].copy(), costs[over[:most, some]])
+            for some, most in _batches(tables.degrees[near].tolist())
         ]
 
     def _rounded(self, lengths: NDArray[np.float64]) -> _Costs:

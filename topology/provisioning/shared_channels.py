@@ -1,13 +1,14 @@
 """The channels that backups share, and those that the failure of each risk would call on."""
 
 from collections.abc import Iterable, Sequence
+from itertools import repeat
 
 import numpy as np
 from numpy.typing import NDArray
 
 from gmplsd.topology.failures import Risk
 from gmplsd.topology.network import Network
-from gmplsd.topology.spectrum import Channel, Wavelengths, unpacked
+from gmplsd.topology.spectrum import EMPTY, Channel, Wavelengths, unpacked
 
 _Bitmap = NDArray[np.uint8]
 _GROWTH = 4  # bytes, beyond those needed
@@ -27,15 +28,15 @@ class SharedChannels:
 
     def not_called_by(self, risks: Iterable[Risk]) -> dict[str, Wavelengths]:
         """By link, the shared wavelengths that none of these risks would call on."""
+        if not self._columns:
+            return dict.fromkeys(self._rows, EMPTY)
         called = np.zeros_like(self._shared)
         for risk in self._called.keys() & risks:
             called |= self._called[risk]
-        first, size = 8 * self._columns.start, len(self._columns)
-        bitmap = (self._shared & ~called).tobytes()
-        return {
-            link: unpacked(bitmap[row * size : (row + 1) * size], first)
-            for link, row in self._rows.items()
-        }
+        rows = (self._shared & ~called).view(f"V{len(self._columns)}").ravel().tolist()
+        return dict(
+            zip(self._rows, map(unpacked, rows, repeat(8 * self._columns.start)), strict=True)
+        )
 
     def add(self, channels: Sequence[Channel], risks: Iterable[Risk]) -> None:
         """Enter the channels of a backup, which a failure of any of these risks calls on."""

@@ -7,6 +7,9 @@ from math import inf
 from gmplsd.topology.failures import Risk
 from gmplsd.topology.network import Network, Route
 
+_Arcs = list[list[tuple[int, int, float]]]
+"""By vertex, the number, head and cost of each arc that leaves it."""
+
 
 class FlowNetwork:
     """A network of arcs that each carry one route. A node in `single` is such an arc too.
@@ -21,9 +24,7 @@ class FlowNetwork:
         self._exit = dict(self._entry)
         split = [node for node in network.nodes if node in single]
         self._exit |= {node: len(self._entry) + index for index, node in enumerate(split)}
-        self._arcs: list[list[tuple[int, int, float]]] = [
-            [] for _ in range(len(self._entry) + len(split))
-        ]
+        self._arcs: _Arcs = [[] for _ in range(len(self._entry) + len(split))]
         self._heads: list[int] = []
         self._risks: list[Risk] = []
         self._arcs_of: dict[str, list[int]] = {}
@@ -34,6 +35,8 @@ class FlowNetwork:
                 self._add(self._exit[a], self._entry[b], weights[link.id], Risk("link", link.id))
                 for a, b in ((link.a, link.b), (link.b, link.a))
             ]
+        # Until a route is found there is nothing to undo, and half of the arcs can be passed over.
+        self._forward = [[each for each in arcs if each[0] % 2 == 0] for arcs in self._arcs]
 
     def _add(self, tail: int, head: int, cost: float, risk: Risk) -> int:
         arc = len(self._heads)
@@ -54,7 +57,8 @@ class FlowNetwork:
                 usable[arc] = False
         potentials, carrying = [0.0] * len(self._arcs), set[int]()
         for _ in range(count):
-            reached = self._search(start, end, usable, potentials)
+            arcs = self._arcs if carrying else self._forward
+            reached = self._search(arcs, start, end, usable, potentials)
             if end not in reached:
                 return self._routes(start, end, carrying), self._cut(reached, usable)
             vertex = end
@@ -66,11 +70,11 @@ class FlowNetwork:
         return self._routes(start, end, carrying), []
 
     def _search(
-        self, start: int, end: int, usable: bytearray, potentials: list[float]
+        self, arcs: _Arcs, start: int, end: int, usable: bytearray, potentials: list[float]
     ) -> dict[int, int]:
         """Dijkstra's algorithm on reduced costs. Gives the arc into each vertex that it settled."""
         reached: dict[int, int] = {}
-        distances, arcs = [inf] * len(self._arcs), self._arcs
+        distances = [inf] * len(arcs)
         distances[start] = distance = 0.0
         heap = [(0.0, start, -1)]
         while heap:

@@ -17,7 +17,7 @@ from gmplsd.topology.spectrum import EMPTY, Wavelengths, packed, unpacked, windo
 
 _CHANNEL = 256  # the price of a new channel, which sets the unit of cost
 _BARRED = 16_000  # Twice this fits in 16 bits.
-_BATCH = 14  # nodes relaxed in one step; more take fewer steps, but more sweeps
+_BATCH = 16  # nodes relaxed in one step; more take fewer steps, but more sweeps
 
 _Costs = NDArray[np.int16]
 
@@ -47,14 +47,18 @@ class LayerBounds:
         self._rows = dict(zip(tables.nodes, rows.tolist(), strict=True))
         self._converters = np.flatnonzero(tables.converts[near])
         self._come = self._rounded(np.append(come[near], np.inf))
-        links, over = np.unique(tables.over[:, near], return_inverse=True)
+        over = tables.over[:, near]
+        is_near = np.bincount(over.ravel()) > 0
+        links, over = np.flatnonzero(is_near), np.cumsum(is_near)[over] - 1
         costs = self._costs(query, [tables.links[n] for n in links.tolist()], tables.lengths[links])
         self._bounds = np.full((len(near) + 1, costs.shape[1]), _BARRED, np.int16)
         self._bounds[self._rows[query.target]] = 0
         self._at_source = self._bounds[self._rows[query.source]]
         self._before = np.full_like(self._bounds, _BARRED)
         """The bounds as they were before the last sweep."""
-        ahead, over = rows[tables.ahead[:, near]], over.reshape(-1, len(near))
+        self._least: list[int] = []
+        """By row, the least bound of any layer that a route below the ceiling can be in."""
+        ahead = rows[tables.ahead[:, near]]
         self._batches = [
             _Batch(self._bounds[some], ahead[:most, some].copy(), costs[over[:most, some]])
             for some, most in _batches(tables.degrees[near].tolist())
@@ -88,12 +92,17 @@ class LayerBounds:
 
     def ceiling(self, margin: float) -> float:
         """A margin above the least bound at the source. `within` then holds for routes below it."""
-        while True:
-            ceiling = min(int(self._at_source.min()) + int(margin / self._unit), _BARRED - 1)
-            # A bound need not have settled where it is too great for any such route.
-            if not (self._bounds < np.minimum(self._before, ceiling + 1 - self._come)).any():
-                return ceiling * self._unit
+        room = int(margin / self._unit)
+        while not self._is_settled(ceiling := min(int(self._at_source.min()) + room, _BARRED - 1)):
             self._sweep()
+            self._sweep()  # To look after each would cost more than it saves.
+        hopeful = slice(None) if len(self._converters) else self._at_source <= ceiling
+        self._least = self._bounds[:, hopeful].min(axis=1, initial=_BARRED).tolist()
+        return ceiling * self._unit
+
+    def _is_settled(self, ceiling: int) -> bool:
+        """Whether the last sweep changed only bounds that are too great for a route below it."""
+        return not (self._bounds < np.minimum(self._before, ceiling + 1 - self._come)).any()
 
     def _sweep(self) -> None:
         """Relax every node's exits. Routes mostly lead nearer, so this order settles them soon."""
@@ -109,7 +118,10 @@ class LayerBounds:
 
     def within(self, node: str, budget: float) -> Wavelengths:
         """The layers in which the rest of the way from a node may cost no more than this."""
-        cheap = self._bounds[self._rows[node]] <= int(budget / self._unit)
+        row, most = self._rows[node], int(budget / self._unit)
+        if self._least[row] > most:
+            return EMPTY
+        cheap = self._bounds[row] <= most
         layers = unpacked(np.packbits(cheap, bitorder="little").tobytes(), self._shared.start)
         return layers | self._others if cheap[-1] else layers
 

@@ -38,6 +38,8 @@ class MeshRules(Rules):
         self.attempt_limited = those(members, lambda member: attempt_limited(member.placement))
         self.cut = claims.on_each_backup(self.backups)
         """By risk, the claims whose backups it breaks."""
+        self.rivalled = self.struck([member.rivals for member in members])
+        """By risk, the members that have a rival whose working path it breaks."""
         levels: defaultdict[int, int] = defaultdict(int)
         for place, member in enumerate(members):
             levels[member.priority] |= 1 << place
@@ -62,6 +64,8 @@ class MeshRules(Rules):
         impact = self.impact(down)
         recoverable = impact.failed & ~impact.unrecoverable
         contest = _Contest(self, holdings, before, recoverable, down.strike(self.cut))
+        rivalled = before.strike(self.rivalled) | down.strike(self.rivalled)
+        contest.grant_first(~rivalled & ~down.strike(self.backups[0]))
         contest.settle()
         uncertain = contest.uncertain | contest.interrupted & self.with_several_backups
         susceptible = recoverable & (impact.threatened | self.with_several_backups | self.irregular)
@@ -117,8 +121,14 @@ class _Contest:
         self.uncertain = uncertain | rules.irregular
         self.interrupted = np.zeros_like(recoverable)
 
+    def grant_first(self, unopposed: Masks) -> None:
+        """Give their first backups to members whose turn cannot matter, all at once."""
+        granted = self.asking & unopposed
+        self.held |= granted.astype(self.held.dtype)
+        self.asking ^= granted
+
     def settle(self) -> None:
-        """Let the members ask in order of place, which is that of priority."""
+        """Let the others ask in order of place, which is that of priority."""
         rows = np.arange(len(self.asking))
         while len(rows := rows[self.asking[rows] != 0]):
             unserved, member = rows, lowest_places(self.asking[rows])

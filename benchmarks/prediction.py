@@ -49,7 +49,7 @@ def measure(source: str, target: str) -> None:
     peer = cpu_seconds(lambda: route_pairs(scenario))
     case = f"{source}: {predicted:,} of {len(figures):,} predicted; bounds apart by {widths}"
     ours = f"{seconds:.1f} s, {megabytes:.0f} MB"
-    row(case, ours, f"networkx, routes alone: {peer:.2f} s", seconds / peer, target)
+    row(case, ours, f"networkx, routes alone: {peer:.3f} s", seconds / peer, target)
 
 
 def main() -> None:

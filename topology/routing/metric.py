@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
+from gmplsd.topology.halting import halting_point
 from gmplsd.topology.network import Route
 from gmplsd.topology.routing.exact import ExactSearch
 from gmplsd.topology.routing.graph import Graph, Steps, trace
@@ -37,6 +38,7 @@ class Additive:
         self, source: str, target: str, avoid: Collection[str], root: Route = ()
     ) -> Found | None:
         if not avoid and (tree := self._tree(source)) and target in tree:
+            halting_point()
             return Found((trace(tree, target),), proven=True)
         route = self.graph.shortest(source, target, self.weights.__getitem__, avoid)
         return None if route is None else Found((route,), proven=True)

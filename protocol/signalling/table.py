@@ -13,11 +13,11 @@ from gmplsd.protocol.signalling.lsp import Channel, Lsp, Side
 from gmplsd.protocol.signalling.refusal import RefusedError
 from gmplsd.topology.failures import Risk
 from gmplsd.topology.fibres import OneWay, mark, marked, on_fibre
-from gmplsd.topology.spectrum import EMPTY, Block, Wavelengths, channels_in, only
+from gmplsd.topology.spectrum import EMPTY, Block, Wavelengths, ascending, channels_in, only
 
 
 class _Channels(dict[tuple[str, int], Channel]):
-    """A node's channels. Each is made when it is first looked up, and then kept."""
+    """A node's channels. Each is made when it is first looked up."""
 
     def __missing__(self, port: tuple[str, int]) -> Channel:
         self[port] = channel = Channel(port)
@@ -91,6 +91,8 @@ class LspTable(dict[bytes, Lsp]):
                 channel.leave(lsp)
                 if channel.lsps:
                     freed &= ~only(channel.port[1])
+                elif not channel.draining:
+                    del self._channels[channel.port]
             self.used[side.link.id] &= ~freed
         self._note_change(lsp, held=False)
 
@@ -116,7 +118,8 @@ class LspTable(dict[bytes, Lsp]):
         # Their ingresses may not know of every promise, and they may stay for good.
         if (lsp.foreign or lsp.rerouted) and self._context.view.planned.get(link, EMPTY) & wanted:
             return True
-        return bool(self.used[link] & wanted) and not self._may_share(lsp, side)
+        taken = self.used[link] & wanted
+        return bool(taken) and not self._may_share(lsp, link, taken)
 
     def _sender(self, lsp: Lsp, side: Side) -> str:
         return side.peer if side is lsp.upstream else self._context.node
@@ -160,16 +163,16 @@ class LspTable(dict[bytes, Lsp]):
         one_way = marked(self._one_way, link, self._context.node) if self._one_way else EMPTY
         self._context.effects.append(Advertise(link, self._advertised[link], one_way))
 
-    def _may_share(self, lsp: Lsp, side: Side) -> bool:
-        """Whether no one risk calls on both an LSP and another that has one of its channels."""
+    def _may_share(self, lsp: Lsp, link: str, taken: Wavelengths) -> bool:
+        """Whether no one risk calls on both an LSP and another that has one of these channels."""
         if not lsp.primary_route:
             return False
         domain = self._context.domain
         risks = _risks(domain, lsp.primary_route)
         return all(
             other.primary_route and risks.isdisjoint(_risks(domain, other.primary_route))
-            for channel in self._channels.of(side.port)
-            for other in channel.lsps
+            for wavelength in ascending(taken)
+            for other in self._channels[link, wavelength].lsps
         )
 
 

@@ -12,7 +12,8 @@ from gmplsd.daemon.analysis.provision import provision
 from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.errors import ConflictError, is_refusal
 from gmplsd.daemon.experiments.recording import event_line
-from gmplsd.daemon.experiments.reporting import record_so_far, setting_of
+from gmplsd.daemon.experiments.records import record_so_far
+from gmplsd.daemon.experiments.reporting import setting_of
 from gmplsd.daemon.live.agents import InlineAgents
 from gmplsd.daemon.live.changes import CHANGED_BY_HAND
 from gmplsd.daemon.live.experiment import Experiment

@@ -4,7 +4,6 @@ The standard pools will not do: one death breaks or hangs them and hides which t
 they wait for a worker that is busy.
 """
 
-import gc
 import multiprocessing
 import os
 import pickle
@@ -20,6 +19,7 @@ from queue import SimpleQueue
 from types import ModuleType
 from typing import Any, Generic, NamedTuple, TypeVar
 
+from gmplsd.daemon.collector import collect_seldom
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.progress import Listener, listening, notice
 
@@ -149,7 +149,7 @@ def _serve(pipe: Connection) -> None:
 
     threading.Thread(target=listen, daemon=True).start()
     work, parent = inbox.get(), _Parent(pipe)
-    gc.set_threshold(50_000, 20, 100)
+    collect_seldom()
     with listening(parent):
         while True:
             try:

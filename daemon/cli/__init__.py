@@ -6,6 +6,7 @@ import os
 import sys
 from typing import Any
 
+from gmplsd.daemon.collector import collect_seldom
 from gmplsd.daemon.console.signals import exiting_on_ctrl_c
 
 BAD_INPUT = 2
@@ -17,6 +18,7 @@ def main() -> None:
     """Run the command line. Bad input ends with status 2, Ctrl-C with 130; neither is a crash."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot print
+    collect_seldom()
     with exiting_on_ctrl_c():
         from gmplsd.daemon.cli.commands import app
         from gmplsd.topology.errors import InputError, each_error

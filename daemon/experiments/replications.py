@@ -16,7 +16,7 @@ from gmplsd.daemon.analysis.provision import resume
 from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.experiments.driving import Halt, drive
 from gmplsd.daemon.experiments.pace import Pace
-from gmplsd.daemon.experiments.reporting import record_so_far
+from gmplsd.daemon.experiments.records import record_so_far
 from gmplsd.daemon.experiments.sampling.biasing import BiasedFailures
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.daemon.workers import LostWorkerError, Worker, collect

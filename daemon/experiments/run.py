@@ -14,8 +14,9 @@ from gmplsd.daemon.analysis.provision import provision
 from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.experiments.driving import drive
 from gmplsd.daemon.experiments.pace import Pace, arrival_rate, fault_rate
+from gmplsd.daemon.experiments.records import record_of, record_so_far, static_layout
 from gmplsd.daemon.experiments.replications import Replications
-from gmplsd.daemon.experiments.reporting import record_of, record_so_far, setting_of, static_layout
+from gmplsd.daemon.experiments.reporting import setting_of
 from gmplsd.daemon.experiments.sampling import biasing
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.daemon.workers import LostWorkerError

@@ -17,16 +17,16 @@ from typing import Any, Literal
 import structlog
 
 from gmplsd.daemon.analysis.provision import provision, resume
+from gmplsd.daemon.collector import collect_long_lived, collect_seldom, long_lived
 from gmplsd.daemon.emulation.border import Outside
 from gmplsd.daemon.emulation.faults import ActiveFault
 from gmplsd.daemon.emulation.saved import SavedEmulation
 from gmplsd.daemon.errors import ConflictError, is_refusal
-from gmplsd.daemon.experiments.reporting import record_so_far
+from gmplsd.daemon.experiments.records import record_so_far
 from gmplsd.daemon.live.agents import LiveHosting, TaskAgents
 from gmplsd.daemon.live.changes import Data, as_scenario
 from gmplsd.daemon.live.checkpointer import Checkpointer
 from gmplsd.daemon.live.checkpoints import Checkpoint, CheckpointStore, Provenance, StoredClock
-from gmplsd.daemon.live.collector import collect_long_lived, collect_seldom, long_lived
 from gmplsd.daemon.live.events import ClockSet, Reset
 from gmplsd.daemon.live.experiment import Experiment
 from gmplsd.daemon.live.forecasting import Forecaster

@@ -11,7 +11,7 @@ from gmplsd.daemon.emulation.events import Connected, Disconnected
 from gmplsd.daemon.emulation.faults import ActiveFault
 from gmplsd.daemon.emulation.lookup import active_fault
 from gmplsd.daemon.emulation.saved import SavedEmulation
-from gmplsd.daemon.experiments.reporting import static_layout
+from gmplsd.daemon.experiments.records import static_layout
 from gmplsd.daemon.live.agents import LiveAgents, LiveHosting
 from gmplsd.daemon.live.changes import Change, End
 from gmplsd.daemon.scenario import Scenario

@@ -15,7 +15,7 @@ from pydantic import TypeAdapter
 from gmplsd.daemon.analysis.provision import provision, resume
 from gmplsd.daemon.emulation.failures import failure_processes
 from gmplsd.daemon.emulation.traffic import TrafficSource
-from gmplsd.daemon.experiments.reporting import static_layout
+from gmplsd.daemon.experiments.records import static_layout
 from gmplsd.daemon.live.agents import TaskAgents
 from gmplsd.daemon.live.changes import Data
 from gmplsd.daemon.live.checkpoints import Checkpoint, Provenance

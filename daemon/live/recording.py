@@ -1,7 +1,7 @@
 """The record of a live experiment, for a report on its classes alone."""
 
 from gmplsd.daemon.emulation import Emulation
-from gmplsd.daemon.experiments.reporting import record_of
+from gmplsd.daemon.experiments.records import record_of
 from gmplsd.metrics.measurement.measurements import Measurements
 from gmplsd.metrics.measurement.standings import Terms, allowance, proven_standing
 from gmplsd.metrics.report.record import RunRecord, Setting

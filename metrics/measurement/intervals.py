@@ -6,7 +6,6 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import stdtrit
 
 from gmplsd.metrics.measurement.counters import Totals
 from gmplsd.metrics.measurement.measurements import Floats, OutageSize, Series
@@ -68,6 +67,8 @@ class Estimate:
 @lru_cache(maxsize=1024)
 def student(freedom: int, alpha: float) -> float:
     """The value that Student's t exceeds, on either side, with probability `alpha`."""
+    from scipy.special import stdtrit  # scipy is slow to load
+
     return -float(stdtrit(freedom, alpha / 2))
 
 

@@ -9,12 +9,13 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from gmplsd.daemon.analysis.forecast import forecast
 from gmplsd.daemon.emulation import Emulation
-from gmplsd.daemon.experiments.reporting import report_on, static_layout
+from gmplsd.daemon.experiments.records import static_layout
 from gmplsd.daemon.scenario import actions, build_scenario, load_scenario
 from gmplsd.daemon.views.metrics import read_metrics
 from gmplsd.metrics.exporter import Pace, expose
 from gmplsd.topology.timing import DAY, HOUR, SECOND, YEAR
 from tests.daemon.emulation.test_queues import ONE_SWITCH, square
+from tests.daemon.experiments.reports import report_on
 from tests.support import ROOT, tool
 
 AWKWARD = '<b>"x"</b> \\ é'

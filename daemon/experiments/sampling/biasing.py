@@ -12,7 +12,7 @@ import numpy as np
 from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.emulation.metering import patience
 from gmplsd.daemon.experiments.driving import Halt, advance, drain
-from gmplsd.daemon.experiments.reporting import record_of
+from gmplsd.daemon.experiments.records import record_of
 from gmplsd.daemon.experiments.sampling.chain import FaultChain, failing_risks
 from gmplsd.daemon.experiments.sampling.importance import SAMPLES, ImportanceSampler
 from gmplsd.daemon.experiments.sampling.rest import NetworkAtRest

@@ -12,6 +12,7 @@ from gmplsd.daemon.experiments.sweep.entries import FigureRow, SummaryRow
 from gmplsd.daemon.experiments.sweep.pairing import Pair
 from gmplsd.metrics.judgements import Standing
 from gmplsd.metrics.measurement import differences
+from gmplsd.metrics.measurement.intervals import student
 from gmplsd.metrics.report.entries import Capacity, Promises, ReportData
 
 _Interval = tuple[float | None, float | None]
@@ -147,8 +148,6 @@ def _interval(values: Sequence[float], intervals: Sequence[_Interval]) -> _Inter
     a value that is far too low. Each run's own interval allows for that, so their arms are added
     in quadrature, and the scatter can only widen the result.
     """
-    from scipy.special import stdtrit
-
     count = len(values)
     if count < 2:
         return intervals[0] if intervals else (None, None)
@@ -163,7 +162,7 @@ def _interval(values: Sequence[float], intervals: Sequence[_Interval]) -> _Inter
             max(math.hypot(*side) / count, 1.96 * error) for side in zip(*arms, strict=True)
         )
     elif error:
-        below = above = float(stdtrit(count - 1, 0.975)) * error
+        below = above = student(count - 1, 0.05) * error
     else:
         return None, None
     return max(0.0, mean(values) - below), mean(values) + above

@@ -7,9 +7,10 @@ import pytest
 
 from gmplsd.daemon.analysis.forecast import forecast
 from gmplsd.daemon.emulation import Emulation
-from gmplsd.daemon.experiments.reporting import predict, report_on
+from gmplsd.daemon.experiments.reporting import predict
 from gmplsd.daemon.experiments.run import Run, run
 from gmplsd.daemon.scenario import build_scenario, load_scenario
+from tests.daemon.experiments.reports import report_on
 from tests.daemon.experiments.scenarios import (
     covers,
     group_document,

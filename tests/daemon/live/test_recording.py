@@ -5,9 +5,11 @@ from random import Random
 import pytest
 
 from gmplsd.daemon.emulation import Emulation
-from gmplsd.daemon.experiments.reporting import record_so_far, setting_of, static_layout
+from gmplsd.daemon.experiments.records import record_of, static_layout
+from gmplsd.daemon.experiments.reporting import setting_of
 from gmplsd.daemon.live.recording import ClassRecorder
 from gmplsd.daemon.scenario import build_scenario
+from gmplsd.metrics.measurement.measurements import Measurements
 from gmplsd.metrics.prediction import Forecast, Prediction
 from gmplsd.metrics.report.assembly import assemble_report
 from gmplsd.metrics.report.promises import Standings
@@ -45,7 +47,7 @@ def test_totals_judge_as_batches_do(random_failures):
             setting = setting_of(emulation.scenario, layout, any_forecast(layout, random))
             for by_hand in (False, True):
                 quick = ClassRecorder(setting).record(emulation, by_hand)
-                full = record_so_far(emulation, connections=False)
+                full = record_of(emulation, Measurements.of(emulation.meter, end), states=False)
                 full.by_hand = by_hand
                 found, wanted = (Standings(setting, each, 0.001) for each in (quick, full))
                 assert found.of_connections == wanted.of_connections

@@ -3,10 +3,10 @@
 import pytest
 
 from gmplsd.daemon.emulation import Emulation
-from gmplsd.daemon.experiments.reporting import report_on
 from gmplsd.daemon.scenario import build_scenario, load_scenario
 from gmplsd.metrics.prediction import Forecast
 from gmplsd.topology.documents import parse_document
+from tests.daemon.experiments.reports import report_on
 from tests.daemon.live.meddling import meddle
 from tests.daemon.serving import api_of, example, outcomes
 from tests.support import ROOT

@@ -8,13 +8,14 @@ from rich.console import Console
 
 from gmplsd.daemon.analysis.forecast import forecast
 from gmplsd.daemon.emulation import Emulation
-from gmplsd.daemon.experiments.reporting import predict, report_on
+from gmplsd.daemon.experiments.reporting import predict
 from gmplsd.daemon.experiments.run import run
 from gmplsd.daemon.scenario import build_scenario
 from gmplsd.metrics.report import formatting
 from gmplsd.metrics.report.result import Report
 from gmplsd.metrics.report.terminal import print_blocks
 from gmplsd.metrics.report.text import report_blocks
+from tests.daemon.experiments.reports import report_on
 from tests.daemon.experiments.scenarios import group_document
 from tests.support import ROOT
 

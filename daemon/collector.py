@@ -1,22 +1,25 @@
 """Controls for Python's cycle collector, so that it does not stall a large network.
 
 A full collection visits every LSP of every node, which takes seconds with thousands of
-connections. This acts on the whole process, so it is for `gmplsd serve` and not for a host program.
+connections. This acts on the whole process, so it is for our own and not for a host program's.
 """
 
 import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+_LEAST_NEW = 20_000
 _HIDDEN_FOR_EACH_NEW = 20
+_YOUNG_FOR_EACH_OLDER = 2  # Few, so that a dead emulation does not wait long for its turn.
 
 
 def collect_seldom() -> None:
-    """Let new objects grow to a small share of the hidden ones before each collection.
+    """Let many new objects gather before each collection, so that most die unvisited.
 
-    A scrape or a checkpoint makes them in proportion to the network. They then die unvisited.
+    Their number grows with the hidden ones, as do those that a scrape or a checkpoint makes.
     """
-    gc.set_threshold(max(gc.get_threshold()[0], gc.get_freeze_count() // _HIDDEN_FOR_EACH_NEW))
+    new = max(_LEAST_NEW, gc.get_freeze_count() // _HIDDEN_FOR_EACH_NEW)
+    gc.set_threshold(new, _YOUNG_FOR_EACH_OLDER, _YOUNG_FOR_EACH_OLDER)
 
 
 @contextmanager

@@ -32,8 +32,6 @@ class Traits:
     """Whether anything but a repair can bring its light back."""
     backups: Literal["own", "group", "shared"] | None = None
     """Who has the channels of its end-to-end backups: it alone, its group, or all that share."""
-    bridged: bool = False
-    """Whether its backup carries the signal all the time, so that only the receivers switch."""
     reroutes: bool = False
     """Whether its ingress looks for a new route when the working path fails."""
     by_span: bool = False
@@ -68,7 +66,7 @@ class Traits:
 
 TRAITS: Mapping[Protection, Traits] = {
     Protection.NONE: Traits(protected=False),
-    Protection.ONE_PLUS_ONE: Traits(backups="own", bridged=True),  # RFC 4872 §6
+    Protection.ONE_PLUS_ONE: Traits(backups="own"),  # RFC 4872 §6
     Protection.ONE_FOR_ONE: Traits(backups="own", hosts_extra=True),  # RFC 4872 §7
     Protection.GROUP: Traits(backups="group"),  # RFC 4872 §7.3
     Protection.SHARED: Traits(backups="shared"),  # RFC 9270

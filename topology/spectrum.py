@@ -1,4 +1,4 @@
-"""Spectrum: channels, sets of wavelengths, and their overlap.
+"""Spectrum: channels, blocks and sets of wavelengths.
 
 On a flexible grid, each 12.5 GHz slot counts as a wavelength, and a lightpath takes a block of
 adjacent ones. A fixed grid is the case in which every block is one wide.
@@ -201,8 +201,3 @@ def vacate(occupancy: MutableMapping[str, Wavelengths], channels: Iterable[Chann
     """Take channels out of an occupancy that has their links."""
     for link, wavelength in channels:
         occupancy[link] &= ~only(wavelength)
-
-
-def overlap(first: Iterable[Channel], second: Iterable[Channel]) -> bool:
-    """Whether light on the first channels would collide with light on the second."""
-    return not set(first).isdisjoint(second)

@@ -11,8 +11,8 @@ from gmplsd.daemon.live.threads import in_background
 from gmplsd.daemon.server.guard import RequestError
 from gmplsd.daemon.transport.gateway import Gateway
 from gmplsd.daemon.transport.registry import AgentRegistry
-from gmplsd.topology.drawing import Places, place
 from gmplsd.topology.network import Network
+from gmplsd.topology.places import Places, place
 
 
 class Context:

@@ -6,8 +6,8 @@ from typing_extensions import TypedDict
 
 from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.emulation.plant import Fibre
-from gmplsd.topology.drawing import Places
 from gmplsd.topology.failures import Risk
+from gmplsd.topology.places import Places
 
 
 class NodeState(TypedDict):

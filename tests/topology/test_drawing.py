@@ -5,9 +5,10 @@ from math import dist
 import pytest
 from matplotlib.figure import Figure
 
-from gmplsd.topology.drawing import draw_network, place, positions
+from gmplsd.topology.drawing import draw_network, positions
 from gmplsd.topology.formats import load_network
 from gmplsd.topology.network import Link, Network, Node
+from gmplsd.topology.places import place
 
 
 def network_of(pairs, nodes=()):

@@ -12,33 +12,24 @@ from gmplsd.daemon.scenario.checking import located
 from gmplsd.daemon.scenario.default import default_scenario, describe
 from gmplsd.daemon.scenario.entries import build_services
 from gmplsd.daemon.scenario.events import build_script, read_event
-from gmplsd.daemon.scenario.findings import NETWORK, Findings, gathering
-from gmplsd.daemon.scenario.grid import with_modulations
+from gmplsd.daemon.scenario.findings import gathering
 from gmplsd.daemon.scenario.limits import check_limits
 from gmplsd.daemon.scenario.model import Origin, Scenario
-from gmplsd.daemon.scenario.network import GRID_KEYS, build_network
 from gmplsd.daemon.scenario.outline import keys_of
-from gmplsd.daemon.scenario.problems import at
-from gmplsd.daemon.scenario.root import Root, check_version
+from gmplsd.daemon.scenario.root import Root
 from gmplsd.daemon.scenario.services import Catalogue
+from gmplsd.daemon.scenario.sources import network_of, read_file, read_root
 from gmplsd.topology.claims import claim_input
-from gmplsd.topology.documents import Document, parse_document
+from gmplsd.topology.documents import Document
 from gmplsd.topology.errors import InputError
-from gmplsd.topology.failures import Failures
 from gmplsd.topology.formats import OwnFormatError, load_network
-from gmplsd.topology.formats.columns import Columns
 from gmplsd.topology.hints import nearest
 from gmplsd.topology.network import Network
 from gmplsd.topology.progress import notice, phase
 from gmplsd.topology.services import Connection, ServiceClass, Services
-from gmplsd.topology.text import check_encoding, read_text
-
-MAX_SOURCE_DEPTH = 4
 
 _SUFFIXES = (".yaml", ".yml", ".json")
 _OF_SCENARIOS = ("topology", "classes", "connections", "traffic", "events", "failures", "duration")
-_OF_OTHER_FORMATS = ("columns", "sheet", "snap_km")
-_OF_THE_SOURCE = ("source", "default_km", "km_per_unit", "encoding", *_OF_OTHER_FORMATS)
 
 
 def demo_path() -> Path:
@@ -68,7 +59,7 @@ def read_origin(path: str | Path) -> Origin:
     path = scenario_path(path)
     claim_input(path, "the scenario")
     try:
-        document = _read(path)
+        document = read_file(path)
     except InputError:
         # A bad file with a scenario's suffix is told what is wrong with it as a scenario.
         with suppress(InputError) if path.suffix.casefold() in _SUFFIXES else nullcontext():
@@ -79,7 +70,7 @@ def read_origin(path: str | Path) -> Origin:
         if network := _foreign_network(path):
             return _with_default_demand(path, network)
         if _holds_only_a_network(document.data):
-            network = _own_network(document, path.parent)
+            network = network_of(document, path.parent)
             states_count = document.data.get("wavelengths") is not None
             inherits = network.flexible is not None or network.wavelengths != Network.wavelengths
             return _with_default_demand(path, network, has_grid=states_count or inherits)
@@ -110,10 +101,10 @@ def load_source(source: str | Path) -> Scenario:
     try:
         return Scenario(load_network(scenario_path(source) if source == "demo" else source))
     except OwnFormatError as own:
-        document, base = _read(own.path), own.path.parent
+        document, base = read_file(own.path), own.path.parent
     if "topology" in document.data:
         return _build(document, base, limited=False)
-    return Scenario(_own_network(document, base))
+    return Scenario(network_of(document, base))
 
 
 def parse_action(data: object, scenario: Scenario) -> Action:
@@ -128,13 +119,6 @@ def parse_connection(data: object, scenario: Scenario) -> Connection:
     """Check an entry like those of `connections`. The caller checks that its id is free."""
     with located(Document(data)):
         return Catalogue(scenario.network, scenario.services).connection(spec.Connection.read(data))
-
-
-def _read(path: Path, encoding: str | None = None) -> Document:
-    document = parse_document(read_text(path, encoding), str(path))
-    if not isinstance(document.data, dict):
-        raise document.error("this is not a scenario, which has keys such as `topology: FILE`")
-    return document
 
 
 def _foreign_network(path: Path) -> Network | None:
@@ -176,7 +160,7 @@ def _with_default_demand(path: Path, network: Network, *, has_grid: bool = False
 def _build(document: Document, base: Path | None, *, limited: bool = True) -> Scenario:
     with located(document):
         with gathering() as findings:
-            root, network = _read_root(document, base, findings, depth=0)
+            root, network = read_root(document, base, findings, depth=0)
             if not (root.classes or findings.is_sound("classes")):
                 findings.lose("class")
             classes = {name: entry.onto(ServiceClass(name)) for name, entry in root.classes.items()}
@@ -192,80 +176,3 @@ def _build(document: Document, base: Path | None, *, limited: bool = True) -> Sc
         if limited:
             check_limits(root, scenario)
     return scenario
-
-
-def _own_network(document: Document, base: Path | None, depth: int = 0) -> Network:
-    """The network of a scenario, or of a file that holds the keys of `topology` alone."""
-    with located(document), gathering() as findings:
-        if "topology" in document.data:
-            _, network = _read_root(document, base, findings, depth)
-        else:
-            topology = findings.read(spec.Topology, document.data)
-            network = _network(topology, spec.Failures(), base, findings, depth)
-    return network
-
-
-def _read_root(
-    document: Document, base: Path | None, findings: Findings, depth: int
-) -> tuple[Root, Network]:
-    check_version(document.data)
-    root = findings.read(Root, document.data)
-    of_topology = findings.under("topology")
-    network = _network(root.topology, root.failures, base, of_topology, depth)
-    if network.nodes and of_topology.is_sound(*GRID_KEYS) and findings.is_sound("modulations"):
-        with findings.noting():
-            network = with_modulations(network, root.modulations)
-    return root, network
-
-
-def _network(
-    topology: spec.Topology | None,
-    failures: spec.Failures,
-    base: Path | None,
-    findings: Findings,
-    depth: int,
-) -> Network:
-    """The network of a `topology` section, which is empty if its source cannot be read."""
-    if topology is not None and findings.is_sound(*_OF_THE_SOURCE):
-        with findings.noting():
-            source = _source(topology, failures, base, depth)
-            return build_network(topology, failures, source, findings)
-    findings.lose(*NETWORK)
-    return Network({}, {})
-
-
-def _source(
-    topology: spec.Topology, failures: spec.Failures, base: Path | None, depth: int
-) -> Network | None:
-    if topology.source is None:
-        topology.forbid("only a source has pixel coordinates", "km_per_unit")
-        topology.forbid("it says how to read a source", "encoding", *_OF_OTHER_FORMATS)
-        return None
-    columns = {name: [each.model_dump() for each in its] for name, its in topology.columns.items()}
-    for name, its in columns.items():
-        with at("columns", name):
-            Columns({name: its})
-    if topology.encoding:
-        with at("encoding"):
-            check_encoding(topology.encoding)
-    try:
-        return load_network(
-            topology.source,
-            base,
-            lengths={
-                link.id: link.km for link in topology.links if link.id and link.km is not None
-            },
-            default_km=topology.default_km,
-            km_per_unit=topology.km_per_unit,
-            columns=columns,
-            encoding=topology.encoding,
-            sheet=topology.sheet,
-            snap_km=topology.snap_km,
-            failures=failures.onto(Failures()),
-        )
-    except OwnFormatError as own:
-        if depth == MAX_SOURCE_DEPTH:
-            raise InputError(f"sources nest deeper than the limit of {MAX_SOURCE_DEPTH}") from None
-        topology.forbid("every link of that file has a length", "default_km", "km_per_unit")
-        topology.forbid("that file is in gmplsd's own format", *_OF_OTHER_FORMATS)
-        return _own_network(_read(own.path, topology.encoding), own.path.parent, depth + 1)

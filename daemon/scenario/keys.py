@@ -6,10 +6,10 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
+from gmplsd.daemon.scenario.ids import read_name
 from gmplsd.daemon.scenario.outline import EACH, outline_of, plainest
 from gmplsd.daemon.scenario.reading import build_scenario
 from gmplsd.daemon.scenario.root import Root
-from gmplsd.daemon.scenario.values import read_name
 from gmplsd.topology.documents import MAX_DEPTH, Where
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.hints import did_you_mean

@@ -11,8 +11,8 @@ from gmplsd.daemon.scenario.checking import Section
 from gmplsd.daemon.scenario.externals import check_external
 from gmplsd.daemon.scenario.findings import NETWORK, Findings, Reference
 from gmplsd.daemon.scenario.grid import with_grid
+from gmplsd.daemon.scenario.ids import Namer, read_id
 from gmplsd.daemon.scenario.problems import ValueAtError, at, look_up
-from gmplsd.daemon.scenario.values import Namer, read_id
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.failures import NEVER, Failures
 from gmplsd.topology.geography import Point, km_along

@@ -1,9 +1,7 @@
 """The kinds of value in a scenario, each with its reader and its JSON Schema."""
 
-import re
 import reprlib
-from collections import Counter
-from collections.abc import Callable, Container
+from collections.abc import Callable
 from copy import deepcopy
 from dataclasses import dataclass
 from functools import partial
@@ -15,19 +13,17 @@ from pydantic_core import core_schema
 from typing_extensions import TypeAliasType
 
 from gmplsd.daemon.scenario.checking import read_value
+from gmplsd.daemon.scenario.ids import MAX_ID_BYTES, read_id, read_name
 from gmplsd.topology import network
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.failures import NEVER
 from gmplsd.topology.geography import Point
-from gmplsd.topology.names import tidy
 from gmplsd.topology.plugins.registry import Registry
 from gmplsd.topology.timing import UNLIMITED
 from gmplsd.topology.units import parse_duration, parse_km, parse_number, parse_rate, parse_ratio
 
-MAX_ID_BYTES = 200
 MAX_AT_ONCE = 1_000_000
 
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff]")
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _SPELLED_NUMBER = {"type": "string", "pattern": r"^ *[+-]?[0-9.,]"}
 _SPELLED_DURATION = [_SPELLED_NUMBER, {"const": 0}]
@@ -45,27 +41,6 @@ class _Reader:
 
     def __get_pydantic_json_schema__(self, *_: object) -> dict[str, Any]:
         return deepcopy(self.schema)
-
-
-def read_name(value: object) -> str:
-    """A line of text, tidied like a topology's names. A bare `1` or `true` is a name too."""
-    if isinstance(value, bool):
-        return str(value).lower()
-    if not isinstance(value, str | int | float):
-        raise InputError(f"expected a name, not {reprlib.repr(value)}")
-    if found := _UNPRINTABLE.search(str(value)):
-        raise InputError(f"{reprlib.repr(value)} holds the control character {found[0]!r}")
-    return tidy(str(value))
-
-
-def read_id(value: object) -> str:
-    """A name that fits in a signalling message."""
-    name = read_name(value)
-    if not name:
-        raise InputError("an id cannot be empty")
-    if len(name.encode()) > MAX_ID_BYTES:
-        raise InputError(f"the id {reprlib.repr(name)} is longer than {MAX_ID_BYTES} bytes")
-    return name
 
 
 def _read_integer(value: object) -> int:
@@ -210,11 +185,11 @@ Km = TypeAliasType("Km", Annotated[float, _range(parse_km, "number", 0, 1_000_00
 Reach = TypeAliasType("Reach", Annotated[float, _range(parse_km, "number", 0.001, 1_000_000)])
 Rate = TypeAliasType("Rate", Annotated[float, _range(parse_rate, "number", 0.001, 1_000_000)])
 Longitude = Annotated[float, number(-180, 180)]
+Latitude = Annotated[float, number(-90, 90)]
 Address = Annotated[
     network.Address,
     _described(_read_address, "Such as 192.0.2.1, or 192.0.2.1:3455.", {"type": "string"}),
 ]
-Latitude = Annotated[float, number(-90, 90)]
 LonLat = Annotated[
     Point, _described(_read_point, "[lon, lat]", {"type": "array", "minItems": 2, "maxItems": 2})
 ]
@@ -244,19 +219,3 @@ def of_lists(what: str) -> BeforeValidator:
         return value
 
     return BeforeValidator(check)
-
-
-class Namer:
-    """A maker of ids from two nodes: `A-B`, then `A-B.1`, `A-B.2` while those are taken."""
-
-    def __init__(self, taken: Container[str]) -> None:
-        self._taken = taken
-        self._serials: Counter[str] = Counter()
-
-    def name(self, a: str, b: str) -> str:
-        """An id that is not taken."""
-        name = stem = f"{a}-{b}".encode()[: MAX_ID_BYTES - 10].decode(errors="ignore")
-        while name in self._taken:
-            self._serials[stem] += 1
-            name = f"{stem}.{self._serials[stem]}"
-        return name

@@ -5,7 +5,7 @@ from dataclasses import replace
 from heapq import nsmallest
 from statistics import median
 
-from gmplsd.daemon.scenario.values import Namer
+from gmplsd.daemon.scenario.ids import Namer
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.formats.lengths import SAME_SITE_KM
 from gmplsd.topology.geography import great_circle_km

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from gmplsd.daemon.design.bounds import group_of, members_of
 from gmplsd.daemon.scenario.actions import Connect, Operate
+from gmplsd.daemon.scenario.ids import Namer
 from gmplsd.daemon.scenario.model import Scenario
-from gmplsd.daemon.scenario.values import Namer
 from gmplsd.topology.layout import GroupPlacement, Layout, Lightpath, Placement, Refusal
 from gmplsd.topology.network import Route
 from gmplsd.topology.provisioning.bookings import Bookings

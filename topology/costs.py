@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from gmplsd.topology.network import Network
+
 
 @dataclass(frozen=True, slots=True)
 class Costs:
@@ -9,3 +11,7 @@ class Costs:
 
     wavelength_km: float = 1.0
     fibre_km: float = 100.0
+
+    def channel_prices(self, network: Network) -> dict[str, float]:
+        """By link, the cost of one channel."""
+        return {link.id: link.km * self.wavelength_km for link in network.links.values()}

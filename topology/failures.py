@@ -8,6 +8,8 @@ from typing import Literal, NamedTuple
 from gmplsd.topology.timing import HOUR
 
 NEVER = math.inf
+FIT_PERIOD = 1e9 * HOUR
+"""One FIT is one failure in this many nanoseconds: 10⁹ hours."""
 
 RiskKind = Literal["link", "srlg", "node"]
 
@@ -64,9 +66,9 @@ class Failures:
     repair: Distribution = Distribution()
 
     def fibre_mttf(self, km: float) -> float:
-        """Zhou and Held, equation 9. One FIT is one failure in 10⁹ hours."""
+        """Zhou and Held, equation 9."""
         fit = km * (self.fit_per_km + self.amplifier_fit / self.amplifier_spacing_km)
-        return 1e9 * HOUR / fit if fit else NEVER
+        return FIT_PERIOD / fit if fit else NEVER
 
 
 @dataclass(frozen=True, slots=True)

@@ -148,6 +148,11 @@ class Network:
         """The nodes at which a transparent stretch may end."""
         return frozenset(node.id for node in self.nodes.values() if node.regenerator)
 
+    @property
+    def grid_key(self) -> str:
+        """What `wavelengths` counts, as a scenario names it: `slots` or `wavelengths`."""
+        return "slots" if self.flexible else "wavelengths"
+
     @cached_property
     def limits_reach(self) -> bool:
         """Whether a route can be too long to light."""

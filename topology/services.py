@@ -25,6 +25,11 @@ class ServiceClass:
     recovery_limit: int | None = None
     max_attempts: int | None = None
 
+    @property
+    def has_promise(self) -> bool:
+        """Whether it promises an availability or a recovery limit."""
+        return self.availability is not None or self.recovery_limit is not None
+
 
 @dataclass(frozen=True, slots=True)
 class Policy:

@@ -36,12 +36,6 @@ def allowed_of(connection: Connection) -> float:
     return 1.0 if promised is None else allowance(promised)
 
 
-def is_promised(connection: Connection) -> bool:
-    """Whether a connection's class promises anything."""
-    service = connection.service
-    return service.availability is not None or service.recovery_limit is not None
-
-
 class Assessment:
     """A scenario's layout and forecast, and the promises that they do not show to be kept."""
 

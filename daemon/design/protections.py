@@ -81,10 +81,7 @@ class Protections:
         self.bounds = DesignBounds(scenario)
         self.routing = scenario.services.routing
         self.separation = Separation(network, self.routing.disjoint)
-        self.prices = {
-            link.id: link.km * scenario.costs.wavelength_km for link in network.links.values()
-        }
-        """By link, the cost of one channel."""
+        self.prices = scenario.costs.channel_prices(network)
         self.work = 0
         """A measure of the time that it has taken, which is the same on every machine."""
         risks = Risks(network)

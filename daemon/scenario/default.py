@@ -56,8 +56,7 @@ def describe(document: dict[str, Any], network: Network, *, has_grid: bool) -> s
     pairs, total = document["demands"][0]["pairs"], math.comb(len(network.emulated), 2)
     which = "each" if pairs == "all" else f"each of a fixed sample of {len(pairs)}"
     if has_grid:
-        grid = f"its own {network.wavelengths:,} {'slots' if network.flexible else 'wavelengths'}"
-        grid += ", which may be too few for all"
+        grid = f"its own {network.wavelengths:,} {network.grid_key}, which may be too few for all"
     else:
         grid = f"{_wavelengths(network, total if pairs == 'all' else len(pairs)):,} wavelengths"
     return (

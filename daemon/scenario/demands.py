@@ -7,7 +7,8 @@ from gmplsd.daemon.scenario import spec
 from gmplsd.daemon.scenario.externals import check_ends
 from gmplsd.daemon.scenario.ids import Namer
 from gmplsd.daemon.scenario.problems import ValueAtError, at
-from gmplsd.daemon.scenario.services import Catalogue, Ends, check_backups, check_one_way, is_bare
+from gmplsd.daemon.scenario.routes import Ends
+from gmplsd.daemon.scenario.services import Catalogue, check_backups, check_one_way, is_bare
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.network import Network
 from gmplsd.topology.schemes import TRAITS, Protection

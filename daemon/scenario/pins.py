@@ -6,13 +6,11 @@ from itertools import pairwise
 
 from gmplsd.daemon.scenario import spec
 from gmplsd.daemon.scenario.problems import ValueAtError, at
-from gmplsd.daemon.scenario.routes import read_route
+from gmplsd.daemon.scenario.routes import Ends, read_route
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.names import counted
 from gmplsd.topology.network import Network
 from gmplsd.topology.services import Connection, Group
-
-Ends = tuple[str, str]
 
 
 def pinned_backups(network: Network, entry: spec.Group, ends: Ends) -> tuple[tuple[int, ...], ...]:
@@ -64,8 +62,7 @@ def _along(
     if len(wavelengths) != len(links):
         raise InputError(f"give one number, or one for each of its {counted(len(links), 'link')}")
     if max(wavelengths) >= network.wavelengths:
-        what = "slots" if network.flexible else "wavelengths"
-        raise InputError(f"{what} are counted from 0 to {network.wavelengths - 1}")
+        raise InputError(f"{network.grid_key} are counted from 0 to {network.wavelengths - 1}")
     for hop, (before, after) in zip(pairwise(links), pairwise(wavelengths), strict=True):
         if before != after and not network.nodes[node := network.junction(*hop)].converter:
             raise InputError(f"{node!r} has no converter, so {before} cannot become {after} there")

@@ -9,6 +9,9 @@ from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.names import sample
 from gmplsd.topology.network import Network, Route
 
+Ends = tuple[str, str]
+"""A source and a target."""
+
 
 class Walk(NamedTuple):
     """A route with no gap and no loop, in the direction in which it was written."""

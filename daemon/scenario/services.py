@@ -6,7 +6,7 @@ from gmplsd.daemon.scenario import spec
 from gmplsd.daemon.scenario.externals import check_ends
 from gmplsd.daemon.scenario.pins import pinned_backups, with_pins
 from gmplsd.daemon.scenario.problems import ValueAtError, at, look_up
-from gmplsd.daemon.scenario.routes import read_route
+from gmplsd.daemon.scenario.routes import Ends, read_route
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.network import Network, Route
 from gmplsd.topology.schemes import TRAITS, Protection, default_scheme
@@ -19,8 +19,6 @@ from gmplsd.topology.services import (
     ServiceClass,
     Services,
 )
-
-Ends = tuple[str, str]
 
 _GROUP_KEYS = ("backups", "backup_wavelengths", *spec.Policy.model_fields)
 

@@ -134,7 +134,7 @@ def _network(network: Network) -> Data:
     ]
     topology = {
         "name": network.name,
-        "slots" if network.flexible else "wavelengths": network.wavelengths,
+        network.grid_key: network.wavelengths,
         "guard_slots": network.flexible and network.flexible.guard_slots,
         "reach": network.reach,
         "nodes": [node if len(node) > 1 else node["id"] for node in nodes],

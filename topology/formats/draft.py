@@ -6,11 +6,10 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from gmplsd.topology.errors import InputError
-from gmplsd.topology.failures import NEVER
+from gmplsd.topology.failures import FIT_PERIOD, NEVER
 from gmplsd.topology.geography import Point
 from gmplsd.topology.names import sample
 from gmplsd.topology.network import Srlg
-from gmplsd.topology.timing import HOUR
 from gmplsd.topology.units import MAX_DURATION
 
 MAX_ITEMS = 200_000  # nodes, and link entries; the largest published network has under 6,000
@@ -68,7 +67,7 @@ class Fibre:
     def mttf_over(self, km: float) -> float | None:
         """The mean time to failure that the file gives it, once its length is known."""
         if self.mttf is None and self.fit_per_km is not None:
-            return mean_time(self.fit_per_km * km / (1e9 * HOUR))
+            return mean_time(self.fit_per_km * km / FIT_PERIOD)
         return self.mttf
 
 

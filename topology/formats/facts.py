@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from gmplsd.topology.errors import InputError
-from gmplsd.topology.failures import NEVER
+from gmplsd.topology.failures import FIT_PERIOD, NEVER
 from gmplsd.topology.formats.attributes import at, is_blank
 from gmplsd.topology.formats.columns import ADVICE, Columns
 from gmplsd.topology.formats.directions import differences, joined
@@ -125,7 +125,7 @@ class _Reader:
         if mttf is None and (fit := self._read(record, "fit", west, self._fit)) is not None:
             if self._find(record, "fit", west)[1].per:
                 return _Rates(None, mttr, fit)
-            mttf = mean_time(fit / (1e9 * HOUR))
+            mttf = mean_time(fit / FIT_PERIOD)
         odds = self._read(record, "availability", west, _odds_down)
         if odds is None:
             odds = self._read(record, "unavailability", west, _odds_down)

@@ -22,10 +22,10 @@ def cost_shares(
 ) -> defaultdict[str, float]:
     """The price of the channels that only these connections hold, split evenly where they share."""
     shares: defaultdict[str, float] = defaultdict(float)
+    prices = scenario.costs.channel_prices(scenario.network)
     for (link, _), holders in _holders(scenario, layout).items():
-        price = scenario.costs.wavelength_km * scenario.network.links[link].km
         for holder in holders if all(each in names for each in holders) else ():
-            shares[holder] += price / len(holders)
+            shares[holder] += prices[link] / len(holders)
     return shares
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from gmplsd.daemon.analysis.provision import resume
-from gmplsd.daemon.design.assessment import Assessment, is_promised, long_run
+from gmplsd.daemon.design.assessment import Assessment, long_run
 from gmplsd.daemon.design.improve.candidates import with_fibres
 from gmplsd.daemon.design.improve.costs import cost_of
 from gmplsd.daemon.design.improve.draft import Draft, pinned
@@ -93,7 +93,9 @@ class Designer:
         movable = [one for one in base.services.connections if one.id not in self.fixed]
         wanting = [one for one in movable if one.id in short]
         spare = [
-            one for one in movable if self._redesign and one.id not in short and is_promised(one)
+            one
+            for one in movable
+            if self._redesign and one.id not in short and one.service.has_promise
         ]
         if not (wanting or spare):
             return None
@@ -147,7 +149,7 @@ class Designer:
     ) -> Placing:
         # With the new fibres, some that were refused are served as they asked to be.
         layout = resume(scenario, Layout(promised=True)).provision_all()
-        asking = [one for one in wanting if is_promised(one) or one.id in layout.refused]
+        asking = [one for one in wanting if one.service.has_promise or one.id in layout.refused]
         ceiling = self._ceiling - self._fibre_cost(scenario)
         trial = Placing(Draft(scenario, layout), self.protections, asking, self._exclusive, ceiling)
         trial.kept |= {one.id: one for one in spare}

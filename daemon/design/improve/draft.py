@@ -43,9 +43,7 @@ class Draft:
         self.context = Context(network.open_to(), services, self._bookings, scenario.seed, None)
         self._originals = dict(layout.placements)
         self._groups = dict(layout.groups)
-        self._prices = {
-            link.id: link.km * scenario.costs.wavelength_km for link in network.links.values()
-        }
+        self._prices = scenario.costs.channel_prices(network)
         riders = (one for one in services.connections if one.traits.extra)
         self._named = _named_by_events(scenario) | {one.group for one in riders}
         self._taken = {one.id for one in services.groups} | {one.id for one in services.connections}

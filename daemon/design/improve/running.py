@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from gmplsd.daemon.design.assessment import Assessment, is_promised, long_run, long_run_notes
+from gmplsd.daemon.design.assessment import Assessment, long_run, long_run_notes
 from gmplsd.daemon.design.entries import Served
 from gmplsd.daemon.design.improve.candidates import assumptions, between_nodes
 from gmplsd.daemon.design.improve.costs import cost_of, cost_shares
@@ -115,10 +115,9 @@ def _advice(
         and design.scenario.network.links.keys() != designer.before.scenario.network.links.keys()
     ):
         yield "Some links were full. More wavelengths on them may be cheaper than new fibres."
-    if not any(map(is_promised, services.connections)):
+    if not any(one.service.has_promise for one in services.connections):
         yield "No connection is promised anything. Give a class an `availability`, such as 99.99%."
     if depth == 1 and any(one.service.recovery_limit is not None for one in services.connections):
         yield "After a second failure, a rival can delay a recovery. --depth 2 drills for that."
-    promising = (one for flow in services.traffic for one in flow.classes)
-    if any(one.availability is not None or one.recovery_limit is not None for one in promising):
+    if any(one.has_promise for flow in services.traffic for one in flow.classes):
         yield "The promises to dynamic traffic are not judged; --precision measures them."

@@ -76,8 +76,7 @@ class _Reasons:
         if self._designer.budget is not None:
             return "the budget does not stretch to it"
         if self._designer.crowded:
-            key = "slots" if self._network.flexible else "wavelengths"
-            return f"the links that it needs are full; raise `topology.{key}`"
+            return f"the links that it needs are full; raise `topology.{self._network.grid_key}`"
         if need.service.recovery_limit is not None and not self._scenario.equipment.is_plain:
             return "waiting in nodes may make it late, or others if it were protected"
         return "no model shows that a change keeps its promises"

@@ -6,7 +6,7 @@ from typing import Literal
 
 from gmplsd.daemon.design.explain.entries import ExplanationData
 from gmplsd.daemon.design.explain.text import explanation_blocks
-from gmplsd.daemon.design.shown import Shown
+from gmplsd.daemon.design.result import DesignResult
 from gmplsd.metrics.report.blocks import Block
 from gmplsd.metrics.report.formats import parse_formats
 from gmplsd.metrics.report.serialising import NOT_WRITTEN
@@ -14,7 +14,7 @@ from gmplsd.topology.network import Network
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Explanation(ExplanationData, Shown):
+class Explanation(ExplanationData, DesignResult):
     """Why one connection has its figures, and what would help."""
 
     network: Network = field(compare=False, metadata=NOT_WRITTEN)

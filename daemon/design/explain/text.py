@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from gmplsd.daemon.design.entries import scheme_name
 from gmplsd.daemon.design.explain.entries import ExplanationData
-from gmplsd.daemon.design.shown import in_full, money
+from gmplsd.daemon.design.formatting import in_full, money
 from gmplsd.metrics.report.blocks import Block, Table, Text, judged
 from gmplsd.metrics.report.formatting import availability, down_time, duration, percent
 from gmplsd.topology.failures import Risk

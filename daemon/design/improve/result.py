@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from gmplsd.daemon.design.improve.entries import ImprovementData
 from gmplsd.daemon.design.improve.text import improvement_blocks
-from gmplsd.daemon.design.shown import Shown
+from gmplsd.daemon.design.result import DesignResult
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.metrics.report.blocks import Block
 from gmplsd.metrics.report.serialising import NOT_WRITTEN
@@ -13,7 +13,7 @@ from gmplsd.topology.names import counted
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Improvement(ImprovementData, Shown):
+class Improvement(ImprovementData, DesignResult):
     """The changes to a scenario, what remains out of reach, and the checks of the result."""
 
     scenario: Scenario = field(compare=False, metadata=NOT_WRITTEN)

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from gmplsd.daemon.design.formatting import availability_of, down_time_of, money
 from gmplsd.daemon.design.improve.entries import Change, ImprovementData
-from gmplsd.daemon.design.shown import availability_of, down_time_of, money
 from gmplsd.metrics.report.blocks import Block, Table, Text
 from gmplsd.metrics.report.formatting import duration
 from gmplsd.metrics.report.result import Report

@@ -1,35 +1,7 @@
-"""What an explanation and an improvement have in common as results: the ways to show them."""
-
-from abc import ABC, abstractmethod
-from collections.abc import Iterable
-from typing import Any
+"""Availabilities and costs, as explanations and improvements print them."""
 
 from gmplsd.metrics.prediction import Prediction
 from gmplsd.metrics.report import formatting
-from gmplsd.metrics.report.blocks import Block
-from gmplsd.metrics.report.serialising import dump
-
-
-class Shown(ABC):
-    """A result that is printed as its command prints it, and shows itself in a notebook."""
-
-    @abstractmethod
-    def blocks(self) -> Iterable[Block]:
-        """Its lines and tables."""
-
-    def to_dict(self) -> dict[str, Any]:
-        """The document that its command prints with `--json`."""
-        return dump(self)
-
-    def __str__(self) -> str:
-        from gmplsd.metrics.report.terminal import as_text
-
-        return as_text(self.blocks())
-
-    def _repr_html_(self) -> str:
-        from gmplsd.metrics.report.notebook import as_html
-
-        return as_html(self.blocks())
 
 
 def in_full(unavailability: float) -> str:

@@ -10,9 +10,9 @@ from gmplsd.topology.formats.draft import Draft, Fibre, Site
 from gmplsd.topology.formats.facts import read_attributes
 from gmplsd.topology.formats.lengths import Ruler, are_degrees
 from gmplsd.topology.formats.overrides import Overrides
+from gmplsd.topology.formats.plausibility import doubts
 from gmplsd.topology.formats.refusals import TrafficError
 from gmplsd.topology.formats.routes import settle_routes
-from gmplsd.topology.formats.sense import doubts
 from gmplsd.topology.formats.spans import join_spans
 from gmplsd.topology.names import counted, lookalikes, sample, tidy
 from gmplsd.topology.network import Demand, Link, Network, Node
@@ -22,7 +22,7 @@ _BLANK_LABELS = {"", "None", "?"}  # the last two are the Topology Zoo's
 
 @dataclass(frozen=True, slots=True)
 class Reading:
-    """A network, and how it was come by."""
+    """A network as it was read: with its format, and what was derived or assumed."""
 
     network: Network
     format: str
@@ -37,11 +37,11 @@ class _Names:
     def __init__(self, taken: Iterable[str] = ()) -> None:
         self._uses = dict.fromkeys(taken, 1)
 
-    def claim(self, wish: str) -> str:
-        name = wish
+    def claim(self, wanted: str) -> str:
+        name = wanted
         while name in self._uses:
-            self._uses[wish] += 1
-            name = f"{wish}_{self._uses[wish]}"
+            self._uses[wanted] += 1
+            name = f"{wanted}_{self._uses[wanted]}"
         self._uses[name] = 1
         return name
 

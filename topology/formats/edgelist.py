@@ -9,7 +9,7 @@ from gmplsd.topology.formats.attributes import gather
 from gmplsd.topology.formats.columns import ADVICE, Columns
 from gmplsd.topology.formats.draft import Attributes, Draft, Fibre
 from gmplsd.topology.formats.headings import node_role, speaks_of_traffic
-from gmplsd.topology.formats.refusals import TrafficError, is_reply, unknown_kind
+from gmplsd.topology.formats.refusals import TrafficError, is_error_reply, unknown_kind
 from gmplsd.topology.formats.rows import HEADER_WITHIN, NUMBER, SEPARATORS, Row, split_rows, text_of
 
 _COMMENT = re.compile(r"(?m)(?:^[ \t]*(?:%|//)|(?<!\S)#).*")
@@ -28,8 +28,8 @@ def read(text: str, columns: Columns) -> Draft:
     if any({"lon", "lat"} <= set(map(node_role, row.cells)) for row in rows[:3]):
         raise InputError("this is a table of nodes, with no links; a workbook can hold both")
     # A short reply such as `Error code 404` has the form of a link too.
-    is_excuse = len(rows) <= 3 and is_reply(text)
-    if first is None or is_excuse or not _could_be_links(rows, first, separator):
+    is_reply = len(rows) <= 3 and is_error_reply(text)
+    if first is None or is_reply or not _could_be_links(rows, first, separator):
         raise unknown_kind(text)
     draft.remarks = f"{text_of(rows[:first])} {comments}"
     if measured and speaks_of_traffic(text_of(rows[:first])) and not wide:
@@ -74,9 +74,8 @@ def _could_be_links(rows: list[Row], first: int, separator: str) -> bool:
     if any(cells[2:] for cells in links):
         return meet or not all(re.fullmatch(r"-?\d+[.,]\d*[1-9]", end) for end in ends[1::2])
     short = all(len(end) < 3 or end.isdecimal() for end in ends)
-    return (meet or short or separator != " ") and 2 * len(links) >= len(
-        rows
-    ) - 2  # two rows may be counts
+    fill_the_file = 2 * len(links) >= len(rows) - 2  # Two rows may be counts.
+    return fill_the_file and (meet or short or separator != " ")
 
 
 def _links_among(preamble: list[Row], links: list[Row], draft: Draft) -> list[Row]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from gmplsd.topology.formats.attributes import at, gather, is_blank
 from gmplsd.topology.formats.draft import Draft, Site
-from gmplsd.topology.formats.maps import FibreMap, Line, Route, join, map_site, read_position
+from gmplsd.topology.formats.maps import FibreMap, Line, Polyline, join, map_site, read_position
 from gmplsd.topology.formats.overrides import Overrides
 from gmplsd.topology.formats.records import Record
 from gmplsd.topology.geography import Point
@@ -42,7 +42,7 @@ def _features(root: Record) -> Iterator[Record]:
     return root.each(key[root.data["type"]]) if root.data["type"] in key else iter([root])
 
 
-def shapes(geometry: Record, found: FibreMap) -> tuple[list[Point], list[Route]]:
+def shapes(geometry: Record, found: FibreMap) -> tuple[list[Point], list[Polyline]]:
     """The points and the lines of a geometry. The map is told of any other shape."""
     kind = geometry.data.get("type")
     if kind == "GeometryCollection":

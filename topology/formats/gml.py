@@ -21,6 +21,8 @@ _TOKEN = re.compile(r'\n|#.*|"[^"]*"?|[\[\]]|[^\s\[\]"]+')
 
 
 class _Block(NamedTuple):
+    """One `key [ ... ]`, with its plain values and the blocks inside it."""
+
     key: str
     place: str
     values: list[tuple[str, str]]

@@ -16,20 +16,20 @@ _PREFIX = re.compile(r"^(?:roadm|trx)[ _-]+(?=\S)", re.IGNORECASE)
 def read(root: Record) -> Draft:
     """Read `elements` and `connections`."""
     draft = Draft("GNPy", str(root.data.get("network_name") or ""), one_way=True)
-    plant = _Plant(root)
-    for start in plant.terminals:
-        for first in plant.onward[start]:
-            if fibre := plant.follow(start, first):
+    elements = _Elements(root)
+    for start in elements.terminals:
+        for first in elements.onward[start]:
+            if fibre := elements.follow(start, first):
                 draft.add_fibre(fibre)
     # A transceiver is a node only where fibre reaches it with no ROADM between.
     ends = {end for fibre in draft.fibres for end in (fibre.a, fibre.b)}
-    for uid, element in plant.terminals.items():
+    for uid, element in elements.terminals.items():
         if element.data["type"] == "Roadm" or uid in ends:
             location = element.child("metadata").child("location")
             site = read_site(uid, location.data.items(), element.place)
             site.label = _PREFIX.sub("", uid)
             draft.add_site(site)
-    if stray := [uid for uid in plant.spans if uid not in plant.used]:
+    if stray := [uid for uid in elements.spans if uid not in elements.used]:
         draft.warnings.append(
             f"{counted(len(stray), 'fibre')} on no line between two nodes, left out: "
             + sample(stray)
@@ -37,17 +37,17 @@ def read(root: Record) -> Draft:
     return draft
 
 
-class _Plant:
+class _Elements:
     """The elements, and which feeds which."""
 
     def __init__(self, root: Record) -> None:
-        self.elements: dict[str, Record] = {}
+        self.by_uid: dict[str, Record] = {}
         for element in root.each("elements"):
-            if self.elements.setdefault(element.name("uid"), element) is not element:
+            if self.by_uid.setdefault(element.name("uid"), element) is not element:
                 raise element.error(f"element {element.name('uid')!r} is defined twice")
         self.terminals = self._of_type(*_TERMINALS)
         self.spans = {uid: _km(span) for uid, span in self._of_type("Fiber", "RamanFiber").items()}
-        self.onward: dict[str, dict[str, None]] = {uid: {} for uid in self.elements}
+        self.onward: dict[str, dict[str, None]] = {uid: {} for uid in self.by_uid}
         for connection in root.each("connections"):
             a, b = (self._uid(connection, end) for end in ("from_node", "to_node"))
             self.onward[a][b] = None
@@ -55,12 +55,12 @@ class _Plant:
         self._walked: set[str] = set()
 
     def _of_type(self, *types: str) -> dict[str, Record]:
-        return {uid: each for uid, each in self.elements.items() if each.name("type") in types}
+        return {uid: each for uid, each in self.by_uid.items() if each.name("type") in types}
 
     def _uid(self, connection: Record, end: str) -> str:
         uid = connection.name(end)
-        if uid not in self.elements:
-            raise connection.error(unknown("element", uid, self.elements), end)
+        if uid not in self.by_uid:
+            raise connection.error(unknown("element", uid, self.by_uid), end)
         return uid
 
     def follow(self, start: str, first: str) -> Fibre | None:
@@ -68,7 +68,7 @@ class _Plant:
         spans, here = [], first
         while here not in self.terminals:
             if here in self._walked or len(self.onward[here]) > 1:
-                raise self.elements[here].error(f"lines meet or part at {here!r}, not at a ROADM")
+                raise self.by_uid[here].error(f"lines meet or part at {here!r}, not at a ROADM")
             self._walked.add(here)
             if here in self.spans:
                 spans.append(here)
@@ -79,7 +79,7 @@ class _Plant:
             return None
         self.used.update(spans)
         km = round(sum(map(self.spans.__getitem__, spans)), 9)
-        return Fibre(start, here, km, self.elements[first].place)
+        return Fibre(start, here, km, self.by_uid[first].place)
 
 
 def _km(span: Record) -> float:

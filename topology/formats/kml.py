@@ -7,7 +7,7 @@ from html import unescape
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.formats.attributes import at, gather
 from gmplsd.topology.formats.draft import Draft
-from gmplsd.topology.formats.maps import FibreMap, Line, Route, join, map_site, read_position
+from gmplsd.topology.formats.maps import FibreMap, Line, Polyline, join, map_site, read_position
 from gmplsd.topology.formats.markup import Element
 from gmplsd.topology.formats.overrides import Overrides
 from gmplsd.topology.names import tidy
@@ -57,7 +57,7 @@ def _data(placemark: Element) -> Iterator[tuple[str, str]]:
         yield "description", _TABLE_ROW.sub("", description.text)
 
 
-def _positions(shape: Element) -> Route:
+def _positions(shape: Element) -> Polyline:
     text = " ".join(shape.value("coordinates").split()).replace(", ", ",").replace(" ,", ",")
     positions = [each.split(",") for each in text.split()] or [[]]
     if any(len(numbers) > 3 for numbers in positions):

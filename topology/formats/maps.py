@@ -15,7 +15,8 @@ from gmplsd.topology.geography import Point, great_circle_km, is_on_earth, km_al
 from gmplsd.topology.names import counted, sample, tidy
 from gmplsd.topology.units import parse_number
 
-Route = tuple[Point, ...]
+Polyline = tuple[Point, ...]
+"""The points of a drawn route."""
 
 _PLACES = ("lon", "lat", "x", "y", "pos")
 _ADVICE = "`topology.snap_km` or --snap-km sets the distance"
@@ -24,7 +25,7 @@ _ADVICE = "`topology.snap_km` or --snap-km sets the distance"
 class Line(NamedTuple):
     """One feature of a map. An end that it does not name is None."""
 
-    parts: list[Route]
+    parts: list[Polyline]
     attributes: Attributes
     place: str | None
     a: str | None = None
@@ -98,7 +99,7 @@ class _Finder:
     def nearest(self, point: Point) -> Site | None:
         return next(iter(self.along((point,))), None)
 
-    def along(self, route: Route) -> list[Site]:
+    def along(self, route: Polyline) -> list[Site]:
         return [self._sites[index] for index in self._index.nearest(route) if index is not None]
 
 
@@ -126,7 +127,7 @@ def _add_fibres(lines: list[Line], draft: Draft, finder: _Finder) -> None:
         )
 
 
-def _chained(parts: list[Route], finder: _Finder, whole: bool) -> list[Route]:
+def _chained(parts: list[Polyline], finder: _Finder, whole: bool) -> list[Polyline]:
     """Join each part to the one before, where they meet away from any site or must be `whole`."""
     chains: list[list[Point]] = []
     for part in parts:
@@ -150,7 +151,7 @@ def _resolve_names(draft: Draft, snap_km: float) -> None:
     keys = {tidy(site.label).casefold(): site.key for site in draft.sites if site.label}
     keys |= {site.key: site.key for site in draft.sites}
 
-    def resolved(name: str, route: Route) -> str:
+    def resolved(name: str, route: Polyline) -> str:
         if not name or name in keys or name.casefold() in keys:
             return keys.get(name) or keys.get(name.casefold(), "")
         if route and drawn.nearest(route[0]) and drawn.nearest(route[-1]):

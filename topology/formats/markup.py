@@ -67,6 +67,8 @@ def parse_xml(text: str) -> Element:
 
 
 class _Builder:
+    """The parser's target, which builds the tree within the limits on its size."""
+
     def __init__(self, blank_lines: int) -> None:
         self.open: list[tuple[Element, list[str]]] = [(Element("", {}, ""), [])]
         self.parser = XMLParser(target=self)

@@ -1,4 +1,4 @@
-"""Files that are not networks, and what to tell their owners."""
+"""Files that are not networks, and the errors that say what they are."""
 
 import re
 
@@ -69,13 +69,13 @@ def refuse_text(text: str) -> None:
             raise InputError(cause)
 
 
-def is_reply(text: str) -> bool:
-    """Whether some text is a server's few words of excuse."""
+def is_error_reply(text: str) -> bool:
+    """Whether some text is a server's short error message."""
     return len(text) < _SHORT_REPLY and bool(_FAILURE.search(text))
 
 
 def unknown_kind(text: str) -> InputError:
     """The error for text in no format that is read."""
-    if is_reply(text):
+    if is_error_reply(text):
         return InputError(f"{_DOWNLOAD}. It says {' '.join(text.split())[:80]!r}")
     return InputError(UNKNOWN)

@@ -23,6 +23,6 @@ def halting_when(condition: Callable[[], bool]) -> Iterator[None]:
 
 
 def halting_point() -> None:
-    """Call it where work can be dropped with no count left half made."""
+    """A point at which `halting_when` may end its block. No count may be half made here."""
     if (condition := _condition.get()) and condition():
         raise _Halted

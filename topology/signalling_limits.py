@@ -9,10 +9,10 @@ MAX_HEADED = 0xBFFF
 """Connections and groups from one node. Each takes a 16-bit ID, and the rest are for backups."""
 
 MAX_ROUTE_BYTES = 64_000
-"""Of a Path's route objects. The whole message must fit one datagram (RFC 2205 §3.3)."""
+"""The size of a Path's route objects. The whole message must fit one datagram (RFC 2205 §3.3)."""
 
 MAX_NOTIFY_LSPS = 20
-"""In one Notify, so that it fits an Ethernet frame."""
+"""The LSPs in one Notify, so that it fits an Ethernet frame."""
 
 
 def fits_a_path(network: Network, path: Lightpath, protected: Route = ()) -> bool:

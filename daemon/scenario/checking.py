@@ -151,9 +151,8 @@ class Section(BaseModel):
     def onto(self, model: _Model, **changes: Any) -> _Model:
         """`model` with each of its fields that this section states, and then `changes`."""
         stated = {}
-        for name in self.model_fields_set & (
-            {field.name for field in fields(model)} - changes.keys()
-        ):
+        names = {field.name for field in fields(model)} - changes.keys()
+        for name in self.model_fields_set & names:
             value, old = getattr(self, name), getattr(model, name)
             stated[name] = value.onto(old) if isinstance(value, Section) else value
         return replace(model, **stated | changes)

@@ -8,7 +8,7 @@ from gmplsd.daemon.scenario.externals import check_ends
 from gmplsd.daemon.scenario.ids import Namer
 from gmplsd.daemon.scenario.problems import ValueAtError, at
 from gmplsd.daemon.scenario.routes import Ends
-from gmplsd.daemon.scenario.services import Catalogue, check_backups, check_one_way, is_bare
+from gmplsd.daemon.scenario.services import Catalogue, check_backups, check_one_way, is_unprotected
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.network import Network
 from gmplsd.topology.schemes import TRAITS, Protection
@@ -57,12 +57,13 @@ def build_traffic(entry: spec.Traffic, catalogue: Catalogue) -> Traffic:
 
 
 def _scheme(entry: spec.Batch, *, makes_groups: bool) -> Protection:
-    traits = TRAITS[Protection(entry.protection)]
+    scheme = Protection(entry.protection)
+    traits = TRAITS[scheme]
     if traits.extra or (traits.needs_group and not makes_groups):
         cause = f"protection {entry.protection} needs a group, so list it under 'connections'"
         raise ValueAtError(cause, "protection")
-    check_one_way(Protection(entry.protection), entry.one_way)
-    return Protection(entry.protection)
+    check_one_way(scheme, entry.one_way)
+    return scheme
 
 
 def _classes(entry: spec.Batch, catalogue: Catalogue) -> tuple[ServiceClass, ...]:
@@ -98,13 +99,12 @@ def _pairs(entry: spec.Batch, catalogue: Catalogue) -> list[Ends]:
             cause = f"the network has {total:,} pairs of nodes, not from 1 to {MAX_PAIRS:,}"
             raise ValueAtError(cause, "pairs")
         return list((permutations if entry.one_way else combinations)(nodes, 2))
+    protected = not is_unprotected(Protection(entry.protection))
     for index, (a, b) in enumerate(entry.pairs):
         if catalogue.node(a, "pairs", index, 0) == catalogue.node(b, "pairs", index, 1):
             raise ValueAtError(f"both ends are {a!r}", "pairs", index)
         with at("pairs", index):
-            check_ends(
-                catalogue.network, (a, b), protected=not is_bare(Protection(entry.protection))
-            )
+            check_ends(catalogue.network, (a, b), protected=protected)
     return [(a, b) for a, b in entry.pairs]
 
 

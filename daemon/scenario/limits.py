@@ -16,9 +16,9 @@ from gmplsd.topology.failures import Risk
 from gmplsd.topology.timing import SECOND
 
 MAX_FAULTS = 1_000
-"""In force at once, by requests to a daemon."""
+"""The faults that requests to a daemon may have in force at once."""
 MAX_IMPAIRMENTS = 4
-"""In force at once: each may double every message. A script may add more that copy none."""
+"""The impairments in force at once; each may double messages. A script may add more that do not."""
 MIN_PERIOD = 100
 """Nanoseconds. The clock counts whole ones, so shorter waits come out wrong, or never move it."""
 MAX_OSPF_SIZE = 1_000

@@ -36,6 +36,8 @@ def build_network(
 
 
 class _Builder:
+    """A network under construction: the source's parts, changed by each entry in turn."""
+
     def __init__(
         self,
         topology: spec.Topology,

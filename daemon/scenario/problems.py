@@ -11,9 +11,9 @@ from gmplsd.topology.errors import InputError, SeveralErrors, each_error, unknow
 from gmplsd.topology.hints import nearest
 
 MOST_PROBLEMS = 20
-"""In one report."""
+"""The most problems in one report."""
 ENOUGH_PROBLEMS = 100
-"""In the shapes of one document. Past this many, no more are looked for."""
+"""The most malformed values that are looked for in one document."""
 
 _Value = TypeVar("_Value")
 

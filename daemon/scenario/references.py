@@ -24,7 +24,7 @@ _NAMED_BY: dict[str, tuple[Kind, ...]] = {
 
 
 def references(entry: Section, catalogue: Catalogue, *where: str | int) -> Iterator[Reference]:
-    """Those of a group, a connection, a demand, traffic or an event. Any may be salvaged."""
+    """The references of a group, connection, demand, traffic or event, even a salvaged one."""
     for key, field in keys_of(type(entry)).items():
         value, place = getattr(entry, field), (*where, key)
         if key == "region":

@@ -91,7 +91,7 @@ class Catalogue:
         check_backups(scheme, backups)
         service = self.service(entry.service, "class")
         check_one_way(scheme, entry.one_way)
-        check_ends(self.network, ends, protected=not is_bare(scheme))
+        check_ends(self.network, ends, protected=not is_unprotected(scheme))
         connection = Connection(
             entry.id,
             *ends,
@@ -167,14 +167,14 @@ class Catalogue:
         return tuple(routes)
 
 
-def is_bare(scheme: Protection) -> bool:
-    """Whether a scheme is one lightpath of its own, and nothing more."""
+def is_unprotected(scheme: Protection) -> bool:
+    """Whether a scheme is one lightpath of its own. Extra traffic is not: it rides a backup."""
     return not (TRAITS[scheme].protected or TRAITS[scheme].extra)
 
 
 def check_one_way(scheme: Protection, one_way: bool) -> None:
     """Refuse a one-way lightpath in a scheme that switches both directions."""
-    if one_way and not is_bare(scheme):
+    if one_way and not is_unprotected(scheme):
         raise ValueAtError(f"a one-way lightpath is unprotected, not {scheme}", "one_way")
 
 

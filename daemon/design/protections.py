@@ -141,16 +141,16 @@ class _Search:
 
     def __init__(
         self,
-        given: Protections,
+        protections: Protections,
         need: Connection,
         routes: Routes,
         count: int,
         avoid: Collection[str],
     ) -> None:
-        self._given, self._need, self._routes = given, need, routes
+        self._protections, self._need, self._routes = protections, need, routes
         self._count, self._avoid = count, avoid
         self._allowed = allowed_of(need)
-        self._cost = cache(partial(given.cost, need))
+        self._cost = cache(partial(protections.cost, need))
         self._in_order = partial(routes.in_order, need.source, need.target)
         self._has_backup = False
         self.found: list[Option] = []
@@ -158,7 +158,7 @@ class _Search:
 
     def run(self) -> None:
         tried: set[Route] = set()
-        for weights in self._given.measures:
+        for weights in self._protections.measures:
             for working in islice(self._in_order(weights, self._avoid), WORKING_ROUTES):
                 if self._is_too_dear(working):
                     break
@@ -170,21 +170,21 @@ class _Search:
 
     def _escape_trap(self) -> None:
         """Each of the best routes may leave no room for a backup, though a pair exists."""
-        given, need = self._given, self._need
-        given.work += _SLOW_WORK
-        router = Router(self._routes.network, replace(given.routing, algorithm="km"))
+        protections, need = self._protections, self._need
+        protections.work += _SLOW_WORK
+        router = Router(self._routes.network, replace(protections.routing, algorithm="km"))
         with suppress(NoRoute):
             for working in router.disjoint(need.source, need.target, 2, self._avoid):
                 self._protect(working)
 
     def _protect(self, working: Route) -> None:
-        given = self._given
+        protections = self._protections
         if may_go_unprotected(self._need) and self._offer(working) <= self._allowed:
             return
         if self._need.one_way or self._is_too_dear(working):
             return
-        barred = given.separation.conflicts([working]).union(self._avoid)
-        rankings = [self._in_order(weights, barred) for weights in given.measures]
+        barred = protections.separation.conflicts([working]).union(self._avoid)
+        rankings = [self._in_order(weights, barred) for weights in protections.measures]
         if (shortest := next(rankings[0], None)) is None:
             return
         self._has_backup = True
@@ -205,9 +205,9 @@ class _Search:
 
     def _partners(self, backup: Route, barred: Collection[str]) -> Iterator[Route]:
         """Two more backups, each of which overlaps those before it as little as it can."""
-        given, weights = self._given, dict(self._given.measures[-1])
+        protections, weights = self._protections, dict(self._protections.measures[-1])
         for _ in range(2):
-            for link in given.separation.conflicts([backup]):
+            for link in protections.separation.conflicts([backup]):
                 weights[link] *= _OVERLAP_PENALTY
             yield (backup := next(self._in_order(weights, barred), backup))
 
@@ -217,27 +217,31 @@ class _Search:
 
     def _offer(self, *routes: Route) -> float:
         """Keep these routes if they are good and cheap. Returns their unavailability, or 1."""
-        given = self._given
-        given.work += 10
+        protections = self._protections
+        protections.work += 10
         if self._is_too_dear(*routes):
             return 1.0
-        masks = tuple(map(given.risks_on, routes))
+        masks = tuple(map(protections.risks_on, routes))
         # Failures are positively associated, so a product is a lower bound (Harris's inequality).
-        down = given.broken(masks[0]) * self._all_broken(masks[1:])
+        down = protections.broken(masks[0]) * self._all_broken(masks[1:])
         if down <= self._allowed:
-            down = given.all_broken(masks)
+            down = protections.all_broken(masks)
         self.least = min(self.least, down)
         option = Option(math.fsum(map(self._cost, routes)), routes)
-        if down <= self._allowed and option not in self.found and given.keeps(self._need, routes):
+        if (
+            down <= self._allowed
+            and option not in self.found
+            and protections.keeps(self._need, routes)
+        ):
             # Of equal costs the first stays first, as it has the shorter working route.
             insort(self.found, option, key=lambda each: each.cost)
             del self.found[self._count :]
         return down
 
     def _all_broken(self, backups: tuple[int, ...]) -> float:
-        broken = self._given.broken
+        broken = self._protections.broken
         if len(backups) != 2:
-            return self._given.all_broken(backups)
+            return self._protections.all_broken(backups)
         one, other = backups  # the commonest case, in closed form
         both = broken(one & other)
         return both + (1 - both) * broken(one & ~other) * broken(other & ~one)

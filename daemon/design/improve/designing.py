@@ -9,7 +9,7 @@ from gmplsd.daemon.design.assessment import Assessment, long_run
 from gmplsd.daemon.design.improve.candidates import with_fibres
 from gmplsd.daemon.design.improve.costs import cost_of
 from gmplsd.daemon.design.improve.draft import Draft, pinned
-from gmplsd.daemon.design.improve.fibres import Fibres, FibreSearch, Wish
+from gmplsd.daemon.design.improve.fibres import Fibres, FibreSearch, Request
 from gmplsd.daemon.design.improve.placing import Placing
 from gmplsd.daemon.design.protections import Protections
 from gmplsd.daemon.scenario.model import Scenario
@@ -39,7 +39,7 @@ class Designer:
     ) -> None:
         self._given, self.budget, self._redesign = scenario, budget, redesign
         self._candidates = {link.id: link for link in candidates}
-        self.protections = Protections(long_run(self._with(scenario, self._candidates)))
+        self.protections = Protections(long_run(self._with_fibres(scenario, self._candidates)))
         self.before = self.best = Assessment(long_run(scenario))
         self._ceiling = math.inf if budget is None else self._rank(self.before)[1] + budget
         self._exclusive: set[str] = set()
@@ -61,8 +61,9 @@ class Designer:
         for _ in range(ROUNDS):
             crowded = len(self.crowded)
             if outcome := self._round(current, late):
-                trial = Assessment(long_run(outcome[0]))
-                if self._learn_from(trial, outcome[1]):
+                changed, expected = outcome
+                trial = Assessment(long_run(changed))
+                if self._learn_from(trial, expected):
                     continue
                 current = trial
                 (short, cost), best = self._rank(current), self._rank(self.best)
@@ -92,21 +93,21 @@ class Designer:
         base, short = self._scenario_of(current), late | {one.id for one in current.wanting}
         movable = [one for one in base.services.connections if one.id not in self.fixed]
         wanting = [one for one in movable if one.id in short]
-        spare = [
+        kept = [
             one
             for one in movable
             if self._redesign and one.id not in short and one.service.has_promise
         ]
-        if not (wanting or spare):
+        if not (wanting or kept):
             return None
-        sets = self._fibre_sets(base, current.layout, wanting, spare)
-        trials = [self._start(self._with(base, fibres), wanting, spare) for fibres in sets]
+        sets = self._fibre_sets(base, current.layout, wanting, kept)
+        trials = [self._start(self._with_fibres(base, fibres), wanting, kept) for fibres in sets]
         # Successive halving: the better half is given as much effort again.
         stages = (len(trials) - 1).bit_length() + 1
         for stage in range(stages):
             trials = sorted(trials, key=self._merit)[: 2 ** (stages - stage - 1)]
             for trial in trials:
-                trial.save(EFFORT // stages // len(trials))
+                trial.reduce_cost(EFFORT // stages // len(trials))
                 trial.serve()  # What has been saved may serve more.
         trial = trials[0]
         trial.finish()
@@ -119,7 +120,7 @@ class Designer:
         return cost > self._ceiling + _ROUNDING, len(trial.unserved), cost
 
     def _fibre_sets(
-        self, base: Scenario, layout: Layout, wanting: list[Connection], spare: list[Connection]
+        self, base: Scenario, layout: Layout, wanting: list[Connection], kept: list[Connection]
     ) -> list[Fibres]:
         """The few sets of new fibres that are worth a full design."""
         links, draft = base.network.links, Draft(base, layout)
@@ -131,28 +132,30 @@ class Designer:
         if not prices:
             return [Fibres()]
         short = {one.id for one in wanting}
-        wishes = [
-            Wish(
+        requests = [
+            Request(
                 one,
                 None if one.id in layout.refused else draft.cost_of(one.id),
                 one.id not in short,
             )
-            for one in (*wanting, *spare)
+            for one in (*wanting, *kept)
         ]
         left = self._ceiling - self._cost(base, layout)
-        sets = FibreSearch(self.protections, links.keys() - self.crowded, prices, wishes).best(left)
-        sets = sets[: min(max(_PLACINGS // len(wishes), 1), _MOST_SETS)]
+        sets = FibreSearch(self.protections, links.keys() - self.crowded, prices, requests).best(
+            left
+        )
+        sets = sets[: min(max(_PLACINGS // len(requests), 1), _MOST_SETS)]
         return list(dict.fromkeys([*sets, Fibres()] if left < math.inf else sets))
 
     def _start(
-        self, scenario: Scenario, wanting: list[Connection], spare: list[Connection]
+        self, scenario: Scenario, wanting: list[Connection], kept: list[Connection]
     ) -> Placing:
         # With the new fibres, some that were refused are served as they asked to be.
         layout = resume(scenario, Layout(promised=True)).provision_all()
         asking = [one for one in wanting if one.service.has_promise or one.id in layout.refused]
         ceiling = self._ceiling - self._fibre_cost(scenario)
         trial = Placing(Draft(scenario, layout), self.protections, asking, self._exclusive, ceiling)
-        trial.kept |= {one.id: one for one in spare}
+        trial.kept |= {one.id: one for one in kept}
         trial.serve()
         return trial
 
@@ -162,7 +165,7 @@ class Designer:
         used.update(
             link for one in layout.groups.values() for path in one.backups for link in path.route
         )
-        return self._with(
+        return self._with_fibres(
             replace(pinned(draft.scenario, layout), network=self._given.network), used
         )
 
@@ -172,7 +175,7 @@ class Designer:
         network = replace(network, failures=given.network.failures)
         return pinned(replace(design.scenario, network=network, events=given.events), design.layout)
 
-    def _with(self, scenario: Scenario, fibres: Iterable[str]) -> Scenario:
+    def _with_fibres(self, scenario: Scenario, fibres: Iterable[str]) -> Scenario:
         chosen = set(fibres)
         links = (link for name, link in self._candidates.items() if name in chosen)
         return replace(scenario, network=with_fibres(scenario.network, links))

@@ -29,13 +29,13 @@ _EXCHANGES = (
 )  # fmt: skip
 """How many fibres go and how many come, the smaller neighbourhoods first."""
 _TRIED = 40  # candidates, for each fibre that is added
-_JUDGES = 6  # unmet needs by which they are ranked
-_USEFUL = 0.3
+_SAMPLED = 6  # unmet needs by which they are ranked
+_USEFUL = 0.3  # of the best gain, that a fibre must bring to be added
 _SHARED = 0.6  # of their cost, that sharing may leave the channels
 _FEW_NEEDS = 30  # With more, a set of fibres is scored by the options that are known already.
 
 
-class Wish(NamedTuple):
+class Request(NamedTuple):
     """A connection to be served, and what its channels cost now; None if it was refused."""
 
     connection: Connection
@@ -72,13 +72,13 @@ class FibreSearch:
         protections: Protections,
         links: Collection[str],
         prices: Mapping[str, float],
-        wishes: Iterable[Wish],
+        requests: Iterable[Request],
     ) -> None:
         self._protections, self._links, self._prices = protections, frozenset(links), prices
         self._by_price = sorted(prices, key=prices.__getitem__)
         self._routes = lru_cache(maxsize=4)(lambda fibres: protections.over(self._links | fibres))
         needs: dict[Connection, _Need] = {}
-        for connection, present, is_kept in wishes:
+        for connection, present, is_kept in requests:
             asked = need_of(connection)
             if not is_kept or protections.search(asked, self._routes(Fibres())).cheapest:
                 needs.setdefault(asked, _Need(asked)).present.append(present)
@@ -125,10 +125,10 @@ class FibreSearch:
 
     def _needs_backup(self, need: _Need) -> bool:
         """Whether no fibre can make a working route alone good enough."""
-        asked, given = need.asked, self._protections
+        asked, protections = need.asked, self._protections
         everywhere = self._routes(Fibres(self._prices))
-        route = next(everywhere.in_order(asked.source, asked.target, given.measures[-1]))
-        is_exposed = given.broken(given.risks_on(route)) > allowed_of(asked)
+        route = next(everywhere.in_order(asked.source, asked.target, protections.measures[-1]))
+        is_exposed = protections.broken(protections.risks_on(route)) > allowed_of(asked)
         return is_exposed or not may_go_unprotected(asked)
 
     def _find_cuts(self, needs: Sequence[_Need]) -> None:
@@ -145,18 +145,16 @@ class FibreSearch:
         """These and more, each the one that brings the unmet needs nearest for its price."""
         unmet = self._needs
         while unmet := [need for need in unmet if not self._is_met(need, fibres)]:
-            judges = unmet[:: math.ceil(len(unmet) / _JUDGES)]
-            before, nearest = (
-                self._shortfall(judges, fibres),
-                self._nearest(judges[0].asked, fibres),
-            )
-            gains = {one: before - self._shortfall(judges, fibres | {one}) for one in nearest}
+            sampled = unmet[:: math.ceil(len(unmet) / _SAMPLED)]
+            before = self._shortfall(sampled, fibres)
+            nearest = self._nearest(sampled[0].asked, fibres)
+            gains = {one: before - self._shortfall(sampled, fibres | {one}) for one in nearest}
             if (most := max(gains.values(), default=0)) > 0:
                 # Short fibres that each help a little would add up to more than one that suffices.
                 useful = (one for one, gain in gains.items() if gain >= _USEFUL * most)
                 fibres |= {min(useful, key=lambda one: self._prices[one] / gains[one])}
             else:  # No fibre helps by itself.
-                fibres |= next(iter(judges[0].enough))
+                fibres |= next(iter(sampled[0].enough))
         return fibres
 
     def _shortfall(self, needs: Sequence[_Need], fibres: Fibres) -> float:

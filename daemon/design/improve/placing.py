@@ -23,11 +23,11 @@ from gmplsd.topology.routing import GroupRoutes, NoRoute
 from gmplsd.topology.services import Connection
 
 OPTIONS = 10  # sets of routes, for each connection
-_DETOURS = 6  # times that it looks for others, clear of one more crowded link
+_RETRIES = 6  # times that it looks for others, clear of one more crowded link
 _HANDFULS = 1, 2, 2, 3, 4  # their sizes, drawn with equal odds
 _TRIES = 20  # handfuls, for each connection
 _FEWEST_TRIES = 120
-_NOISE = 0.6
+_NOISE = 0.6  # the chance that the first of a handful takes an option at random
 _LEAST_SAVING = 1e-6
 
 _Routes = tuple[Route, ...]
@@ -89,7 +89,7 @@ class Placing:
                 if self._move([connection], max(ceiling, self.draft.cost)):
                     self.kept[connection.id] = connection
 
-    def save(self, effort: int) -> None:
+    def reduce_cost(self, effort: int) -> None:
         """Go on looking for savings, until so many more options have been lit or judged."""
         start = self._effort
         with phase("Looking for savings", effort) as progress:
@@ -165,7 +165,7 @@ class Placing:
             [*((one, None) for one in original), *stretched, *self._lit(connection, options)]
         )
         avoid: list[str] = []
-        while found is None and options and len(avoid) < _DETOURS:
+        while found is None and options and len(avoid) < _RETRIES:
             if self._dedicated(connection, options[0]):
                 return None  # It is not for want of wavelengths.
             avoid.append(draft.fullest(link for route in options[0] for link in route))

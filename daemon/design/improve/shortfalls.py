@@ -34,7 +34,7 @@ def shortfalls(designer: Designer, design: Assessment, drill: DrillResult) -> tu
 
 
 class _Reasons:
-    """The judge of what could be done, were every candidate laid."""
+    """The reasons why needs are not met, found with every candidate laid."""
 
     def __init__(self, designer: Designer, design: Assessment) -> None:
         self._designer, self._protections = designer, designer.protections

@@ -42,7 +42,7 @@ class _DamagedError(Exception):
 
 
 class CaptureFile:
-    """Iterate over it for its frames. `names` and `warnings` fill as it is read."""
+    """A capture file, as an iterable of frames. `names` and `warnings` fill as it is read."""
 
     def __init__(self, path: Path) -> None:
         self.path = path

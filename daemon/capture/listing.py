@@ -23,7 +23,7 @@ def listing(messages: Iterable[Captured]) -> Iterator[str]:
 
 
 def ladder(messages: Iterable[Captured]) -> Iterator[str]:
-    """Time runs down the page. `messages` is read twice: the rails must be known first."""
+    """The lines of a ladder diagram. `messages` is read twice: the rails must be known first."""
     rails: dict[str, int] = {}
     clock = len("seconds")
     for each in messages:

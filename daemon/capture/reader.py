@@ -52,10 +52,8 @@ class Captured:
         """Everything, as JSON data."""
         kind, contents = None, {"objects": list[Any]()}
         if self.message:
-            kind, contents = (
-                self.message.type.name,
-                {"objects": [*map(describe, self.message.objects)]},
-            )
+            kind = self.message.type.name
+            contents = {"objects": [*map(describe, self.message.objects)]}
         elif self.routing:
             kind, contents = self.routing.body.TYPE.name, describe_packet(self.routing)
         return {

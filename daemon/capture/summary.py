@@ -28,8 +28,11 @@ _ERRORS = {
     objects.SHARED_UNAVAILABLE: "shared resources unavailable",
     objects.SHARED_AVAILABLE: "shared resources available",
 }
-_RFC_NAMES = {"ProtectionObject": "PROTECTION", "InterfaceRsvpHop": "IF_ID_RSVP_HOP"}
-_RFC_NAMES |= {"InterfaceErrorSpec": "IF_ID_ERROR_SPEC"}
+_RFC_NAMES = {
+    "ProtectionObject": "PROTECTION",
+    "InterfaceRsvpHop": "IF_ID_RSVP_HOP",
+    "InterfaceErrorSpec": "IF_ID_ERROR_SPEC",
+}
 # Classes that MPLS routers send, in C-Types that the codec keeps opaque.
 _CLASSES = {
     1: "SESSION",
@@ -37,8 +40,10 @@ _CLASSES = {
     11: "SENDER_TEMPLATE",
     13: "ADSPEC",
     15: "RESV_CONFIRM",
+    16: "LABEL",
+    19: "LABEL_REQUEST",
+    207: "SESSION_ATTRIBUTE",
 }
-_CLASSES |= {16: "LABEL", 19: "LABEL_REQUEST", 207: "SESSION_ATTRIBUTE"}
 
 
 def summarise(message: Message) -> str:

@@ -18,7 +18,7 @@ _LAST_TICK = 2**64 - 1
 
 
 class PcapWriter:
-    """Call it with each message. `names` gives Wireshark and `gmplsd decode` the nodes' names."""
+    """A pcapng writer, called with each message. It records the nodes' `names` by address."""
 
     def __init__(self, file: BinaryIO, names: Mapping[int, str] | None = None) -> None:
         self._file = file

@@ -70,7 +70,7 @@ class Adjacency:
         self.send(Hello(self._timers.hello // SECOND, self._timers.dead_interval // SECOND, heard))
 
     def on_hello(self, router: int, hello: Hello) -> None:
-        """§10.5"""
+        """Receive a Hello (§10.5)."""
         ours = self._timers.hello // SECOND, self._timers.dead_interval // SECOND
         if (hello.interval, hello.dead) != ours:
             cause = "its Hello and dead intervals are {} s and {} s, and ours {} s and {} s"
@@ -104,13 +104,13 @@ class Adjacency:
     # The exchange of databases
 
     def start_exchange(self) -> None:
-        """Begin it, or after an error begin again."""
+        """Begin the exchange of databases, or after an error begin it again."""
         self._enter(State.EXSTART)
         self._master, self._sequence = True, (self._sequence + 1) % _SEQUENCES
         self._describe(Description(self._sequence, init=True, more=True, master=True))
 
     def on_description(self, description: Description) -> None:
-        """§10.6"""
+        """Receive a Database Description (§10.6)."""
         if self.state is State.DOWN:
             return
         if self.state > State.EXSTART and description == self._received:
@@ -134,7 +134,7 @@ class Adjacency:
             self._enter(State.LOADING)
 
     def on_request(self, request: packets.Request) -> None:
-        """§10.7"""
+        """Receive a Link State Request (§10.7)."""
         if all(key in self._database for key in request.keys):
             self.send_back(request.keys)
         else:

@@ -8,7 +8,7 @@ from gmplsd.protocol.signalling.context import Context
 from gmplsd.topology.timing import SECOND
 
 MAX_FOREIGN_LSAS = 1_000
-"""Of all routers that are not emulated, together. A further one is not taken."""
+"""The LSAs held of all routers that are not emulated, together. A further one is not taken."""
 
 
 @dataclass(slots=True)

@@ -36,7 +36,7 @@ class Flooder:
         source.acknowledge(acknowledged)
 
     def on_acknowledgement(self, source: Adjacency, acknowledgement: Acknowledgement) -> None:
-        """§13.7"""
+        """Take acknowledged LSAs off a neighbour's retransmission list (§13.7)."""
         for header in acknowledgement.headers:
             key = header.key
             if key in source.unacknowledged and not header.compare(self._database.header(key)):

@@ -23,7 +23,7 @@ class _Own:
 
 
 class Originator:
-    """The keeper of a router's own LSAs. `describe` gives each one's body, or None for none."""
+    """The originator of a router's LSAs. `describe` gives each one's body, or None to flush it."""
 
     def __init__(
         self,

@@ -21,7 +21,7 @@ from gmplsd.topology.spectrum import Wavelengths, grid, set_of
 
 
 class Reader:
-    """The keeper of a node's view. A link counts as whole only if both its ends advertise it.
+    """A reader of LSAs into a node's view. A link is whole only if both its ends advertise it.
 
     A router's LSAs count only while the router-LSAs show a way to it.
     """
@@ -64,11 +64,8 @@ class Reader:
         instance, domain = te_instance(key), self._domain
         if not instance or key not in domain.lsa_keys or key.router == self._context.address:
             return False
-        node, link, links = (
-            domain.nodes[key.router],
-            domain.links[instance].id,
-            self._context.view.links,
-        )
+        node, link = domain.nodes[key.router], domain.links[instance].id
+        links = self._context.view.links
         said = self._contents(key) if key.router in self.reachable else None
         links.apply(News(0, node, link, failed=not isinstance(said, TeLink)))
         if isinstance(said, TeLink):

@@ -85,10 +85,8 @@ class OspfRouter:
             raise DecodeError("it is no OSPF neighbour")
         if packet.area or packet.authentication:
             raise DecodeError("we are in area 0.0.0.0, with no authentication")
-        if (
-            source in self._context.domain.network.externals
-            and packet.router in self._context.domain.emulated
-        ):
+        domain = self._context.domain
+        if source in domain.network.externals and packet.router in domain.emulated:
             raise DecodeError(f"its router ID, {dotted(packet.router)}, is an emulated node's")
         if self._started:
             self._wake()
@@ -235,10 +233,8 @@ class OspfRouter:
 
     def _may_originate(self) -> bool:
         if self._silent_until is not None and self._context.now < self._silent_until:
-            emulated, adjacencies = (
-                self._context.domain.network.emulated,
-                self._adjacencies.values(),
-            )
+            emulated = self._context.domain.network.emulated
+            adjacencies = self._adjacencies.values()
             if any(each.state is not State.FULL for each in adjacencies if each.peer in emulated):
                 return False
         self._silent_until = None

@@ -94,9 +94,8 @@ def limit_bars_next_backup(exposure: Exposure, phases: Phases) -> bool:
 def shortage_chance(inputs: ModelInputs, exposure: Exposure, members: int) -> float:
     """A bound on the chance that a request finds fewer backups to try than it may."""
     shared = union(exposure.backups) | exposure.rivals
-    if not any(exposure.backups) and len(exposure.backups) - (members - 1) >= most_attempts(
-        exposure
-    ):
+    left_by_others = len(exposure.backups) - (members - 1)
+    if not any(exposure.backups) and left_by_others >= most_attempts(exposure):
         return 0.0
     if exposure.rivals & exposure.working:
         return 1.0
@@ -110,7 +109,7 @@ def with_failed_recoveries(
     shortage: float,
     floor: Outages,
 ) -> Outages:
-    """A failed recovery leaves the connection dark until its working path is repaired.
+    """The outages of a connection whose recovery can fail, which leaves it dark until a repair.
 
     That holds for an outage during which nothing else happens; the rest make the range. `floor`
     is the connection with backups of its own and attempts that always succeed.

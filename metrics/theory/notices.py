@@ -26,8 +26,7 @@ def repair_notices(network: Network, route: Route, timing: Timing) -> Iterator[i
 def notices_by_risk(inputs: ModelInputs, route: Route) -> dict[int, int]:
     """For each risk of a route, the time from its failure until the ingress acts."""
     found: dict[int, int] = {}
-    for link, time in zip(
-        route, failure_notices(inputs.network, route, inputs.timing), strict=True
-    ):
+    notices = failure_notices(inputs.network, route, inputs.timing)
+    for link, time in zip(route, notices, strict=True):
         found = dict.fromkeys(bits(inputs.risks.on([link])), time) | found
     return found

@@ -112,10 +112,9 @@ class Switching:
             return ZERO
         recovered = 1 - outages.blocked.value / fresh.value
         if not self.exposure.policy.revertive:
-            backup = self.risks.rate(self.exposure.backups[0]) + self.risks.rate(
-                self.exposure.preemptors
-            )
-            return Bounded.between(recovered * self.rate / (self.rate + backup), 0, 1)
+            rate = self.risks.rate
+            displaced = rate(self.exposure.backups[0]) + rate(self.exposure.preemptors)
+            return Bounded.between(recovered * self.rate / (self.rate + displaced), 0, 1)
         surest = min((1 - each.failure for each in self.outcomes.values()), default=0.0)
         shared = self.exposure.working & (self.exposure.rivals | union(self.exposure.backups))
         low = 0.0 if shared else self.quiet**2 * surest
@@ -180,11 +179,8 @@ class Switching:
         if not self.scheme.counts_requests:
             return None
         slack = fresh.high * self.overlap
-        made, blocked, on_backup = (
-            fresh,
-            outages.blocked.widened(outages.blocked.low * self.overlap, slack),
-            repeated,
-        )
+        made, on_backup = fresh, repeated
+        blocked = outages.blocked.widened(outages.blocked.low * self.overlap, slack)
         if self.inputs.network.failures.repeat:
             made = Bounded.exactly(self.rate)
             blocked += outages.down * self.rate

@@ -6,7 +6,7 @@ from gmplsd.metrics.theory.risks import Risks
 
 
 def upper_bound(risks: Risks, exposure: Exposure) -> float:
-    """The chance that it is threatened, less that of two failures in which its own came first.
+    """A bound on unavailability: the chance of a threat, less that of two failures, its own first.
 
     It is lit if its own path failed first, an equal rival's second, and nothing else meanwhile.
     """

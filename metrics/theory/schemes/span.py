@@ -157,9 +157,8 @@ class SpanRules(ScalarRules[SpanHolding]):
             self.bundles[each].members for each in fresh if available[each] < sizes[each]
         )
         if all(room >= sizes[bundle] for bundle, room in self._room(sizes, active).items()):
-            return tuple(
-                Restored(each, size, size, size) for each, size in sizes.items()
-            ), interrupted
+            in_full = (Restored(each, size, size, size) for each, size in sizes.items())
+            return tuple(in_full), interrupted
 
         room = self._room({entry.bundle: entry.least for entry in kept}, active)
         most = {bundle: min(sizes[bundle], room[bundle]) for bundle in active}
@@ -168,9 +167,8 @@ class SpanRules(ScalarRules[SpanHolding]):
             each.bundle: max(each.least, min(most[each.bundle], room[each.bundle])) for each in kept
         }
         fair = self._share({entry.bundle: entry.fair for entry in kept})
-        return tuple(
-            Restored(each, least[each], most[each], fair[each]) for each in active
-        ), interrupted
+        in_part = (Restored(each, least[each], most[each], fair[each]) for each in active)
+        return tuple(in_part), interrupted
 
     def _free(self, taken: Mapping[int, int]) -> dict[str, int]:
         """The spare left on the links of these bundles' detours."""

@@ -71,7 +71,10 @@ class Cut:
     @cached_property
     def latest(self) -> dict[str, int]:
         """The longest recovery time of each connection that has a bound, and starts in time."""
-        if self._is_spoilt(claim.bounded for claim in self._all) or self._copies_may_queue():
+        if (
+            self._has_uncounted_work(claim.bounded for claim in self._all)
+            or self._copies_may_queue()
+        ):
             return {}
         work, ends = self._heaviest
         return {
@@ -117,9 +120,9 @@ class Cut:
 
     @cached_property
     def _queues_behind_unknown(self) -> bool:
-        return self._is_spoilt(not claim.may_reroute for claim in self._all)
+        return self._has_uncounted_work(not claim.may_reroute for claim in self._all)
 
-    def _is_spoilt(self, known: Iterable[bool]) -> bool:
+    def _has_uncounted_work(self, known: Iterable[bool]) -> bool:
         """Whether work that cannot be counted may stand in a queue before anyone's."""
         given = self._conditions
         return given.floods_in_queues or (given.equipment.has_queues and not all(known))

@@ -21,7 +21,7 @@ class Standby(NamedTuple):
 
 
 class Exposed:
-    """What a cut of each link would strike."""
+    """An index of a layout by link, which gives what a cut would strike."""
 
     def __init__(self, network: Network, layout: Layout) -> None:
         self.network = network

@@ -9,7 +9,7 @@ from gmplsd.metrics.theory.steps import Station, Step
 
 
 class Schedule:
-    """When each step `ends`, and the `waiting` at each node. One that is given up has no end."""
+    """A schedule: when each step `ends`, unless it is given up, and the `waiting` by node."""
 
     def __init__(self, steps: Sequence[Step]) -> None:
         self.ends: dict[Step, int] = {}

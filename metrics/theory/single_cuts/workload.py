@@ -66,7 +66,7 @@ class Workload:
             backup, losers = _choose(claim, holders)
             if backup is None:
                 continue
-            notices = [self._notice[displaced_by.get(claim, claim)], *self._bad_news(claim)]
+            notices = [self._notice[displaced_by.get(claim, claim)], *self._backup_failures(claim)]
             notice = max(notices, key=lambda step: step.earliest)
             lit = False
             for loser in losers:
@@ -105,15 +105,15 @@ class Workload:
                 start = self._recover(claim, notice, checks, backup, clears, clears)
                 start.also_after = (
                     *map(self._notice.__getitem__, claim.rivals),
-                    *self._bad_news(claim),
+                    *self._backup_failures(claim),
                 )
             if not claim.is_plain:
-                self._add_vain_tries(claim)
+                self._add_failed_tries(claim)
                 for step in self.steps[first:]:
                     step.release = 0
         return self
 
-    def _add_vain_tries(self, claim: Claim) -> None:
+    def _add_failed_tries(self, claim: Claim) -> None:
         """A backup changes hands once for each rank. A broken one is then given up too."""
         party = [claim, *claim.rivals]
         if claim is not min(party, key=lambda one: (_priority(one), one.connection.id)):
@@ -122,7 +122,7 @@ class Workload:
         for backup in [*claim.whole * (ranks - 1), *claim.broken * (ranks + 1)]:
             self._move(claim, self.steps.pause(None, claim.stretch.head, 0), backup, True, True)
 
-    def _bad_news(self, claim: Claim) -> list[Step]:
+    def _backup_failures(self, claim: Claim) -> list[Step]:
         """The reports that its backups are broken."""
         head = claim.stretch.head
         return [step for one in claim.broken for step in self._backup_notice[head, one.route]]

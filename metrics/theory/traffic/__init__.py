@@ -21,7 +21,8 @@ def predict_traffic(
     """Add the set-up blocking of each class, if a model covers all the traffic."""
     if routed_by_plugin(services.routing):
         forecast.notes.append(SETUP_BY_PLUGIN)
-    if routed_by_plugin(services.routing) or not _is_modelled(inputs, services, equipment):
+        return
+    if not _is_modelled(inputs, services, equipment):
         return
     blocking = one_link_blocking(inputs, services, equipment)
     if blocking is None and ASSIGNMENT.find(services.routing.assignment).built_in:

@@ -50,7 +50,7 @@ class Hops(NamedTuple):
 
 
 class FixedPoint:
-    """Demands of so many `erlangs`, on links of so many `slots` that are `down` for a share."""
+    """The equations for demands of `erlangs`, on links of `slots` that are `down` at times."""
 
     def __init__(
         self,

@@ -25,7 +25,7 @@ _NEVER_SERVED = Bounded.exactly(1)
 def one_link_blocking(
     inputs: ModelInputs, services: Services, equipment: Equipment
 ) -> Blocking | None:
-    """None unless every flow is unprotected and between a bridge's ends, and each chain small."""
+    """The blocking, if every flow is unprotected, between a bridge's ends and of a small chain."""
     network = inputs.network
     if any(flow.traits.protected for flow in services.traffic):
         return None

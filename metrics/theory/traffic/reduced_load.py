@@ -43,7 +43,7 @@ class _Demand(NamedTuple):
 
 
 def approximate_blocking(inputs: ModelInputs, services: Services) -> Blocking | None:
-    """None if the problem is too large, or does not settle."""
+    """The approximate blocking; None if the problem is too large, or does not settle."""
     network, flows = inputs.network, services.traffic
     pairs = dict.fromkeys(pair for flow in flows for pair in flow.pairs)
     if len(pairs) > MOST_PAIRS:

@@ -97,7 +97,7 @@ class Routing:
     algorithm: str = "exact"
     disjoint: Literal["link", "node", "srlg", "node+srlg"] = "srlg"
     assignment: str = "first-fit"
-    candidates: int = 3  # shortest routes that an ingress tries for dynamic traffic
+    candidates: int = 3  # best routes that an ingress tries for dynamic traffic
     backup_order: str = "planned"
     protocol: Literal["ideal", "ospf-te"] = "ideal"
     # OSPF's timers (RFC 2328 appendices B and C.3)

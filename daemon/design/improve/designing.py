@@ -141,10 +141,8 @@ class Designer:
             for one in (*wanting, *kept)
         ]
         left = self._ceiling - self._cost(base, layout)
-        sets = FibreSearch(self.protections, links.keys() - self.crowded, prices, requests).best(
-            left
-        )
-        sets = sets[: min(max(_PLACINGS // len(requests), 1), _MOST_SETS)]
+        search = FibreSearch(self.protections, links.keys() - self.crowded, prices, requests)
+        sets = search.best(left)[: min(max(_PLACINGS // len(requests), 1), _MOST_SETS)]
         return list(dict.fromkeys([*sets, Fibres()] if left < math.inf else sets))
 
     def _start(

@@ -4,9 +4,7 @@ from typing import Annotated
 
 import typer
 
-from gmplsd.daemon.cli.ctl import Url
-from gmplsd.daemon.cli.options import option
-from gmplsd.daemon.cli.serve import TokenFile
+from gmplsd.daemon.cli.options import TokenFile, Url, option
 from gmplsd.daemon.console.signals import stopping_on_signals
 from gmplsd.daemon.http import DEFAULT_URL
 

@@ -8,10 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from gmplsd.daemon.cli import ctl_output as printing
-from gmplsd.daemon.cli.options import option, parse
-from gmplsd.daemon.cli.output import AsJson, print_json
-from gmplsd.daemon.cli.predict import Shown, enforce, print_report
-from gmplsd.daemon.cli.serve import TokenFile
+from gmplsd.daemon.cli.options import AsJson, Shown, TokenFile, Url, option, parse
+from gmplsd.daemon.cli.output import enforce, print_json, print_report
 from gmplsd.daemon.console.signals import until_interrupted
 from gmplsd.daemon.console.streams import say
 from gmplsd.daemon.http import DEFAULT_URL, segment
@@ -21,8 +19,6 @@ from gmplsd.topology.progress import phase
 
 if TYPE_CHECKING:
     from gmplsd.daemon.http.client import Client
-
-Url = Annotated[str, typer.Option("--url", metavar="URL", envvar="GMPLSD_URL", help="The daemon.")]
 
 _Id = Annotated[str, typer.Argument(metavar="ID", help="A connection.")]
 _Node = Annotated[str, typer.Argument(metavar="NODE")]

@@ -14,7 +14,7 @@ from typing import IO, TYPE_CHECKING, Annotated
 
 import typer
 
-from gmplsd.daemon.cli.output import AsJson
+from gmplsd.daemon.cli.options import AsJson
 from gmplsd.topology.progress import phase
 
 if TYPE_CHECKING:

@@ -6,9 +6,8 @@ from typing import Annotated
 import typer
 
 import gmplsd
-from gmplsd.daemon.cli.options import naming_flags, option
-from gmplsd.daemon.cli.output import AsJson, picture_kind, print_json, show, warn
-from gmplsd.daemon.cli.predict import ScenarioFile
+from gmplsd.daemon.cli.options import AsJson, ScenarioFile, naming_flags, option
+from gmplsd.daemon.cli.output import picture_kind, print_json, show, warn
 from gmplsd.daemon.console.signals import INTERRUPTED
 from gmplsd.daemon.console.streams import console
 from gmplsd.topology.outputs import Output

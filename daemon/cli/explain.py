@@ -6,9 +6,8 @@ from typing import Annotated
 import typer
 
 import gmplsd
-from gmplsd.daemon.cli.options import option
-from gmplsd.daemon.cli.output import AsJson, picture_kind, print_json, show
-from gmplsd.daemon.cli.predict import ScenarioFile
+from gmplsd.daemon.cli.options import AsJson, ScenarioFile, option
+from gmplsd.daemon.cli.output import picture_kind, print_json, show
 from gmplsd.topology.outputs import Output
 from gmplsd.topology.progress import phase
 

@@ -1,9 +1,10 @@
-"""The flags of commands, and their names in errors."""
+"""The arguments and flags that commands share, and the naming of flags in errors."""
 
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
 
 import typer
 
@@ -15,6 +16,25 @@ _Parsed = TypeVar("_Parsed")
 def option(metavar: str, text: str, **limits: Any) -> Any:
     """A flag that takes a value, and whose help says what happens without it."""
     return typer.Option(metavar=metavar, help=text, show_default=False, **limits)
+
+
+ScenarioFile = Annotated[
+    str,
+    typer.Argument(
+        metavar="SCENARIO",
+        help="A scenario file, or `demo`. A topology file or a name such as sndlib/nobel-us "
+        "gets a default demand.",
+    ),
+]
+Shown = Annotated[
+    int, typer.Option("--connections", metavar="N", min=0, help="List the N worst connections.")
+]
+TokenFile = Annotated[
+    Path | None, option("FILE", "Holds the token. The default is the variable GMPLSD_TOKEN.")
+]
+Url = Annotated[str, typer.Option("--url", metavar="URL", envvar="GMPLSD_URL", help="The daemon.")]
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 
 
 def parse(flag: str, text: str | None, reader: Callable[[str], _Parsed]) -> _Parsed | None:

@@ -3,18 +3,17 @@
 import json
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Literal
 
 import typer
 
-from gmplsd.daemon.console.streams import console
+from gmplsd.daemon.console.streams import console, say
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.progress import phase
 
 if TYPE_CHECKING:
     from gmplsd.metrics.report.blocks import Block
-
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+    from gmplsd.metrics.report.result import Report
 
 
 def show(blocks: "Iterable[Block]") -> None:
@@ -36,6 +35,24 @@ def print_json(document: object) -> None:
     with phase("Formatting"):
         text = json.dumps(document, indent=2, allow_nan=False)
     print(text, flush=True)
+
+
+def print_report(report: "Report", shown: int, as_json: bool) -> None:
+    """Print a report on standard output."""
+    if as_json:
+        print_json(report.to_dict())
+    else:
+        from gmplsd.metrics.report.text import report_blocks
+
+        show(report_blocks(report, shown))
+
+
+def enforce(report: "Report") -> None:
+    """Exit with 1, and say why, if anything in a report is amiss."""
+    if problems := report.failures():
+        for problem in problems:
+            say(problem)
+        raise typer.Exit(1)
 
 
 def picture_kind(path: Path) -> Literal["svg", "png", "pdf"]:

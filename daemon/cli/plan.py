@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from gmplsd.daemon.cli.options import parse
-from gmplsd.daemon.cli.output import AsJson, print_json, show, warn
+from gmplsd.daemon.cli.options import AsJson, parse
+from gmplsd.daemon.cli.output import print_json, show, warn
 from gmplsd.metrics.report.blocks import Block, Table
 from gmplsd.metrics.report.formatting import as_promised, availability, down_time, number
 from gmplsd.topology.errors import InputError, unknown

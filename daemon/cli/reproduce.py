@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from gmplsd.daemon.cli.options import option, parse
-from gmplsd.daemon.cli.output import AsJson, print_json, show
+from gmplsd.daemon.cli.options import AsJson, option, parse
+from gmplsd.daemon.cli.output import print_json, show
 from gmplsd.daemon.console.streams import console
 from gmplsd.daemon.experiments import MOST_JOBS
 from gmplsd.metrics.report.formats import FORMATS, parse_formats

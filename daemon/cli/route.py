@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gmplsd.daemon.cli.output import AsJson, print_json, show, warn
+from gmplsd.daemon.cli.options import AsJson
+from gmplsd.daemon.cli.output import print_json, show, warn
 from gmplsd.metrics.report.blocks import Table, Text
 from gmplsd.metrics.report.formatting import PROMISED, as_promised, availability, down_time
 from gmplsd.topology.errors import InputError

@@ -6,9 +6,8 @@ from typing import Annotated
 import typer
 
 import gmplsd
-from gmplsd.daemon.cli.options import naming_flags, option, parse
-from gmplsd.daemon.cli.output import AsJson
-from gmplsd.daemon.cli.predict import ScenarioFile, Shown, enforce, print_report
+from gmplsd.daemon.cli.options import AsJson, ScenarioFile, Shown, naming_flags, option, parse
+from gmplsd.daemon.cli.output import enforce, print_report
 from gmplsd.daemon.console.signals import INTERRUPTED
 from gmplsd.daemon.console.streams import say
 from gmplsd.daemon.experiments import MOST_JOBS

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from gmplsd.daemon.cli import demo
-from gmplsd.daemon.cli.options import option, parse
+from gmplsd.daemon.cli.options import TokenFile, option, parse
 from gmplsd.daemon.console.progress import Display
 from gmplsd.daemon.console.signals import stopping_on_signals
 from gmplsd.daemon.http import DEFAULT_ADDRESS
@@ -19,10 +19,6 @@ if TYPE_CHECKING:
     from gmplsd.daemon.scenario import Scenario
 
 _SWITCH_SECONDS = 0.0002
-
-TokenFile = Annotated[
-    Path | None, option("FILE", "Holds the token. The default is the variable GMPLSD_TOKEN.")
-]
 
 
 class Transport(StrEnum):

@@ -7,7 +7,8 @@ from typing import Annotated, Any, NamedTuple, TypeVar
 import typer
 
 import gmplsd
-from gmplsd.daemon.cli.output import AsJson, print_json, show
+from gmplsd.daemon.cli.options import AsJson
+from gmplsd.daemon.cli.output import print_json, show
 from gmplsd.metrics.report.blocks import Table
 from gmplsd.metrics.report.formatting import as_promised, duration
 from gmplsd.metrics.theory import fawaz, lee, sizing

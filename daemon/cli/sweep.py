@@ -8,8 +8,8 @@ from typing import Annotated
 import typer
 
 import gmplsd
-from gmplsd.daemon.cli.options import naming_flags, option, parse
-from gmplsd.daemon.cli.output import AsJson, print_json, show
+from gmplsd.daemon.cli.options import AsJson, naming_flags, option, parse
+from gmplsd.daemon.cli.output import print_json, show
 from gmplsd.daemon.console.signals import INTERRUPTED
 from gmplsd.daemon.console.streams import say
 from gmplsd.daemon.experiments import MOST_JOBS

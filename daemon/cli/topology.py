@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from gmplsd.daemon.cli.options import option, parse
-from gmplsd.daemon.cli.output import AsJson, picture_kind, print_json, show
+from gmplsd.daemon.cli.options import AsJson, option, parse
+from gmplsd.daemon.cli.output import picture_kind, print_json, show
 from gmplsd.daemon.console.streams import console
 from gmplsd.topology.errors import InputError
 from gmplsd.topology.outputs import Output

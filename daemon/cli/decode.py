@@ -14,7 +14,7 @@ from typing import IO, TYPE_CHECKING, Annotated
 
 import typer
 
-from gmplsd.daemon.cli.options import AsJson
+from gmplsd.daemon.cli.options import AsJson, option
 from gmplsd.topology.progress import phase
 
 if TYPE_CHECKING:
@@ -26,8 +26,7 @@ _SPOOLED_BYTES = 1 << 22
 def command(
     capture: Annotated[Path, typer.Argument(help="A pcap or pcapng file, gzipped or not.")],
     connection: Annotated[
-        str | None,
-        typer.Option(metavar="ID", help="Show only this connection's messages, as a ladder."),
+        str | None, option("ID", "Show only this connection's messages, as a ladder.")
     ] = None,
     ladder: Annotated[bool, typer.Option("--ladder", help="Show a ladder, not a list.")] = False,
     as_json: AsJson = False,

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from gmplsd.daemon.cli.options import AsJson, parse
+from gmplsd.daemon.cli.options import AsJson, option, parse
 from gmplsd.daemon.cli.output import print_json, show, warn
 from gmplsd.metrics.report.blocks import Block, Table
 from gmplsd.metrics.report.formatting import as_promised, availability, down_time, number
@@ -24,25 +24,20 @@ def command(
     ],
     method: Annotated[
         str | None,
-        typer.Option(
-            metavar="sca|sfpp",
-            help="sca: the cheapest spare that restores every single cut. "
+        option(
+            "sca|sfpp",
+            "sca: the cheapest spare that restores every single cut. "
             "sfpp: the least loss to double cuts within a budget. [default: sca]",
         ),
     ] = None,
     routes: Annotated[
-        str | None,
-        typer.Option(metavar="K|all", help="Each span's K shortest detours. [default: 5]"),
+        str | None, option("K|all", "Each span's K shortest detours. [default: 5]")
     ] = None,
     budget: Annotated[
-        str | None,
-        typer.Option(
-            metavar="B", help="The most km × spare units; implies sfpp. [default: sca's cost]"
-        ),
+        str | None, option("B", "The most km × spare units; implies sfpp. [default: sca's cost]")
     ] = None,
     time_limit: Annotated[
-        str | None,
-        typer.Option(metavar="D", help="Then give the best plan found. [default: 1min]"),
+        str | None, option("D", "Then give the best plan found. [default: 1min]")
     ] = None,
     gbps: Annotated[
         float, typer.Option(metavar="R", help="Gb/s on each wavelength, for traffic loss.")

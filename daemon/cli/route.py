@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from gmplsd.daemon.cli.options import AsJson
+from gmplsd.daemon.cli.options import AsJson, option
 from gmplsd.daemon.cli.output import print_json, show, warn
 from gmplsd.metrics.report.blocks import Table, Text
 from gmplsd.metrics.report.formatting import PROMISED, as_promised, availability, down_time
@@ -27,15 +27,14 @@ def command(
     ] = False,
     algorithm: Annotated[
         str | None,
-        typer.Option(
-            metavar="NAME",
-            help="For reliability: exact, a1, oa1, oa2, ha1 or ha2. For length: km or hops. "
+        option(
+            "NAME",
+            "For reliability: exact, a1, oa1, oa2, ha1 or ha2. For length: km or hops. "
             "Or a plug-in's name. The default is the scenario's, or exact.",
         ),
     ] = None,
     disjoint: Annotated[
-        str | None,
-        typer.Option(metavar="KIND", help="Add a disjoint backup: link, node, srlg or node+srlg."),
+        str | None, option("KIND", "Add a disjoint backup: link, node, srlg or node+srlg.")
     ] = None,
     backups: Annotated[
         int | None, typer.Option(min=1, metavar="M", help="Add M backups, all disjoint.")
@@ -49,16 +48,12 @@ def command(
     ] = False,
     k: Annotated[int, typer.Option("--k", "-k", min=1, metavar="K", help="The K best routes.")] = 1,
     avoid: Annotated[
-        list[str] | None,
-        typer.Option(metavar="RISK", help="Keep off this link, SRLG or node. May be repeated."),
+        list[str] | None, option("RISK", "Keep off this link, SRLG or node. May be repeated.")
     ] = None,
     assign: Annotated[
-        str | None,
-        typer.Option(
-            metavar="POLICY", help="Assign wavelengths in turn: first-fit, last-fit, random…"
-        ),
+        str | None, option("POLICY", "Assign wavelengths in turn: first-fit, last-fit, random…")
     ] = None,
-    seed: Annotated[int | None, typer.Option(metavar="N", help="For --assign random.")] = None,
+    seed: Annotated[int | None, option("N", "For --assign random.")] = None,
     work_limit: Annotated[
         int | None,
         typer.Option(min=1, metavar="N", help="The most steps that exact takes for a route."),

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterator
 from enum import StrEnum
-from typing import Annotated, Any, NamedTuple, TypeVar
+from typing import Annotated, NamedTuple, TypeVar
 
 import typer
 
 import gmplsd
-from gmplsd.daemon.cli.options import AsJson
+from gmplsd.daemon.cli.options import AsJson, option, parse
 from gmplsd.daemon.cli.output import print_json, show
 from gmplsd.metrics.report.blocks import Table
 from gmplsd.metrics.report.formatting import as_promised, duration
@@ -19,7 +19,7 @@ from gmplsd.topology.units import parse_duration, parse_ratio
 
 MOST_WORKING = 100_000
 
-T = TypeVar("T")
+_Value = TypeVar("_Value")
 
 
 class Blocked(StrEnum):
@@ -51,31 +51,29 @@ _ROWS = {
 }
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
-
-
 def command(
-    success: Annotated[str | None, _option("P", "The chance that an attempt succeeds.")] = None,
-    attempt_time: Annotated[str | None, _option("T", "An attempt's mean time, as 10ms.")] = None,
-    time_limit: Annotated[str | None, _option("E", "The most mean time on attempts.")] = None,
+    success: Annotated[str | None, option("P", "The chance that an attempt succeeds.")] = None,
+    attempt_time: Annotated[str | None, option("T", "An attempt's mean time, as 10ms.")] = None,
+    time_limit: Annotated[str | None, option("E", "The most mean time on attempts.")] = None,
     scenario: Annotated[
-        str | None, _option("FILE", "Take its slowest single-cut recovery off --time-limit.")
+        str | None, option("FILE", "Take its slowest single-cut recovery off --time-limit.")
     ] = None,
     failure_limit: Annotated[
-        str | None, _option("D", "The greatest chance that every attempt fails.")
+        str | None, option("D", "The greatest chance that every attempt fails.")
     ] = None,
     working: Annotated[
         int | None,
         typer.Option(metavar="N", min=1, max=MOST_WORKING, help="The group's working paths."),
     ] = None,
-    mttf: Annotated[str | None, _option("TIME", "A path's mean time to failure.")] = None,
-    mttr: Annotated[str, _option("TIME", "A path's mean time to repair.")] = "12h",
-    blocking: Annotated[str | None, _option("B", "The greatest recovery blocking.")] = None,
+    mttf: Annotated[str | None, option("TIME", "A path's mean time to failure.")] = None,
+    mttr: Annotated[
+        str, typer.Option(metavar="TIME", help="A path's mean time to repair.")
+    ] = "12h",
+    blocking: Annotated[str | None, option("B", "The greatest recovery blocking.")] = None,
     blocked: Annotated[
         Blocked, typer.Option(help="For --blocking: what a blocked connection does.")
     ] = Blocked.WAIT,
-    availability: Annotated[str | None, _option("A", "The least availability.")] = None,
+    availability: Annotated[str | None, option("A", "The least availability.")] = None,
     as_json: AsJson = False,
 ) -> None:
     """Find the range of backup counts that meets limits on time, failure, blocking or availability.
@@ -92,7 +90,9 @@ def command(
     if any(each is not None for each in (working, mttf, blocking, availability)):
         if working is None or (blocking is None and availability is None):
             raise InputError("a group needs --working and --mttf, and --blocking or --availability")
-        load = _read("--mttr", mttr, _lasting) / _read("--mttf", mttf, _lasting)
+        load = _required("--mttr", mttr, _positive_duration) / _required(
+            "--mttf", mttf, _positive_duration
+        )
         with phase("Sizing the group"):
             bounds += _group_bounds(working, load, blocking, blocked, availability)
     elif success is None:
@@ -133,15 +133,15 @@ def _attempt_bounds(
     failure_limit: str | None,
     taken: int,
 ) -> Iterator[Bound]:
-    chance = _read("--success", success, _chance)
-    mean = _read("--attempt-time", attempt_time, parse_duration)
+    chance = _required("--success", success, _chance)
+    mean = _required("--attempt-time", attempt_time, parse_duration)
     if time_limit is not None:
-        left = _read("--time-limit", time_limit, parse_duration) - taken
+        left = _required("--time-limit", time_limit, parse_duration) - taken
         most = lee.max_backups(chance, mean, left) if left >= 0 else 0
         spent = lee.mean_recovery_time(chance, mean / SECOND, most)
         yield Bound("time_limit", most, spent, "lee-attempts")
     if failure_limit is not None:
-        least = lee.min_backups(chance, _read("--failure-limit", failure_limit, _chance))
+        least = lee.min_backups(chance, _required("--failure-limit", failure_limit, _chance))
         yield Bound("failure_limit", least, lee.failure_probability(chance, least), "lee-attempts")
 
 
@@ -150,26 +150,23 @@ def _group_bounds(
 ) -> Iterator[Bound]:
     if blocking is not None:
         waits = blocked is Blocked.WAIT
-        limit = _read("--blocking", blocking, _chance)
+        limit = _required("--blocking", blocking, _chance)
         least = sizing.backups_for_blocking(working, load, limit, "wait" if waits else "clear")
         least = _reached("--blocking", least)
         figure = (lee.waiting_blocking if waits else lee.engset_blocking)(working, least, load)
         yield Bound("blocking", least, figure, "group-binomial" if waits else "group-engset")
     if availability is not None:
-        target = _read("--availability", availability, parse_ratio)
+        target = _required("--availability", availability, parse_ratio)
         least = sizing.backups_for_availability(working, load, target) if target < 1 else None
         least = _reached("--availability", least)
         figure = fawaz.unavailability(working, load, least)
         yield Bound("availability", least, figure, "group-binomial")
 
 
-def _read(option: str, text: str | None, parse: Callable[[str], T]) -> T:
-    if text is None:
-        raise InputError(f"{option} is needed with the options given")
-    try:
-        return parse(text)
-    except InputError as error:
-        raise InputError(error.cause, place=option) from None
+def _required(flag: str, text: str | None, reader: Callable[[str], _Value]) -> _Value:
+    if (value := parse(flag, text, reader)) is None:
+        raise InputError(f"{flag} is needed with the options given")
+    return value
 
 
 def _chance(text: str) -> float:
@@ -178,15 +175,15 @@ def _chance(text: str) -> float:
     return chance
 
 
-def _lasting(text: str) -> int:
+def _positive_duration(text: str) -> int:
     if not (time := parse_duration(text)):
         raise InputError("must be longer than 0")
     return time
 
 
-def _reached(option: str, backups: int | None) -> int:
+def _reached(flag: str, backups: int | None) -> int:
     if backups is None:
-        raise InputError(f"not even {sizing.MOST_BACKUPS:,} backups reach it", place=option)
+        raise InputError(f"not even {sizing.MOST_BACKUPS:,} backups reach it", place=flag)
     return backups
 
 

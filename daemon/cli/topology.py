@@ -19,12 +19,8 @@ def command(
         typer.Argument(help="A topology file, a name such as sndlib/polska, or a scenario."),
     ] = None,
     links: Annotated[bool, typer.Option("--links", help="List every link.")] = False,
-    yaml: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the network as a scenario.")
-    ] = None,
-    draw: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Draw the network: .svg, .png or .pdf.")
-    ] = None,
+    yaml: Annotated[Path | None, option("FILE", "Write the network as a scenario.")] = None,
+    draw: Annotated[Path | None, option("FILE", "Draw the network: .svg, .png or .pdf.")] = None,
     names: Annotated[
         bool, typer.Option("--names", help="List the published networks whose name holds SOURCE.")
     ] = False,

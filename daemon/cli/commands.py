@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from gmplsd.daemon.cli.hints import HintingGroup
 from gmplsd.daemon.cli.options import option
-from gmplsd.daemon.cli.slips import HintingGroup
 from gmplsd.daemon.console.progress import Display
 from gmplsd.topology.claims import guarding_files
 from gmplsd.topology.progress import listening

@@ -50,11 +50,12 @@ def _client(context: typer.Context) -> "Client":
     return client
 
 
-def _tell(answer: Any, as_json: bool, for_people: Callable[[Any], None]) -> None:
+def _print(answer: Any, as_json: bool, for_people: Callable[[Any], None]) -> None:
     (print_json if as_json else for_people)(answer)
 
 
 def _stated(**fields: object) -> dict[str, object]:
+    """A request's body, of the fields that were given. `from_` is sent as `from`."""
     return {key.rstrip("_"): value for key, value in fields.items() if value is not None}
 
 
@@ -64,7 +65,7 @@ def _stated(**fields: object) -> dict[str, object]:
 def _add_listing(name: str, path: str, text: str, for_people: Callable[[Any], None]) -> None:
     @command.command(name, help=text)
     def listing(context: typer.Context, as_json: AsJson = False) -> None:
-        _tell(_client(context).get(path), as_json, for_people)
+        _print(_client(context).get(path), as_json, for_people)
 
 
 _add_listing("clock", "clock", "Show the clock.", printing.clock)
@@ -92,7 +93,7 @@ def report(
     if as_json:  # as it came, since a newer daemon may have more fields
         print_json(answer)
     else:
-        print_report(Report.from_dict(answer), shown, as_json)
+        print_report(Report.from_dict(answer), shown, as_json=False)
     if strict:
         enforce(Report.from_dict(answer))
 
@@ -100,13 +101,13 @@ def report(
 @command.command()
 def lsps(context: typer.Context, node: _Node, as_json: AsJson = False) -> None:
     """Show a node's LSP table."""
-    _tell(_client(context).get(f"nodes/{segment(node)}/lsps"), as_json, printing.lsps)
+    _print(_client(context).get(f"nodes/{segment(node)}/lsps"), as_json, printing.lsps)
 
 
 @command.command()
 def database(context: typer.Context, node: _Node, as_json: AsJson = False) -> None:
     """Show what a node knows of each link, and its OSPF neighbours."""
-    _tell(_client(context).get(f"nodes/{segment(node)}/database"), as_json, printing.database)
+    _print(_client(context).get(f"nodes/{segment(node)}/database"), as_json, printing.database)
 
 
 @command.command()
@@ -118,7 +119,7 @@ def episodes(
 ) -> None:
     """Show a connection's latest recovery, with its messages."""
     answer = _client(context).get(f"connections/{segment(name)}/episodes?limit={last}")
-    _tell(answer, as_json, printing.episodes)
+    _print(answer, as_json, printing.episodes)
 
 
 @command.command()
@@ -137,8 +138,8 @@ def events(
 # Faults
 
 
-def _happen(context: typer.Context, event: object, as_json: bool) -> None:
-    _tell(_client(context).post("faults", event), as_json, printing.fault)
+def _inject(context: typer.Context, event: object, as_json: bool) -> None:
+    _print(_client(context).post("faults", event), as_json, printing.fault)
 
 
 @command.command()
@@ -152,13 +153,13 @@ def cut(
     as_json: AsJson = False,
 ) -> None:
     """Fail a link, an SRLG or a node."""
-    _happen(context, _stated(cut=risk, for_=lasting, from_=sender), as_json)
+    _inject(context, _stated(cut=risk, for_=lasting, from_=sender), as_json)
 
 
 @command.command()
 def repair(context: typer.Context, risk: _Risk, as_json: AsJson = False) -> None:
     """End every fault of a link, an SRLG or a node."""
-    _happen(context, {"repair": risk}, as_json)
+    _inject(context, {"repair": risk}, as_json)
 
 
 @command.command()
@@ -166,13 +167,13 @@ def crash(
     context: typer.Context, node: _Node, lasting: _Lasting = None, as_json: AsJson = False
 ) -> None:
     """Stop a node's controller."""
-    _happen(context, _stated(crash=node, for_=lasting), as_json)
+    _inject(context, _stated(crash=node, for_=lasting), as_json)
 
 
 @command.command()
 def restart(context: typer.Context, node: _Node, as_json: AsJson = False) -> None:
     """Bring back a crashed controller."""
-    _happen(context, {"restart": node}, as_json)
+    _inject(context, {"restart": node}, as_json)
 
 
 @command.command()
@@ -184,7 +185,7 @@ def inject(
     """Make any event of a scenario happen now."""
     from gmplsd.topology.documents import parse_document
 
-    _happen(context, parse_document(event).data, as_json)
+    _inject(context, parse_document(event).data, as_json)
 
 
 @command.command()
@@ -216,7 +217,7 @@ def connect(
     entry = _stated(id=name, from_=source, to=target, class_=service, protection=protection)
     entry |= _stated(group=group, route=route or None, one_way=one_way or None, rate=rate)
     answer = _client(context).post("connections", entry)
-    _tell(answer, as_json, printing.connection)
+    _print(answer, as_json, printing.connection)
 
 
 @command.command()
@@ -246,7 +247,7 @@ def wait(
     except NotReachedError as error:
         say(str(error))
         raise typer.Exit(1) from None
-    _tell(answer, as_json, printing.connection)
+    _print(answer, as_json, printing.connection)
 
 
 @command.command()
@@ -255,35 +256,37 @@ def disconnect(context: typer.Context, name: _Id) -> None:
     _client(context).call("DELETE", f"connections/{segment(name)}")
 
 
-def _add_order(word: str, text: str) -> None:
+def _add_operator_command(word: str, text: str) -> None:
     @command.command(word, help=text)
-    def order(context: typer.Context, name: _Id, as_json: AsJson = False) -> None:
-        _tell(_client(context).post("commands", {word: name}), as_json, printing.commands)
+    def give(context: typer.Context, name: _Id, as_json: AsJson = False) -> None:
+        _print(_client(context).post("commands", {word: name}), as_json, printing.commands)
 
 
-_add_order("lockout", "Keep a connection, or a whole group, off its backups.")
-_add_order("force", "Move a connection to its backup, and keep it there.")
-_add_order("manual", "Move a connection to its backup, unless a fault stands in the way.")
-_add_order("clear", "End an operator's command.")
+_add_operator_command("lockout", "Keep a connection, or a whole group, off its backups.")
+_add_operator_command("force", "Move a connection to its backup, and keep it there.")
+_add_operator_command(
+    "manual", "Move a connection to its backup, unless a fault stands in the way."
+)
+_add_operator_command("clear", "End an operator's command.")
 
 
 # The clock
 
 
-def _pace(context: typer.Context, as_json: bool, **change: object) -> None:
-    _tell(_client(context).call("PATCH", "clock", change), as_json, printing.clock)
+def _set_clock(context: typer.Context, as_json: bool, **change: object) -> None:
+    _print(_client(context).call("PATCH", "clock", change), as_json, printing.clock)
 
 
 @command.command()
 def pause(context: typer.Context, as_json: AsJson = False) -> None:
     """Stop the clock."""
-    _pace(context, as_json, paused=True)
+    _set_clock(context, as_json, paused=True)
 
 
 @command.command()
 def resume(context: typer.Context, as_json: AsJson = False) -> None:
     """Start the clock again."""
-    _pace(context, as_json, paused=False)
+    _set_clock(context, as_json, paused=False)
 
 
 @command.command()
@@ -293,7 +296,7 @@ def speed(
     as_json: AsJson = False,
 ) -> None:
     """Set how many emulated seconds pass in a real one."""
-    _pace(context, as_json, speed=ratio)
+    _set_clock(context, as_json, speed=ratio)
 
 
 @command.command()
@@ -303,13 +306,13 @@ def step(
     as_json: AsJson = False,
 ) -> None:
     """Pause, and move on by a duration, or to the next event or message."""
-    _tell(_client(context).post("clock/step", _stated(by=by)), as_json, printing.clock)
+    _print(_client(context).post("clock/step", _stated(by=by)), as_json, printing.clock)
 
 
 @command.command()
 def reset(context: typer.Context, as_json: AsJson = False) -> None:
     """Start the scenario again, forgetting every change and counter."""
-    _tell(_client(context).post("reset"), as_json, printing.clock)
+    _print(_client(context).post("reset"), as_json, printing.clock)
 
 
 # Files

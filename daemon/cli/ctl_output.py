@@ -12,7 +12,7 @@ _Json = dict[str, Any]
 
 
 def clock(answer: _Json) -> None:
-    """Such as `1.5 h, running at 3600x`."""
+    """Such as `1.5 h, running, speed 3600`."""
     pace = "stepping" if answer["stepping"] else "paused" if answer["paused"] else "running"
     lag = f", {answer['lag_seconds']:.1f} s behind" if answer["lag_seconds"] >= 0.1 else ""
     print(f"{_time(answer['seconds'])}, {pace}, speed {answer['speed']:g}{lag}")

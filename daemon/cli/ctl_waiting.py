@@ -29,7 +29,7 @@ _LEAST_PATIENCE_SECONDS = 1.0  # for an answer, however little of the limit is l
 _BUSY = (HTTPStatus.TOO_MANY_REQUESTS, HTTPStatus.SERVICE_UNAVAILABLE)
 _PAUSED = "the clock is paused; `gmplsd ctl resume` or `gmplsd ctl step` moves it"
 
-# How a report's notes say that it has no predictions
+# The report has no field for these, so a daemon of any release says them only in its notes.
 _PREDICTING = "Predictions for the present connections are being computed"
 _NOT_PREDICTED = "The prediction failed"
 

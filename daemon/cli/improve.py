@@ -24,7 +24,11 @@ def command(
     ] = None,
     candidates: Annotated[
         Path | None,
-        option("FILE", "The fibres that may be laid. The default is between any two nodes."),
+        option(
+            "FILE",
+            "The fibres that may be laid: a topology file, or a scenario whose `topology` says how "
+            "to read one. The default is between any two nodes.",
+        ),
     ] = None,
     no_fibres: Annotated[bool, typer.Option("--no-fibres", help="Lay no new fibre.")] = False,
     redesign: Annotated[

@@ -78,8 +78,7 @@ def command(
     from gmplsd.daemon.live.daemon import Options
     from gmplsd.daemon.live.logs import configure_logs, log_progress
     from gmplsd.daemon.live.pacing import parse_speed
-    from gmplsd.daemon.server.server import Server
-    from gmplsd.daemon.server.server import Transport as ServerTransport
+    from gmplsd.daemon.server.server import Hosting, Server
 
     if agents and transport is Transport.MEMORY:
         raise InputError("--agents needs the udp transport; leave out --transport")
@@ -93,7 +92,7 @@ def command(
         scenario, usual = _scenario_and_speed(source, state)
         options = Options(pace, usual, paused, state, interval, owns_process=True)
         server = Server(scenario, access, asyncio.Event())
-        udp = transport is Transport.UDP
+        hosting: Hosting = "agents" if agents else "udp" if transport is Transport.UDP else "memory"
 
         # The loop gives up the interpreter for each input, and must not wait long for it back.
         sys.setswitchinterval(_SWITCH_SECONDS)
@@ -103,7 +102,6 @@ def command(
                 runner.get_loop().call_soon_threadsafe(server.stop.set)
 
             with stopping_on_signals(interrupt):
-                hosting: ServerTransport = "agents" if agents else "udp" if udp else "memory"
                 runner.run(server.run(options, hosting, allow_external=allow_external))
 
 

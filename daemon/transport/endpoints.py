@@ -29,7 +29,7 @@ class Endpoint(ABC):
     pid: int
     host: str
     """Its host, as the daemon sees it."""
-    gateway: str
+    daemon_host: str
     """The daemon's host, as it sees it."""
 
     @abstractmethod
@@ -40,7 +40,7 @@ class Endpoint(ABC):
         """Where `sender` reaches this speaker, which may be bound to all its host's addresses."""
         host, port = self.address
         if ip_address(host).is_unspecified:
-            host = sender.gateway if self.host == self.gateway else self.host
+            host = sender.daemon_host if self.host == self.daemon_host else self.host
         return host, port
 
 
@@ -51,7 +51,7 @@ class LocalEndpoint(Endpoint):
         self.address, self.pid = socket.address, os.getpid()
         bound = ip_address(self.address[0])
         loopback = "::1" if bound.version == 6 else "127.0.0.1"
-        self.host = self.gateway = loopback if bound.is_unspecified else str(bound)
+        self.host = self.daemon_host = loopback if bound.is_unspecified else str(bound)
         self._speaker = Speaker(node, socket)
 
     async def ask(self, *questions: wire.Question) -> list[wire.Answer]:
@@ -63,7 +63,7 @@ class AgentEndpoint(Endpoint):
 
     def __init__(self, channel: web.WebSocketResponse) -> None:
         self.host = channel.get_extra_info("peername")[0]
-        self.gateway = channel.get_extra_info("sockname")[0]
+        self.daemon_host = channel.get_extra_info("sockname")[0]
         self._channel = channel
         self._unanswered: deque[asyncio.Future[list[wire.Answer] | None]] = deque()
         self._gone = asyncio.Event()

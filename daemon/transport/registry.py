@@ -115,7 +115,7 @@ class AgentRegistry:
             if not is_loopback(endpoint.address[0]):
                 raise wire.WireError("the daemon is on loopback, so its agents must be too")
         else:
-            host = self._host if endpoint.host == endpoint.gateway else endpoint.host
+            host = self._host if endpoint.host == endpoint.daemon_host else endpoint.host
             await endpoint.handshake(host, self._routing)
         self._agents[node] = endpoint
         self._moved.put_nowait(node)

@@ -3,8 +3,8 @@
 import asyncio
 import errno
 import socket
-from collections.abc import AsyncIterator, Awaitable
-from contextlib import AsyncExitStack, asynccontextmanager
+from collections.abc import Awaitable
+from contextlib import AsyncExitStack
 from dataclasses import replace
 from functools import partial
 from typing import Literal, TypeVar
@@ -122,27 +122,6 @@ class Server:
             task.cancel()
             await asyncio.wait([task])
         return None if task.cancelled() else task.result()
-
-
-@asynccontextmanager
-async def serving(
-    scenario: Scenario,
-    options: Options | None = None,
-    access: Access | None = None,
-    transport: Hosting = "memory",
-) -> AsyncIterator[Server]:
-    """A server that is ready, for a program that has more to do than serve."""
-    server = Server(scenario, access or Access(), asyncio.Event())
-    running = asyncio.create_task(server.run(options or Options(), transport))
-    running.add_done_callback(lambda _: server.ready.set())
-    try:
-        await server.ready.wait()
-        if running.done():
-            running.result()
-        yield server
-    finally:
-        server.stop.set()
-        await running
 
 
 async def _close(runner: web.AppRunner) -> None:

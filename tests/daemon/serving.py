@@ -1,5 +1,6 @@
 """Daemons for tests, on loopback: a real `gmplsd serve`, or one in the test's own event loop."""
 
+import asyncio
 import json
 import os
 import signal
@@ -143,15 +144,32 @@ class Api:
 
 
 @asynccontextmanager
+async def _serving(scenario, options, access, transport):
+    """A server in this event loop, once it is ready."""
+    from gmplsd.daemon.server.server import Server
+
+    server = Server(scenario, access, asyncio.Event())
+    running = asyncio.create_task(server.run(options, transport))
+    running.add_done_callback(lambda _: server.ready.set())
+    try:
+        await server.ready.wait()
+        if running.done():
+            running.result()
+        yield server
+    finally:
+        server.stop.set()
+        await running
+
+
+@asynccontextmanager
 async def api_of(scenario, access=None, transport="memory", **options):
     """A daemon in this event loop, paused unless `options` says otherwise."""
     from gmplsd.daemon.http.access import Access
     from gmplsd.daemon.live.daemon import Options
-    from gmplsd.daemon.server.server import serving
 
     access, options = access or Access(rate=10**6), Options(**{"paused": True} | options)
     async with (
-        serving(scenario, options, access, transport) as server,
+        _serving(scenario, options, access, transport) as server,
         aiohttp.ClientSession(headers=authorization(access.token)) as session,
     ):
         yield Api(server, session)

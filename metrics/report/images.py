@@ -39,6 +39,7 @@ _NAMED_COLOURS = {
 }  # fmt: skip
 _WIDE = 30  # Values that span more than this factor get a logarithmic scale.
 
+_LONG_SECONDS = 2.0  # Past this, times are drawn in seconds.
 _STYLE = {
     "pdf.fonttype": 42,  # TrueType: publishers refuse Type 3
     "svg.hashsalt": "gmplsd",
@@ -215,6 +216,11 @@ def title(words: str, unit: str = "") -> str:
 def is_wide(values: Sequence[float]) -> bool:
     """Whether they need a logarithmic scale."""
     return bool(values) and 0 < _WIDE * min(values) < max(values)
+
+
+def time_unit(longest_seconds: float) -> tuple[str, int]:
+    """The unit in which to draw times, and how many of it make a second."""
+    return ("s", 1) if longest_seconds > _LONG_SECONDS else ("ms", 1000)
 
 
 def promise_scale(axes: Axes, side: Literal["top", "right"], availability: bool = True) -> None:

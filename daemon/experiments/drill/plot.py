@@ -21,11 +21,11 @@ from gmplsd.metrics.report.images import (
     plain_ticks,
     render,
     short,
+    time_unit,
 )
 from gmplsd.topology.names import counted
 
 _OTHER = "#777777"
-_LONG_SECONDS = 2.0  # Past this, times are drawn in seconds.
 
 
 def recovery_plot(result: DrillData, kind: str) -> bytes:
@@ -41,7 +41,7 @@ def _draw(result: DrillData, figure: Figure) -> None:
         axes.text(0.5, 0.5, "No connection recovered from any single cut.", ha="center")
         return
     slowest = max(cases, key=_worst)
-    unit, scale = ("s", 1) if _worst(slowest) > _LONG_SECONDS else ("ms", 1000)
+    unit, scale = time_unit(_worst(slowest))
     # The slowest cut's bottleneck always has a colour of its own.
     counts = Counter(case.bottleneck for case in cases)
     named = dict.fromkeys(filter(None, (slowest.bottleneck, *(n for n, _ in counts.most_common()))))

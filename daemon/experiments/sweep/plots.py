@@ -26,7 +26,6 @@ MOST_PANELS = 12
 MOST_SERIES = 24
 _MOST_NAMED = 12  # points of a panel that are labelled with their value
 _RARE = 0.01  # A share or a rate below this gets a logarithmic scale.
-_LONG_SECONDS = 2.0  # Past this, times are drawn in seconds.
 _WORDS = FIGURES | {
     "disruptions_per_year": "disruptions (per connection-year)",
     "recovery_seconds": "mean recovery time",
@@ -91,7 +90,7 @@ class FigurePlot:
         ]
         self._unit, self._factor = "", 1
         if self._name.endswith("_seconds"):
-            self._unit, self._factor = ("s", 1) if max(values) > _LONG_SECONDS else ("ms", 1000)
+            self._unit, self._factor = images.time_unit(max(values))
         elif self._name == "satisfaction":
             self._unit, self._factor = "%", 100
         rare = self._name == "unavailability" or (not self._unit and min(values) < _RARE)

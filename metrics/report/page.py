@@ -108,7 +108,7 @@ def _figure_rows(report: ReportData) -> Iterator[Sequence[str]]:
 def _connection_rows(report: ReportData) -> Iterator[Sequence[str]]:
     for name, entry in wording.worst_connections(report)[:SHOWN]:
         figure = entry.unavailability
-        promised = wording.as_promised(report, figure)
+        promised = wording.promised_cells(report, figure)
         measured, interval, _, _, resolution = _compared("unavailability", figure)
         predicted = formatting.predicted_within("unavailability", figure)
         compared = measured, interval, predicted, resolution

@@ -109,7 +109,7 @@ def _connections(report: ReportData, shown: int, more: str) -> Iterator[Block]:
 def _cells(report: ReportData, entry: ConnectionEntry) -> tuple[Cell, ...]:
     figure = entry.unavailability
     predicted = formatting.predicted_within("unavailability", figure)
-    promised = wording.as_promised(report, figure)
+    promised = wording.promised_cells(report, figure)
     if not report.emulated:
         return *promised, predicted, wording.cause(entry)
     verdict = judged("disagrees") if entry.disagrees else _verdict(figure)

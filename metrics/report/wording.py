@@ -65,7 +65,7 @@ def restated(figure: Figure) -> Iterator[tuple[str, str, str, str]]:
     yield "down time/year", down_time(figure.measured), down_times(figure.low, figure.high), down
 
 
-def as_promised(report: ReportData, figure: Figure) -> tuple[str, str]:
+def promised_cells(report: ReportData, figure: Figure) -> tuple[str, str]:
     """The cells under PROMISED: of the measurement or, if nothing ran, of the prediction."""
     if not report.emulated:
         return predicted_as_promised(figure)

@@ -10,13 +10,14 @@ from gmplsd.daemon.scenario import Scenario
 from gmplsd.topology.failures import NEVER, Rates, Risk
 from gmplsd.topology.names import sample
 
-Share = Literal["all", "some", "none"]
+Overlap = Literal["all", "some", "none"]
+"""How many of their failures and requests two points have in common."""
 
 
 class Likeness(NamedTuple):
-    """How many of their failures and requests two points share and, unless all, why."""
+    """The overlap of two points and, unless it is `all`, why."""
 
-    share: Share
+    overlap: Overlap
     reason: str = ""
 
 
@@ -46,12 +47,12 @@ class Draws:
         """How far these are the first point's."""
         common = [risk for risk in self._risks if risk in first._risks]
         alone = sorted(self._risks.keys() ^ first._risks.keys())
-        rerated = [risk for risk in common if self._risks[risk] != first._risks[risk]]
+        other_rates = [risk for risk in common if self._risks[risk] != first._risks[risk]]
         moved = [risk for risk in common if self._ends.get(risk) != first._ends.get(risk)]
-        relawed = bool(common) and self._repair != first._repair
+        other_law = bool(common) and self._repair != first._repair
         reasons = {
-            "repair times have another law": relawed,
-            f"the failure or repair rates differ for {_named(rerated)}": rerated,
+            "repair times have another law": other_law,
+            f"the failure or repair rates differ for {_named(other_rates)}": other_rates,
             f"the ends differ for {_named(moved)}": moved,
             f"only one of the two has failures of {_named(alone)}": alone,
             "faults repeat in only one": common and self._repeat != first._repeat,
@@ -63,7 +64,7 @@ class Draws:
         if not (found := [reason for reason, holds in reasons.items() if holds]):
             return Likeness("all")
         shared = (
-            not relawed and len(common) > len({*rerated, *moved}),
+            not other_law and len(common) > len({*other_rates, *moved}),
             any(a == b for a, b in zip(self._traffic, first._traffic, strict=False)),
             any(event in first._events for event in self._events),
         )

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from gmplsd.daemon.experiments.sweep.draws import Share
+from gmplsd.daemon.experiments.sweep.draws import Overlap
 from gmplsd.daemon.experiments.sweep.grid import Axis
 from gmplsd.metrics.judgements import Standing, Verdict
 from gmplsd.metrics.report.entries import LABELS
@@ -111,7 +111,7 @@ class SummaryRow(Row):
     predicted_difference: float | None = None
     predicted_difference_low: float | None = None
     predicted_difference_high: float | None = None
-    same_failures: Share | None = None
+    same_failures: Overlap | None = None
     """How many of its failures and requests were those of the first point."""
     paired: bool | None = None
     """Whether the interval of the difference comes from pairs of batches."""

@@ -31,7 +31,7 @@ class PairableRun:
         """How far the two shared their failures, given what their scenarios share."""
         if self._biased or first._biased:
             return Likeness("none", "failure biasing chooses each point's faults for it")
-        if planned.share == "all" and not self._aligned(first):
+        if planned.overlap == "all" and not self._aligned(first):
             return Likeness("some", "the runs ended at different times")
         return planned
 

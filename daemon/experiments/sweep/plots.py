@@ -16,7 +16,7 @@ from matplotlib.ticker import MaxNLocator
 from gmplsd.daemon.experiments.sweep.entries import FIGURES, SummaryRow, SweepData, capacity_unit
 from gmplsd.daemon.experiments.sweep.grid import SCENARIO, identity
 from gmplsd.daemon.experiments.sweep.scales import Scale
-from gmplsd.daemon.experiments.sweep.series import Pen, Spot
+from gmplsd.daemon.experiments.sweep.series import PlacedRow, SeriesPlotter
 from gmplsd.metrics.report import formatting, images
 from gmplsd.metrics.report.images import MARKERS, SERIES_COLOURS, labels, plain_ticks, title
 from gmplsd.topology.names import counted
@@ -108,7 +108,10 @@ class FigurePlot:
     def _draw(self, figure: Figure) -> None:
         measured = any(row.measured is not None for row in self._rows)
         joined = bool(self._along and self._along.continuous)
-        pen, styles = Pen(self._factor, self._logarithmic, measured, joined), self._styles()
+        plotter, styles = (
+            SeriesPlotter(self._factor, self._logarithmic, measured, joined),
+            self._styles(),
+        )
         classes, colours = self._classes[:MOST_PANELS], images.class_colours(self._classes)
         panels: list[Axes] = []
         for name, heading in zip(classes, labels(classes, 30, 2), strict=True):
@@ -120,12 +123,16 @@ class FigurePlot:
             panel.set_yscale("log" if self._logarithmic else "linear")
             if self._classes != [DEFAULT_CLASS]:
                 panel.set_title(images.class_title(name, heading, len(self._classes)))
-            series = self._spots(name, list(styles))
+            series = self._points(name, list(styles))
             own = {} if self._others else {"color": colours[name]}
-            for key, spots in series.items():
-                pen.series(panel, spots, styles[key] | own)
-            pen.promise(panel, [(spots, styles[key]["color"]) for key, spots in series.items()])
-            self._annotate(panel, [spot for spots in series.values() for spot in spots], pen)
+            for key, points in series.items():
+                plotter.series(panel, points, styles[key] | own)
+            plotter.promise(
+                panel, [(points, styles[key]["color"]) for key, points in series.items()]
+            )
+            self._annotate(
+                panel, [point for points in series.values() for point in points], plotter
+            )
         self._set_limits(panels[0])
         for panel in panels:
             self._label_x(panel)
@@ -137,7 +144,7 @@ class FigurePlot:
             panel.set_axisbelow(True)
         if self._others:
             self._add_key(figure, styles, joined)
-        images.caption(figure, [*self._opening(), *pen.caption(), *self._left_out()])
+        images.caption(figure, [*self._opening(), *plotter.caption(), *self._left_out()])
 
     def _series_of(self, row: SummaryRow) -> _Key:
         return identity({scale.key: row.settings[scale.key] for scale in self._others})
@@ -152,12 +159,12 @@ class FigurePlot:
             for at, key in enumerate(keys)
         }
 
-    def _spots(self, name: str, keys: list[_Key]) -> dict[_Key, list[Spot]]:
+    def _points(self, name: str, keys: list[_Key]) -> dict[_Key, list[PlacedRow]]:
         series = defaultdict(list)
         for row in self._rows:
             if row.service_class == name and (key := self._series_of(row)) in keys:
                 x = self._x(row, (keys.index(key) - (len(keys) - 1) / 2) / len(keys))
-                series[key].append(Spot(x, row, self._refused[identity(row.settings)]))
+                series[key].append(PlacedRow(x, row, self._refused[identity(row.settings)]))
         return series
 
     def _x(self, row: SummaryRow, offset: float) -> float:
@@ -165,7 +172,7 @@ class FigurePlot:
         assert self._along
         return self._along.place(row.settings) + (0 if self._along.continuous else 0.6 * offset)
 
-    def _annotate(self, panel: Axes, spots: list[Spot], pen: Pen) -> None:
+    def _annotate(self, panel: Axes, points: list[PlacedRow], plotter: SeriesPlotter) -> None:
         """The ticks name these points already."""
 
     def _set_limits(self, panel: Axes) -> None:
@@ -216,9 +223,9 @@ class CapacityPlot(FigurePlot):
     def _x(self, row: SummaryRow, offset: float) -> float:
         return row.wavelength_links or 0
 
-    def _annotate(self, panel: Axes, spots: list[Spot], pen: Pen) -> None:
-        for x, row, _ in spots if self._names_points() else ():
-            if self._along and (y := pen.height(row)):
+    def _annotate(self, panel: Axes, points: list[PlacedRow], plotter: SeriesPlotter) -> None:
+        for x, row, _ in points if self._names_points() else ():
+            if self._along and (y := plotter.height(row)):
                 text = self._along.text(row.settings)
                 panel.annotate(text, (x, y), (9, 3), textcoords="offset points", fontsize="small")
 

@@ -28,7 +28,7 @@ _SENTENCES = {
 }
 
 
-class Spot(NamedTuple):
+class PlacedRow(NamedTuple):
     """A row of the summary at its place in a panel. `refused` counts those of its whole point."""
 
     x: float
@@ -36,8 +36,8 @@ class Spot(NamedTuple):
     refused: int
 
 
-class Pen:
-    """What draws the series of one plot, and remembers which kinds of mark it has made."""
+class SeriesPlotter:
+    """The plotter of one plot's series. It remembers which kinds of mark it has drawn."""
 
     def __init__(self, factor: float, logarithmic: bool, measured: bool, joined: bool) -> None:
         """Values are multiplied by `factor`. With nothing `measured`, markers are predictions."""
@@ -57,11 +57,11 @@ class Pen:
         shown = map(self._scaled, (*values, row.predicted, row.predicted_high, row.predicted_low))
         return next((each for each in shown if each is not None), None)
 
-    def series(self, panel: Axes, spots: Sequence[Spot], style: dict[str, Any]) -> None:
-        """Draw spots that are in order."""
-        self._predictions(panel, spots, style)
-        self._measurements(panel, spots, style)
-        for x, row, refused in spots:
+    def series(self, panel: Axes, points: Sequence[PlacedRow], style: dict[str, Any]) -> None:
+        """Draw one series, whose points are in order."""
+        self._predictions(panel, points, style)
+        self._measurements(panel, points, style)
+        for x, row, refused in points:
             value = row.measured if self._measured else row.predicted
             if self._logarithmic and (row.predicted == 0 or (row.measured == 0 and not row.high)):
                 self._drawn.add("zero")
@@ -74,9 +74,9 @@ class Pen:
                 self._drawn.add("missed")
                 panel.plot(x, y, "o", color=ALARM, markersize=13, fillstyle="none", zorder=4)
 
-    def promise(self, panel: Axes, series: Sequence[tuple[Sequence[Spot], Any]]) -> None:
+    def promise(self, panel: Axes, series: Sequence[tuple[Sequence[PlacedRow], Any]]) -> None:
         """One line across the panel or, where the promise varies, one in each series' colour."""
-        levels = {self._scaled(spot.row.promised) for spots, _ in series for spot in spots}
+        levels = {self._scaled(point.row.promised) for points, _ in series for point in points}
         if levels <= {None}:
             return
         self._drawn.add("promise")
@@ -84,8 +84,8 @@ class Pen:
         if len(levels) == 1:
             panel.axhline(levels.pop() or 0, color="black", **dotted)
             return
-        for spots, colour in series:
-            xs, ys = [spot.x for spot in spots], self._ys(spots, "promised")
+        for points, colour in series:
+            xs, ys = [point.x for point in points], self._ys(points, "promised")
             style = dotted | {"color": colour}
             if self._joined and len(set(xs)) > 1 and nan not in ys:
                 panel.plot(xs, ys, **style)
@@ -93,10 +93,10 @@ class Pen:
                 for x, y in zip(xs, ys, strict=True):
                     _dotted_stub(panel, x, y, style)
 
-    def _predictions(self, panel: Axes, spots: Sequence[Spot], style: dict[str, Any]) -> None:
-        xs, colour = [spot.x for spot in spots], style["color"]
+    def _predictions(self, panel: Axes, points: Sequence[PlacedRow], style: dict[str, Any]) -> None:
+        xs, colour = [point.x for point in points], style["color"]
         ys, low, high = (
-            self._ys(spots, name) for name in ("predicted", "predicted_low", "predicted_high")
+            self._ys(points, name) for name in ("predicted", "predicted_low", "predicted_high")
         )
         curved = self._joined and len(set(xs)) > 1
         if any(y is not nan for y in ys):
@@ -115,20 +115,22 @@ class Pen:
                 panel.fill_between(xs, low, high, color=colour, alpha=0.15, linewidth=0)
             else:
                 panel.vlines(xs, low, high, color=colour, alpha=0.15, linewidth=14)
-        for x, spot, a, b in zip(xs, spots, low, high, strict=True):
-            if spot.row.predicted is None and (a is nan) != (b is nan):
+        for x, point, a, b in zip(xs, points, low, high, strict=True):
+            if point.row.predicted is None and (a is nan) != (b is nan):
                 self._drawn.add("upper bound" if a is nan else "lower bound")
                 end, marker = (b, "+") if a is nan else (a, "*")
                 panel.plot(x, end, marker, color=colour, markersize=11)
 
-    def _measurements(self, panel: Axes, spots: Sequence[Spot], style: dict[str, Any]) -> None:
-        ys = self._ys(spots, "measured")
+    def _measurements(
+        self, panel: Axes, points: Sequence[PlacedRow], style: dict[str, Any]
+    ) -> None:
+        ys = self._ys(points, "measured")
         bar: dict[str, Any] = {"fmt": "none", "color": style["color"], "capsize": 3, "lw": 0.9}
-        seen = [(spot, y) for spot, y in zip(spots, ys, strict=True) if y is not nan]
+        seen = [(point, y) for point, y in zip(points, ys, strict=True) if y is not nan]
         if seen:
             self._drawn.add("measured")
             line = "-" if self._joined else ""
-            panel.plot([spot.x for spot in spots], ys, linestyle=line, linewidth=1.2, **style)
+            panel.plot([point.x for point in points], ys, linestyle=line, linewidth=1.2, **style)
         if bars := [(x, row, y) for (x, row, _), y in seen if row.low != row.high]:
             self._drawn.add("intervals")
             arms = error_bars(
@@ -136,15 +138,15 @@ class Pen:
             )
             xs, _, heights = zip(*bars, strict=True)
             panel.errorbar(xs, heights, arms, **bar)
-        for x, row, _ in spots:
+        for x, row, _ in points:
             if self._logarithmic and row.measured == 0 and row.high:
                 self._drawn |= {"intervals", "unseen"}
                 top = self._factor * row.high
                 panel.errorbar(x, top, error_bars([(0, top, top)]), **bar)
 
-    def _ys(self, spots: Sequence[Spot], field: str) -> list[float]:
+    def _ys(self, points: Sequence[PlacedRow], field: str) -> list[float]:
         """Their heights. A gap is the one object `nan`, so that `is` and `in` find it."""
-        scaled = (self._scaled(getattr(spot.row, field)) for spot in spots)
+        scaled = (self._scaled(getattr(point.row, field)) for point in points)
         return [nan if each is None else each for each in scaled]
 
     def _scaled(self, value: float | None) -> float | None:

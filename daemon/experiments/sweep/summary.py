@@ -7,7 +7,7 @@ from dataclasses import replace
 from statistics import mean, stdev
 from typing import Literal
 
-from gmplsd.daemon.experiments.sweep.draws import Likeness, Share
+from gmplsd.daemon.experiments.sweep.draws import Likeness, Overlap
 from gmplsd.daemon.experiments.sweep.entries import FigureRow, SummaryRow
 from gmplsd.daemon.experiments.sweep.pairing import Pair
 from gmplsd.metrics.judgements import Standing
@@ -18,7 +18,7 @@ from gmplsd.metrics.report.entries import Capacity, Promises, ReportData
 _Interval = tuple[float | None, float | None]
 
 _WORST_FIRST: tuple[Standing, ...] = ("missed", "undecided", "kept")
-_FEWEST_FIRST: tuple[Share, ...] = ("none", "some", "all")
+_FEWEST_FIRST: tuple[Overlap, ...] = ("none", "some", "all")
 _LIMITED = ("recovery_seconds", "recovery_p99_seconds", "single_cut_seconds")
 
 
@@ -32,7 +32,7 @@ class PointSummary:
         self._refused: Counter[str] = Counter()
         self._capacities: list[Capacity] = []
         self._grid: Literal["fixed", "flexible"] | None = None
-        self._shares: set[Share] = set()
+        self._overlaps: set[Overlap] = set()
 
     def add(self, report: ReportData, rows: Iterable[FigureRow]) -> None:
         """Add a run."""
@@ -48,7 +48,7 @@ class PointSummary:
         """Add a run's figures beside those of the first point. A prediction has no likeness."""
         for pair in pairs:
             self._pairs[pair.ours.service_class, pair.ours.figure].append(pair)
-        self._shares |= {likeness.share} if likeness else set()
+        self._overlaps |= {likeness.overlap} if likeness else set()
 
     def rows(self) -> Iterator[SummaryRow]:
         """A row for each class and figure."""
@@ -62,8 +62,8 @@ class PointSummary:
             )
             row = _with_promise(row, self._promises[name])
             if pairs := self._pairs.get((name, figure)):
-                share = min(self._shares, key=_FEWEST_FIRST.index, default=None)
-                row = replace(_with_difference(row, pairs), same_failures=share)
+                overlap = min(self._overlaps, key=_FEWEST_FIRST.index, default=None)
+                row = replace(_with_difference(row, pairs), same_failures=overlap)
             yield row
 
 

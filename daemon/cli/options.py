@@ -33,7 +33,6 @@ TokenFile = Annotated[
     Path | None, option("FILE", "Holds the token. The default is the variable GMPLSD_TOKEN.")
 ]
 Url = Annotated[str, typer.Option("--url", metavar="URL", envvar="GMPLSD_URL", help="The daemon.")]
-
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
 
 

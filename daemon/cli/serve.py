@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _SWITCH_SECONDS = 0.0002
 
 
-class Transport(StrEnum):
+class TransportFlag(StrEnum):
     """The values of --transport."""
 
     MEMORY = "memory"
@@ -53,7 +53,7 @@ def command(
         str, typer.Option(metavar="D", help="The longest real time between saves.")
     ] = "10s",
     transport: Annotated[
-        Transport | None, option("memory|udp", "With udp, each node has its own socket.")
+        TransportFlag | None, option("memory|udp", "With udp, each node has its own socket.")
     ] = None,
     agents: Annotated[
         bool, typer.Option("--agents", help="Start a process for each node, over udp.")
@@ -78,9 +78,9 @@ def command(
     from gmplsd.daemon.live.daemon import Options
     from gmplsd.daemon.live.logs import configure_logs, log_progress
     from gmplsd.daemon.live.pacing import parse_speed
-    from gmplsd.daemon.server.server import Hosting, Server
+    from gmplsd.daemon.server.server import Server, Transport
 
-    if agents and transport is Transport.MEMORY:
+    if agents and transport is TransportFlag.MEMORY:
         raise InputError("--agents needs the udp transport; leave out --transport")
     host, port = parse("--listen", listen, parse_address) or parse_address(DEFAULT_ADDRESS)
     access = Access(host, port, read_token(token_file), tuple(allow_host or ()), rate_limit)
@@ -92,7 +92,8 @@ def command(
         scenario, usual = _scenario_and_speed(source, state)
         options = Options(pace, usual, paused, state, interval, owns_process=True)
         server = Server(scenario, access, asyncio.Event())
-        hosting: Hosting = "agents" if agents else "udp" if transport is Transport.UDP else "memory"
+        udp = transport is TransportFlag.UDP
+        hosting: Transport = "agents" if agents else "udp" if udp else "memory"
 
         # The loop gives up the interpreter for each input, and must not wait long for it back.
         sys.setswitchinterval(_SWITCH_SECONDS)

@@ -90,9 +90,8 @@ def command(
     if any(each is not None for each in (working, mttf, blocking, availability)):
         if working is None or (blocking is None and availability is None):
             raise InputError("a group needs --working and --mttf, and --blocking or --availability")
-        load = _required("--mttr", mttr, _positive_duration) / _required(
-            "--mttf", mttf, _positive_duration
-        )
+        repair = _required("--mttr", mttr, _positive_duration)
+        load = repair / _required("--mttf", mttf, _positive_duration)
         with phase("Sizing the group"):
             bounds += _group_bounds(working, load, blocking, blocked, availability)
     elif success is None:

@@ -23,7 +23,7 @@ from gmplsd.daemon.transport.registry import AgentRegistry
 from gmplsd.daemon.transport.spawning import spawned_agents
 from gmplsd.topology.errors import InputError
 
-Hosting = Literal["memory", "udp", "agents"]
+Transport = Literal["memory", "udp", "agents"]
 """Where the controllers run. `agents` is `udp`, with a process started for each node."""
 
 _Result = TypeVar("_Result")
@@ -51,7 +51,7 @@ class Server:
         return self.context.daemon
 
     async def run(
-        self, options: Options, transport: Hosting = "memory", *, allow_external: bool = False
+        self, options: Options, transport: Transport = "memory", *, allow_external: bool = False
     ) -> None:
         """Serve until `stop` is set."""
         for warning in self.scenario.network.warnings:
@@ -96,7 +96,7 @@ class Server:
         gateway = self.context.gateway = await stack.enter_async_context(opening)
         return replace(options, speed=1.0, paused=False, outside=gateway.outside)
 
-    async def _listen(self, stack: AsyncExitStack, transport: Hosting) -> web.AppRunner:
+    async def _listen(self, stack: AsyncExitStack, transport: Transport) -> web.AppRunner:
         listener = stack.enter_context(_bind(self.access))
         host, port = listener.getsockname()[:2]
         reachable = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)

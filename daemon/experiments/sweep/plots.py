@@ -108,10 +108,8 @@ class FigurePlot:
     def _draw(self, figure: Figure) -> None:
         measured = any(row.measured is not None for row in self._rows)
         joined = bool(self._along and self._along.continuous)
-        plotter, styles = (
-            SeriesPlotter(self._factor, self._logarithmic, measured, joined),
-            self._styles(),
-        )
+        plotter = SeriesPlotter(self._factor, self._logarithmic, measured, joined)
+        styles = self._styles()
         classes, colours = self._classes[:MOST_PANELS], images.class_colours(self._classes)
         panels: list[Axes] = []
         for name, heading in zip(classes, labels(classes, 30, 2), strict=True):
@@ -127,12 +125,8 @@ class FigurePlot:
             own = {} if self._others else {"color": colours[name]}
             for key, points in series.items():
                 plotter.series(panel, points, styles[key] | own)
-            plotter.promise(
-                panel, [(points, styles[key]["color"]) for key, points in series.items()]
-            )
-            self._annotate(
-                panel, [point for points in series.values() for point in points], plotter
-            )
+            plotter.promise(panel, [(its, styles[key]["color"]) for key, its in series.items()])
+            self._annotate(panel, [point for its in series.values() for point in its], plotter)
         self._set_limits(panels[0])
         for panel in panels:
             self._label_x(panel)

@@ -90,7 +90,7 @@ def test_more_links_in_another_order_with_another_seed_move_no_failure():
 def test_what_changes_the_failures(changes, share, reason):
     first = Draws(gmplsd.load(pair("none")))
     likeness = Draws(gmplsd.load(pair("none"), changes)).likeness(first)
-    assert likeness.share == share
+    assert likeness.overlap == share
     assert reason in likeness.reason
 
 

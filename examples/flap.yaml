@@ -1,5 +1,5 @@
 # A fibre fails five times in a minute. Wait-to-restore keeps one connection on its backup
-# throughout; the other goes home each time, and takes five hits.
+# throughout; the other reverts each time, and takes five hits.
 version: 1
 duration: 1h
 topology:

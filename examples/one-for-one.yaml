@@ -1,4 +1,4 @@
-# 1:1: a backup of its own, switched in by signalling. One connection never goes back.
+# 1:1: a backup of its own, switched in by signalling. One connection never reverts.
 version: 1
 duration: 40y
 topology: sndlib/nobel-us

@@ -1,4 +1,4 @@
-# Silver holds the only backup until gold needs it, and takes it again when gold goes home.
+# Silver holds the only backup until gold needs it, and takes it again when gold reverts.
 version: 1
 duration: 6h
 topology:

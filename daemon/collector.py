@@ -8,7 +8,7 @@ import gc
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_LEAST_NEW = 20_000
+_LEAST_NEW = 50_000
 _HIDDEN_FOR_EACH_NEW = 20
 _YOUNG_FOR_EACH_OLDER = 2  # Few, so that a dead emulation does not wait long for its turn.
 

@@ -10,7 +10,10 @@ from gmplsd.topology.claims import claim_input
 from gmplsd.topology.errors import InputError
 
 MAX_BYTES = 32 * 2**20
-ENCODING_ADVICE = "name the encoding (such as cp1251 or gbk) with `topology.encoding` or --encoding"
+ENCODING_ADVICE = (
+    "name the encoding (such as cp1251 or gbk) with `topology.encoding` "
+    "or `gmplsd topology --encoding`"
+)
 
 # UTF-32 comes first, since its little-endian mark starts with UTF-16's.
 _MARKS = (

@@ -11,6 +11,7 @@ from typing import Any
 from gmplsd.daemon.console.streams import say
 from gmplsd.daemon.http import segment
 from gmplsd.daemon.http.client import ApiError, Client
+from gmplsd.daemon.http.notes import NOT_PREDICTED, PREDICTING
 from gmplsd.daemon.live.threads import in_background
 from gmplsd.topology.errors import InputError, unknown
 from gmplsd.topology.progress import phase
@@ -28,10 +29,6 @@ _POLL_SECONDS = 0.1
 _LEAST_PATIENCE_SECONDS = 1.0  # for an answer, however little of the limit is left
 _BUSY = (HTTPStatus.TOO_MANY_REQUESTS, HTTPStatus.SERVICE_UNAVAILABLE)
 _PAUSED = "the clock is paused; `gmplsd ctl resume` or `gmplsd ctl step` moves it"
-
-# The report has no field for these, so a daemon of any release says them only in its notes.
-_PREDICTING = "Predictions for the present connections are being computed"
-_NOT_PREDICTED = "The prediction failed"
 
 _Json = dict[str, Any]
 
@@ -91,8 +88,8 @@ def predicted_report(client: Client) -> _Json:
         return any(note.startswith(words) for note in report["notes"])
 
     with phase("Waiting for the predictions"):
-        while says(report := dict(client.get("report")), _PREDICTING):
+        while says(report := dict(client.get("report")), PREDICTING):
             time.sleep(_POLL_SECONDS)
-    if says(report, _NOT_PREDICTED):
+    if says(report, NOT_PREDICTED):
         raise InputError("the report cannot be judged: its prediction failed; see the daemon's log")
     return report

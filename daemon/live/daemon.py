@@ -23,6 +23,7 @@ from gmplsd.daemon.emulation.faults import ActiveFault
 from gmplsd.daemon.emulation.saved import SavedEmulation
 from gmplsd.daemon.errors import ConflictError, is_refusal
 from gmplsd.daemon.experiments.records import record_so_far
+from gmplsd.daemon.http.notes import PREDICTING
 from gmplsd.daemon.live.agents import LiveHosting, TaskAgents
 from gmplsd.daemon.live.changes import Data, as_scenario
 from gmplsd.daemon.live.checkpointer import Checkpointer
@@ -259,7 +260,7 @@ class Daemon:
                 self._recorder = ClassRecorder(setting)
             record = self._recorder.record(emulation, by_hand)
         if not fresh:
-            record.notes.append("Predictions for the present connections are being computed.")
+            record.notes.append(PREDICTING)
         record.notes += provenance.notes(self.now)
         return setting, record, time.monotonic() - self._started
 

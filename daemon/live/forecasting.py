@@ -7,6 +7,7 @@ import structlog
 
 from gmplsd.daemon.analysis.forecast import forecast
 from gmplsd.daemon.experiments.reporting import setting_of
+from gmplsd.daemon.http.notes import NOT_PREDICTED
 from gmplsd.daemon.live.predictor import forecast_in_process
 from gmplsd.daemon.live.threads import in_background
 from gmplsd.daemon.scenario import Scenario
@@ -68,7 +69,7 @@ class Forecaster:
                         found = await forecast_in_process(self._scenario, layout)
             except Exception as error:  # The measurements are still worth having.
                 _log.error("prediction_failed", exc_info=not isinstance(error, LostWorkerError))
-                found = Forecast(notes=["The prediction failed; the daemon's log says why."])
+                found = Forecast(notes=[NOT_PREDICTED])
             if not self._wanted.is_set():
                 self._forecast, self._setting = found, None
                 self._fresh.set()

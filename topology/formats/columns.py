@@ -8,7 +8,7 @@ from gmplsd.topology.names import sample, tidy
 from gmplsd.topology.units import LENGTH_UNITS, TIME_UNITS
 
 NAMES = ("from", "to", "id", "km", "srlgs", "mttf", "mttr", "fit", "availability", "ignore")
-ADVICE = "`topology.columns` or --column settles this"
+ADVICE = "`topology.columns` (or `gmplsd topology --column`) settles this"
 
 Column = str | Mapping[str, str | None]
 """A heading, or `heading` and `unit`."""

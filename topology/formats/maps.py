@@ -19,7 +19,7 @@ Polyline = tuple[Point, ...]
 """The points of a drawn route."""
 
 _PLACES = ("lon", "lat", "x", "y", "pos")
-_ADVICE = "`topology.snap_km` or --snap-km sets the distance"
+_ADVICE = "`topology.snap_km` (or `gmplsd topology --snap-km`) sets the distance"
 
 
 class Line(NamedTuple):

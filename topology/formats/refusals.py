@@ -8,7 +8,7 @@ UNKNOWN = (
     "not a known topology format. gmplsd reads GraphML, GML, SNDlib, GNPy, Net2Plan, LEMON LGF, "
     "REPETITA, flexnetsim, node-link JSON, GeoJSON, OFDS, KML, KMZ, Excel workbooks, distance "
     "matrices, lines of `a b km`, and tables whose header names a link's ends (`from` and `to`, "
-    "or as `topology.columns` or --column says)"
+    "or as `topology.columns` or `gmplsd topology --column` says)"
 )
 _TRAFFIC = "this is a traffic matrix, not a network of links"
 _DOWNLOAD = "this is a failed download, not a network; fetch the raw file again"

@@ -37,8 +37,8 @@ def read(sheets: Sheets, overrides: Overrides) -> Draft:
     if others and not overrides.sheet:
         draft.warnings.append(
             f"the links are those of the sheet {name!r}, and {counted(len(others), 'sheet')} not "
-            f"read: {sample([tidy(title) for title in others])}; `topology.sheet` or --sheet "
-            "settles this"
+            f"read: {sample([tidy(title) for title in others])}; `topology.sheet` "
+            "(or `gmplsd topology --sheet`) settles this"
         )
     return draft
 

@@ -51,6 +51,12 @@ class Case:
         self.placements = emulation.management.placements
         self.bad_messages = []
         emulation.observers.append(self.observe)
+        emulation.clock.at = self.schedule
+
+    def schedule(self, time, *call):
+        clock = self.emulation.clock
+        assert time >= clock.now, "a call is scheduled in the past"
+        type(clock).at(clock, time, *call)
 
     def observe(self, now, node, event):
         if event.kind == "bad_message":

@@ -35,7 +35,7 @@ def test_random_cases(first):
 
 
 @pytest.mark.parametrize(
-    "seeds", [range(50), range(50, 100), [231, 249, 575, 1256, 318716]], ids=str
+    "seeds", [range(50), range(50, 100), [231, 249, 575, 1051, 1256, 318716]], ids=str
 )
 def test_random_cases_on_unequal_equipment_that_queues(seeds):
     for seed in seeds:

@@ -193,8 +193,7 @@ class Daemon:
     async def receive(self, source: str, to: str, data: bytes) -> bool:
         """Take what an external node has sent to a neighbour. False if it is malformed."""
         async with self._changing():
-            border = self.experiment.emulation.border
-            return border is not None and border.receive(source, to, data)
+            return self.experiment.receive(source, to, data)
 
     async def reset(self) -> None:
         """Start the scenario again, at the same pace."""

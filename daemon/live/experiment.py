@@ -38,7 +38,8 @@ class Experiment:
         self.emulation = Emulation(scenario, provisioner, hosting, start, saved, outside)
         self.agents = cast(LiveAgents, self.emulation.agents)
         self.steps = 0
-        """Counts changes and the clock's calls. While it stands still, only time passes."""
+        """Counts changes, external messages and the clock's calls. While it stands still, only time
+        passes, and a save needs no checkpoint."""
         self.revision = 0
         """Counts the changes to the list of connections."""
         self.refusal: str | None = None
@@ -115,6 +116,12 @@ class Experiment:
         await self.agents.settle()
         await self.run_until(self._clock.now)
         return active
+
+    def receive(self, source: str, to: str, data: bytes) -> bool:
+        """Carry what an external node has sent to a neighbour. False if it is malformed."""
+        self.steps += 1  # The message is counted at once, long before it is delivered.
+        border = self.emulation.border
+        return border is not None and border.receive(source, to, data)
 
     def frozen_layout(self) -> Layout:
         """A copy of the layout without dynamic traffic, which later changes leave alone."""

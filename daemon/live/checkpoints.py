@@ -100,6 +100,8 @@ class CheckpointStore:
             return None
         try:
             checkpoint = records.join(Checkpoint, stored)
+        except StorageError:  # Records are read as they are joined, and this is a ValueError too.
+            raise
         except ValueError as error:
             cause = "this gmplsd cannot read its checkpoint; open it with the release that wrote it"
             raise StorageError(cause, self._store.name) from error

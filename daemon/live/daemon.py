@@ -25,7 +25,7 @@ from gmplsd.daemon.errors import ConflictError, is_refusal
 from gmplsd.daemon.experiments.records import record_so_far
 from gmplsd.daemon.http.notes import PREDICTING
 from gmplsd.daemon.live.agents import LiveHosting, TaskAgents
-from gmplsd.daemon.live.changes import Data, as_scenario
+from gmplsd.daemon.live.changes import Data
 from gmplsd.daemon.live.checkpointer import Checkpointer
 from gmplsd.daemon.live.checkpoints import Checkpoint, CheckpointStore, Provenance, StoredClock
 from gmplsd.daemon.live.events import ClockSet, Reset
@@ -38,6 +38,7 @@ from gmplsd.daemon.live.logs import EventLogger
 from gmplsd.daemon.live.migration import migrate
 from gmplsd.daemon.live.pacing import SLICE, STEP_WAIT, ClockReading, Pacer, Pacing
 from gmplsd.daemon.live.recording import ClassRecorder
+from gmplsd.daemon.live.replay import as_scenario
 from gmplsd.daemon.live.threads import in_background
 from gmplsd.daemon.scenario import Scenario, actions, dump_scenario
 from gmplsd.daemon.state.store import StorageError, Store

@@ -93,7 +93,7 @@ class Meter:
 
     def enrol(self, now: int, connection_id: str, service: ServiceClass, transient: bool) -> None:
         """Watch a connection. A transient one counts for its class only."""
-        self.advance(now)
+        self._end_batches(now)
         if not transient:
             if connection_id in self.retired or connection_id not in self.connections:
                 self.retired.pop(connection_id, None)
@@ -180,7 +180,7 @@ class Meter:
 
     def offered(self, now: int, class_name: str, accepted: bool, rate: str | None = None) -> None:
         """The fate of a dynamic set-up request. With a `rate`, it is counted under that too."""
-        self.advance(now)
+        self._end_batches(now)
         accounts = [self._class(class_name)]
         if rate is not None:
             by_rate = self.rates.setdefault(class_name, {})
@@ -195,7 +195,7 @@ class Meter:
 
     def catch_up(self, now: int) -> None:
         """Count all that is under way, so that the accounts can be read."""
-        self.advance(now)
+        self._end_batches(now)
         for name, since in self.unexcused.items():
             self._receivers[name].time_recovery(now - since)
 
@@ -264,7 +264,7 @@ class Meter:
 
     # Batches
 
-    def advance(self, now: int) -> None:
+    def _end_batches(self, now: int) -> None:
         """End every batch that is over by `now`."""
         if now < self._batch_end:
             return
@@ -285,7 +285,7 @@ class Meter:
             self._batch_end += self.batch_width
 
     def start_over(self, now: int) -> None:
-        """Count from nothing, with no batches by time. No connection is recovering."""
+        """Count from zero, and end no more batches by time. No connection may be recovering."""
         self.batches, self._batch_end = 0, _NEVER
         for account in self.accounts():
             account.restore(now, Counters(), b"")
@@ -305,7 +305,7 @@ class Meter:
     def _receiver(self, now: int, connection_id: str) -> _Receiver | None:
         """None once it is retired: its teardown is no loss of service."""
         if now >= self._batch_end:
-            self.advance(now)
+            self._end_batches(now)
         return self._receivers.get(connection_id)
 
     def _counters(self, now: int, connection_id: str) -> list[Counters]:

@@ -19,7 +19,8 @@ from gmplsd.daemon.experiments.sampling.rest import NetworkAtRest
 from gmplsd.daemon.scenario.actions import Cut
 from gmplsd.daemon.scenario.model import Scenario
 from gmplsd.metrics.measurement.intervals import ENOUGH_EVENTS
-from gmplsd.metrics.measurement.measurements import OutageSize, WeightedBatches
+from gmplsd.metrics.measurement.measurements import OutageSize
+from gmplsd.metrics.measurement.weighting import WeightedBatches
 from gmplsd.metrics.report.record import RunRecord
 from gmplsd.topology.layout import Layout
 from gmplsd.topology.routing.plugins import routed_by_plugin

@@ -7,7 +7,7 @@ from typing import Any
 
 from gmplsd.protocol.codec import Message, Opaque, RsvpObject, objects
 from gmplsd.protocol.codec.labels import frequency_slot
-from gmplsd.protocol.interface.domain import wavelength_of
+from gmplsd.protocol.interface.grid import wavelength_of
 from gmplsd.topology.names import tidy
 
 _ADDRESSES = {"address", "egress", "ingress", "node", "router", "source"}

@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import TypeVar
 
 from gmplsd.protocol.codec import DecodeError
-from gmplsd.protocol.codec.labels import dwdm_label, dwdm_position, flexible_label, frequency_slot
 from gmplsd.protocol.codec.ospf.bodies import te_key
 from gmplsd.protocol.codec.ospf.lsas import ROUTER, LsaKey
 from gmplsd.topology.addresses import router_addresses
@@ -22,34 +21,7 @@ from gmplsd.topology.timing import Signalling, Timing
 FIRST_EPOCH = 1
 """The epoch, and the Hello instance, with which every emulated controller first starts."""
 
-_FIRST_CHANNEL = -35  # 191.35 THz, at the low end of the C band
-LOW_EDGE = -284
-"""Where slot 0 begins, as that channel does: at 191.325 THz, in steps of 6.25 GHz from 193.1."""
-
 _Named = TypeVar("_Named")
-
-
-def label_of(wavelength: int, slots: int | None = None) -> int:
-    """The DWDM label of a wavelength, counted from 0; or the flexi-grid one of `slots` from it."""
-    if slots is None:
-        return dwdm_label(_FIRST_CHANNEL + wavelength)
-    return flexible_label(LOW_EDGE + 2 * wavelength + slots, slots)
-
-
-def position_of(label: int, slots: int | None = None) -> float | None:
-    """Where a label lies, in wavelengths from our first; or where it starts, if `slots` wide."""
-    if slots is None:
-        position = dwdm_position(label)
-        return None if position is None else position - _FIRST_CHANNEL
-    n, m = frequency_slot(label) or (0, None)
-    return (n - slots - LOW_EDGE) / 2 if m == slots else None
-
-
-@lru_cache(maxsize=4096)
-def wavelength_of(label: int, slots: int | None = None) -> int | None:
-    """The wavelength of a label, or the first of its `slots`, if it is on our grid."""
-    position = position_of(label, slots)
-    return None if position is None or position < 0 or position % 1 else int(position)
 
 
 def lifetime_of(refresh: int) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from gmplsd.protocol.codec.ospf.bodies import MAX_BITMAP, FrequencyBitmap, LabelBitmap
-from gmplsd.protocol.interface.domain import LOW_EDGE, label_of, wavelength_of
+from gmplsd.protocol.interface.grid import LOW_EDGE, label_of, wavelength_of
 from gmplsd.topology.spectrum import Wavelengths, ascending
 
 Bitmap = LabelBitmap | FrequencyBitmap

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from gmplsd.protocol.codec import Message
 from gmplsd.protocol.codec import objects as rsvp
-from gmplsd.protocol.interface.domain import position_of, wavelength_of
+from gmplsd.protocol.interface.grid import position_of, wavelength_of
 from gmplsd.protocol.signalling.refusal import RefusedError
 from gmplsd.topology.spectrum import EMPTY, Wavelengths, grid, set_of
 

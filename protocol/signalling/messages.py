@@ -25,7 +25,7 @@ from gmplsd.protocol.codec.objects import (
     UpstreamLabel,
 )
 from gmplsd.protocol.codec.routes import AddressHop
-from gmplsd.protocol.interface.domain import label_of
+from gmplsd.protocol.interface.grid import label_of
 from gmplsd.protocol.signalling.context import Context
 from gmplsd.protocol.signalling.lsp import Lsp, Side, key_of
 from gmplsd.topology.timing import MILLISECOND

@@ -6,7 +6,8 @@ from functools import lru_cache
 
 from gmplsd.protocol.codec import objects as rsvp
 from gmplsd.protocol.codec.routes import AddressHop, ExplicitRoute, Hop, InterfaceHop, LabelHop
-from gmplsd.protocol.interface.domain import Domain, label_of
+from gmplsd.protocol.interface.domain import Domain
+from gmplsd.protocol.interface.grid import label_of
 from gmplsd.protocol.signalling.labels import wavelength_on_grid
 from gmplsd.protocol.signalling.lsp import Lsp
 from gmplsd.protocol.signalling.refusal import RefusedError

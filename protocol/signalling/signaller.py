@@ -8,7 +8,7 @@ from gmplsd.protocol.codec import DecodeError, Message, MessageType, RsvpObject
 from gmplsd.protocol.codec import objects as rsvp
 from gmplsd.protocol.codec.routes import ExplicitRoute, RecordRoute
 from gmplsd.protocol.codec.unknown import to_pass_on
-from gmplsd.protocol.interface.domain import wavelength_of
+from gmplsd.protocol.interface.grid import wavelength_of
 from gmplsd.protocol.signalling.admission import Admission
 from gmplsd.protocol.signalling.contention import Arbiter
 from gmplsd.protocol.signalling.contents import UNPROTECTED, carried_by

@@ -13,7 +13,7 @@ from gmplsd.protocol.codec import DecodeError, Message, MessageType, Opaque, bas
 from gmplsd.protocol.codec import objects as o
 from gmplsd.protocol.codec import routes as r
 from gmplsd.protocol.codec.labels import dwdm_label, dwdm_position, flexible_label
-from gmplsd.protocol.interface.domain import label_of
+from gmplsd.protocol.interface.grid import label_of
 from gmplsd.protocol.signalling.labels import offered
 from gmplsd.topology.spectrum import ascending
 from tests.support import shared

@@ -9,7 +9,7 @@ from gmplsd.protocol.codec.routes import (
     LabelHop,
     PrimaryPathRoute,
 )
-from gmplsd.protocol.interface.domain import label_of, wavelength_of
+from gmplsd.protocol.interface.grid import label_of, wavelength_of
 
 # The numbers are the RFCs', and on purpose not the codec's constants.
 LSP_FLAGS = {

@@ -23,11 +23,11 @@ def expose(snapshot: Snapshot) -> bytes:
     """
     process = CollectorRegistry()
     ProcessCollector(registry=process)
-    return "".join(_Collector(snapshot).collect()).encode() + generate_latest(process)
+    return "".join(_Scrape(snapshot).families()).encode() + generate_latest(process)
 
 
-class _Collector:
-    """The collector of every gmpls_ family of one snapshot."""
+class _Scrape:
+    """The writer of every gmpls_ family of one snapshot."""
 
     def __init__(self, snapshot: Snapshot) -> None:
         self._snapshot, report = snapshot, snapshot.report
@@ -35,7 +35,7 @@ class _Collector:
             report = Report.from_dict(report | {"connections": {}})  # No series comes of them.
         self._report = report
 
-    def collect(self) -> Iterator[str]:
+    def families(self) -> Iterator[str]:
         """The figures, the counts, and the state of the network and the clock."""
         snapshot = self._snapshot
         yield from figure_families(self._report.classes)

@@ -65,4 +65,5 @@ class Checkpointer:
         return StoredClock(self._experiment.now, pacing.speed, pacing.paused)
 
     def _progress(self) -> tuple[object, ...]:
+        """A value that changes whenever a checkpoint would, but for the passing of time."""
         return self._experiment.steps, self._history.events_seen, self.provenance

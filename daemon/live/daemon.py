@@ -216,6 +216,7 @@ class Daemon:
 
     @asynccontextmanager
     async def _changing(self) -> AsyncIterator[None]:
+        """Hold the lock with the clock brought up to date, and wake the pacer afterwards."""
         async with self._locked():
             await self._pacer.run_slice()
             try:
@@ -225,6 +226,7 @@ class Daemon:
 
     @asynccontextmanager
     async def _locked(self) -> AsyncIterator[None]:
+        """Hold the lock. An error that is no refusal is raised again to every later holder."""
         async with self._lock:
             if self._error:
                 raise self._error
@@ -335,7 +337,8 @@ class Daemon:
             release, _ = checkpoint.provenance.releases[-1]
             _log.info("resuming", state=self._store.name, stored_by=release)
             self.history.restore(checkpoint.history)
-        experiment = await self._signal(checkpoint.emulation if checkpoint else None, clock.at)
+        saved = checkpoint.emulation if checkpoint else None
+        experiment = await self._open_experiment(saved, clock.at)
         provenance = Provenance()
         if checkpoint:
             provenance = checkpoint.provenance.resumed(
@@ -348,7 +351,7 @@ class Daemon:
         )
         self._journal = Journal(self._store, experiment, self._checkpointer)
 
-    async def _signal(self, saved: SavedEmulation | None, at: int) -> Experiment:
+    async def _open_experiment(self, saved: SavedEmulation | None, at: int) -> Experiment:
         """An experiment whose LSPs are set up, or relearnt at the time `at`."""
         scenario = self.scenario
         if saved:

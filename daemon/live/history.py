@@ -78,14 +78,14 @@ class History:
         self.messages: deque[SentMessage] = deque(maxlen=MAX_MESSAGES)
         self.waits: deque[Wait] = deque(maxlen=MAX_WAITS)
         self.events_seen = 0
-        """Which is also the number of the latest."""
+        """How many there have been, which is also the number of the latest."""
         self._messages_seen = self._waits_seen = 0
 
     def follow(self, log: EventLog, channel: ControlChannel, queues: NodeQueues) -> None:
         """Keep an emulation's events, messages and waits from now on."""
         queues.taps.append(self._keep_wait)
         log.observers.append(self.observe)
-        channel.taps.append(self.tap)
+        channel.taps.append(self._keep_message)
         channel.loss_taps.append(self._mark_lost)
 
     def observe(self, now: int, node: str | None, event: Event) -> None:
@@ -95,8 +95,7 @@ class History:
         )
         self.events_seen += 1
 
-    def tap(self, now: int, source: str, target: str, data: bytes) -> None:
-        """Keep a message."""
+    def _keep_message(self, now: int, source: str, target: str, data: bytes) -> None:
         self.messages.append(SentMessage(now, source, target, data))
         self._messages_seen += 1
 
@@ -122,7 +121,7 @@ class History:
         self.waits.clear()
 
     def save(self) -> SavedHistory:
-        """Its state."""
+        """A copy of it, in pages."""
         events = _pages(self.events, self.events_seen)
         messages = _pages(self.messages, self._messages_seen)
         waits = _pages(self.waits, self._waits_seen)

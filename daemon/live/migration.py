@@ -81,10 +81,8 @@ class _Migration:
         return Checkpoint(await self.experiment.save(), self._history.save(), provenance)
 
     async def _open(self, scenario: Scenario, provisioner: Provisioner, start: int = 0) -> None:
-        self.experiment, self._history = (
-            Experiment(scenario, provisioner, TaskAgents, start),
-            History(),
-        )
+        self.experiment = Experiment(scenario, provisioner, TaskAgents, start)
+        self._history = History()
         self._hosted.push_async_callback(self.experiment.agents.close)
         await self.experiment.agents.open(self.experiment.emulation.channel)
 
@@ -130,7 +128,7 @@ class _Migration:
 
     async def _rebuild(self) -> None:
         """Signal the stored layout afresh, and give it its commands and faults."""
-        old, at, scenario = self._old, self._old["at"], self._resume_inputs()
+        old, at, scenario = self._old, self._old["at"], self._rebuild_scenario()
         start = at - _warm_up(scenario)
         await self._open(scenario, resume(self._scenario, self._layout), start)
         experiment, faults = self.experiment, self.experiment.emulation.faults
@@ -158,7 +156,7 @@ class _Migration:
         self._resume_failures()
         self._record_history()
 
-    def _resume_inputs(self) -> Scenario:
+    def _rebuild_scenario(self) -> Scenario:
         """The rebuild's scenario: no chance adds a fault, or takes a later connection's place.
 
         It has a new seed, since the same failures over again would pass for more evidence.

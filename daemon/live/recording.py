@@ -3,12 +3,12 @@
 from gmplsd.daemon.emulation import Emulation
 from gmplsd.daemon.experiments.records import record_of
 from gmplsd.metrics.measurement.measurements import Measurements
-from gmplsd.metrics.measurement.standings import Terms, allowance, proven_standing
+from gmplsd.metrics.measurement.standings import PromiseTerms, allowance, proven_standing
 from gmplsd.metrics.report.record import RunRecord, Setting
 
 
 class ClassRecorder:
-    """The maker of such records in one setting.
+    """A maker of run records for the classes alone, as a scrape needs. It serves one setting.
 
     Reading a connection's batches and making its interval is slow, so it does that only where the
     totals leave a promise in doubt.
@@ -18,7 +18,7 @@ class ClassRecorder:
         self.setting = setting
         scales, predictions = setting.scales, setting.forecast.connections
         self._terms = {
-            name: Terms(
+            name: PromiseTerms(
                 allowance(promised),
                 proven_standing(promised, predictions.get(name, {}).get("unavailability")),
                 scales.connection_outages.get(name, scales.memory) if scales.memory else None,
@@ -31,11 +31,13 @@ class ClassRecorder:
         """The classes now, and as little of each connection as its promise takes."""
         meter, now = emulation.meter, emulation.now
         classes = self.setting.services.classes
-        promising = {name for name, service in classes.items() if service.availability is not None}
+        with_promise = {
+            name for name, service in classes.items() if service.availability is not None
+        }
         judged, in_doubt = {}, []
         meter.catch_up(now)
         for name, account in meter.connections.items():
-            if meter.class_of[name] not in promising:
+            if meter.class_of[name] not in with_promise:
                 continue
             account.accrue(now)
             down, service = account.counters.down, account.counters.service

@@ -45,7 +45,7 @@ class Store:
     def __init__(self, folder: Path | None, scenario: dict[str, Any] | None) -> None:
         self.durable = folder is not None
         self.version = FORMAT_VERSION
-        """That of the file. The first write makes it the present one."""
+        """The file's format version. The first write makes it the present one."""
         self.name = "the temporary journal" if folder is None else str(folder / FILE_NAME)
         self._mutex = threading.Lock()
         self._checksum = 0

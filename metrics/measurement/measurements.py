@@ -51,10 +51,10 @@ class Measurements:
     outage_sizes: Mapping[str, OutageSize] | None = None
     """By class, in a run whose outages are weighted."""
     rates: dict[tuple[str, str], Series] = field(default_factory=dict)
-    """By class and rate."""
+    """By class and rate, the dynamic requests of a class that has several rates."""
 
     def outage_size(self, service: str, outage: float) -> OutageSize:
-        """That of a connection in this class, which a repair may keep dark for `outage`."""
+        """The OutageSize of a connection in this class that a repair keeps dark for `outage`."""
         if self.outage_sizes is None:
             return OutageSize(outage, 1.0, weighted=False)
         outage_size = self.outage_sizes.get(service, OutageSize(0.0, 0.0))

@@ -59,24 +59,26 @@ def judge_availability(
         return _finding(seen, proven)
     refuted = verdict(estimate, prediction, alpha) == "disagrees"
     interval = estimate.interval(alpha)
-    plain = seen == "missed" and (by_hand or interval is None or interval[0] > allowed)
-    return _finding(seen, proven, refuted or plain)
+    clearly_missed = seen == "missed" and (by_hand or interval is None or interval[0] > allowed)
+    return _finding(seen, proven, refuted or clearly_missed)
 
 
-class Terms(NamedTuple):
+class PromiseTerms(NamedTuple):
     """All that a connection's promise is judged by, but for the measurement."""
 
     allowed: float
+    """Its `allowance`."""
     proven: Standing
+    """Its `proven_standing`."""
     outage: float | None
-    """From Scales; None where nothing is random."""
+    """How long one repair may keep it dark, in ns; None where nothing is random."""
 
     def judge(self, down: int, service: int, by_hand: bool) -> Finding | None:
         """What `judge_availability` finds of a plain run, if no interval could change that."""
         allowed, proven, outage = self
         if down / service > allowed:
-            plain = by_hand or outage is None
-            return _finding("missed", proven, plain) if plain or proven != "kept" else None
+            overruled = by_hand or outage is None
+            return _finding("missed", proven, overruled) if overruled or proven != "kept" else None
         if outage is None:
             return _finding("kept", proven)
         # Any interval leaves room for one more outage.

@@ -38,7 +38,7 @@ class FaultChain:
         return frozenset(risk for link in route for risk in self._on_link[link])
 
     def rate(self, down: Collection[int]) -> float:
-        """How soon any risk fails or is repaired."""
+        """The rate at which a state is left, by any failure or repair."""
         return float(self._rates(down).sum())
 
     def next_change(self, down: Collection[int], stream: Random) -> int:

@@ -48,7 +48,7 @@ class _RiskKind(NamedTuple):
     spares_working: bool
     named_threats: int  # a mask, by place among the threats that are told apart
     other_threats: int  # a count
-    repair_scale: int
+    repair_scale: int  # never read: it only keeps apart risks whose repairs differ
 
 
 def likely_cuts(scenario: Scenario, layout: Layout, chain: FaultChain) -> Counter[CutSet]:
@@ -57,7 +57,9 @@ def likely_cuts(scenario: Scenario, layout: Layout, chain: FaultChain) -> Counte
     rivalry, refusal = _Rivalry(scenario, layout, chain), 1 - scenario.attempts.success
     for placement in layout.placements.values():
         service = placement.connection.service
-        for condition in () if placement.connection.reroutes else rivalry.needs(placement):
+        if placement.connection.reroutes:
+            continue
+        for condition in rivalry.outage_conditions(placement):
             for pattern, left in _patterns(chain, condition):
                 if chance := refusal ** min(left, service.max_attempts or left):
                     cuts[CutSet(service.name, pattern, chance)] += 1
@@ -103,7 +105,7 @@ class _Rivalry:
                 for pool in detour:
                     self._claims[pool].append((placement, chain.on([link])))
 
-    def needs(self, placement: Placement) -> Iterator[_OutageCondition]:
+    def outage_conditions(self, placement: Placement) -> Iterator[_OutageCondition]:
         """The ways in which a connection with planned backups, or none, can be left dark."""
         on, connection = self._chain.on, placement.connection
         working, backups = on(placement.working.route), placement.backups

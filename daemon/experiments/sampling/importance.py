@@ -20,7 +20,7 @@ from gmplsd.metrics.measurement.measurements import Floats, OutageSize
 from gmplsd.topology.layout import Layout
 
 SAMPLES = 16
-"""In one batch."""
+"""The samples in one batch."""
 
 # How many of a batch's samples, on average, are...
 IN_TURN = 3  # single faults, of each risk on a working route in turn

@@ -23,17 +23,17 @@ class NetworkAtRest:
         quiet = replace(network, failures=replace(network.failures, random=False))
         self._scenario, self._layout = replace(scenario, network=quiet), layout
         self._emulation: Emulation | None = None
-        self._as_new: list[ControllerState | None] = []
+        self._first_states: list[ControllerState | None] = []
 
     def emulation(self, seed: int, halt: Halt, *, counts_set_up: bool) -> Emulation:
         """An emulation at rest, whose nodes draw on `seed`. It has counted no fault yet."""
         emulation = self._emulation
-        if emulation is None or emulation.clock.pending or _states(emulation) != self._as_new:
+        if emulation is None or emulation.clock.pending or _states(emulation) != self._first_states:
             self._emulation = None  # It may be large.
             emulation = Emulation(self._scenario, resume(self._scenario, self._layout))
             if not drive(emulation.clock, YEAR, halt):
                 return emulation
-            self._emulation, self._as_new = emulation, _states(emulation)
+            self._emulation, self._first_states = emulation, _states(emulation)
         for core in emulation.agents.nodes.values():
             core.reseed(seed)
         emulation.queues.restart_records()

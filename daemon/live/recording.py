@@ -31,13 +31,11 @@ class ClassRecorder:
         """The classes now, and as little of each connection as its promise takes."""
         meter, now = emulation.meter, emulation.now
         classes = self.setting.services.classes
-        with_promise = {
-            name for name, service in classes.items() if service.availability is not None
-        }
+        promising = {name for name, service in classes.items() if service.availability is not None}
         judged, in_doubt = {}, []
         meter.catch_up(now)
         for name, account in meter.connections.items():
-            if meter.class_of[name] not in with_promise:
+            if meter.class_of[name] not in promising:
                 continue
             account.accrue(now)
             down, service = account.counters.down, account.counters.service

@@ -35,10 +35,11 @@ class ClassRecorder:
         judged, in_doubt = {}, []
         meter.catch_up(now)
         for name, account in meter.connections.items():
-            if meter.class_of[name] not in promising:
-                continue
             account.accrue(now)
             down, service = account.counters.down, account.counters.service
+            # One that has never been lit is always read, since the report has a note on it.
+            if service and meter.class_of[name] not in promising:
+                continue
             terms = self._terms.get(name)
             if terms and service and (finding := terms.judge(down, service, by_hand)):
                 judged[name] = finding, down / service

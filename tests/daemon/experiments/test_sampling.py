@@ -174,7 +174,8 @@ def test_a_run_goes_on_until_it_has_seen_the_refusals_that_matter():
 
 
 def test_a_few_weights_that_carry_the_estimate_end_no_run(monkeypatch):
-    monkeypatch.setattr(cuts._Rivalry, "needs", lambda *_: [])  # Only blind samples find harm.
+    # Only blind samples find harm.
+    monkeypatch.setattr(cuts._Rivalry, "outage_conditions", lambda *_: [])
     report = run(build_scenario(group_document({"gold": 1}, link={"km": 850})), precision=0.9)
     assert report["classes"]["gold"]["disruptions"] >= 15
     assert covers(report["classes"]["gold"]["unavailability"], FIVE_NINES["gold"])

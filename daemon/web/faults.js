@@ -1,7 +1,7 @@
-// The faults in force, and the latest events.
+// The faults in force.
 
-import { $, html, keyedList, set, steadyList, write } from "./dom.js";
-import { eventName, fields, timestamp } from "./format.js";
+import { $, html, set, steadyList, write } from "./dom.js";
+import { fields } from "./format.js";
 
 const MOST_FAULTS = 100;
 const UNDOING = { cut: "Repair", flap: "Repair", crash: "Restart" };
@@ -25,17 +25,3 @@ export function faultList(end) {
   // A reset uses the same ids again.
   return (faults) => showFaults(faults.slice(-MOST_FAULTS).map((each) => ({ ...each, key: JSON.stringify(each) })));
 }
-
-/** Show events, which must come newest first. */
-export const showEvents = keyedList($("event-list"), JSON.stringify, (happening) => {
-  const { seconds, event, subject, node, detail } = happening;
-  const { route, links, wavelengths, slots, checking, outcome, fault, type, ...rest } = detail;
-  const more = [type !== "link" && type, fields(rest), node && `at ${node}`].filter(Boolean).join(", ");
-  return [html(
-    "li",
-    { title: fields(detail) },
-    html("time", {}, timestamp(seconds)),
-    html("b", { class: event }, eventName(happening)),
-    html("span", {}, subject, " ", html("small", {}, more)),
-  )];
-});

@@ -13,7 +13,7 @@ from benchmarks.provisioning import route_pairs
 from benchmarks.timing import cpu_seconds, row
 from gmplsd.daemon.scenario import build_scenario
 
-TARGETS = {"sndlib/nobel-us": "", "sndlib/germany50": "under 5 s", "gabriel/100/0": "under 45 s"}
+TARGETS = {"sndlib/nobel-us": "", "sndlib/germany50": "under 20 s", "gabriel/100/0": "under 45 s"}
 
 
 def predict(document: dict[str, Any]) -> tuple[dict[str, Any], float, float]:

@@ -4,11 +4,14 @@ import gc
 import time
 from collections.abc import Callable
 
+from gmplsd.daemon.collector import collect_seldom
+
 ROUNDS = 3
 
 
 def cpu_seconds(work: Callable[[], object]) -> float:
     """This process's CPU time, which a busy machine changes less than wall time."""
+    collect_seldom()  # as every command does
     gc.collect()
     start = time.process_time()
     work()

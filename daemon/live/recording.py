@@ -21,7 +21,7 @@ class ClassRecorder:
             name: PromiseTerms(
                 allowance(promised),
                 proven_standing(promised, predictions.get(name, {}).get("unavailability")),
-                scales.connection_outages.get(name, scales.memory) if scales.memory else None,
+                scales.outage_of(name) if scales.memory else None,
             )
             for name, placement in setting.layout.placements.items()
             if (promised := placement.connection.service.availability) is not None

@@ -19,6 +19,10 @@ class Scales:
     class_outages: dict[str, float] = field(default_factory=dict)
     connection_outages: dict[str, float] = field(default_factory=dict)
 
+    def outage_of(self, connection: str) -> float:
+        """A connection's outage, or the longest that there can be if it is not known."""
+        return self.connection_outages.get(connection, self.memory)
+
     @classmethod
     def of(
         cls, network: Network, services: Services, layout: Layout, attempts: Attempts

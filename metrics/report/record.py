@@ -135,6 +135,5 @@ def connection_estimator(record: RunRecord, scales: Scales, name: str) -> Estima
     """The estimator of a connection's figures."""
     measurements = record.measurements
     series = measurements.connections.get(name) or Series.empty()
-    outage = scales.connection_outages.get(name, scales.memory)
-    size = measurements.outage_size(record.class_of.get(name, ""), outage)
+    size = measurements.outage_size(record.class_of.get(name, ""), scales.outage_of(name))
     return Estimator(series, measurements.batch_width, scales.memory, size)

@@ -204,8 +204,7 @@ class Emulation:
         placement = self.management.placements.get(connection)
         if placement is None or connection not in self.plant.lit:
             return "refused" if connection in self.layout.refused else "down"
-        channels = tuple(self.plant.channels_of(placement.connection))
-        return "working" if channels == placement.working.blocks else "backup"
+        return "working" if self.plant.is_on(placement.connection, placement.working) else "backup"
 
     def passing(self) -> dict[str, Placement]:
         """The dynamic traffic that is in service."""

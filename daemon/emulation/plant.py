@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 from gmplsd.daemon.emulation.passbands import Passbands
 from gmplsd.protocol.interface.crossconnect import CrossConnect, Port
+from gmplsd.topology.layout import Lightpath
 from gmplsd.topology.network import Network
 from gmplsd.topology.saved import Saved
 from gmplsd.topology.services import Connection
@@ -50,6 +51,7 @@ class _Switch:
         "across",
         "arriving",
         "broken",
+        "fed",
         "inputs",
         "leaving",
         "node",
@@ -78,6 +80,8 @@ class _Switch:
         self.outputs = Passbands() if flexible else None
         self.saved: SavedSwitch | None = None
         """What `save` gave, until the switch or a fibre from it changes."""
+        self.fed: dict[Fibre, Wavelengths] | None = None
+        """What `connected` gave, until the switch changes."""
 
     def join(self, output: Port, source: Port) -> None:
         self.source[output] = source
@@ -125,6 +129,15 @@ class _Switch:
         for output in self.sinks.get(port, ()):
             outputs.append((self, output, signal))
 
+    def connected(self) -> dict[Fibre, Wavelengths]:
+        if self.fed is None:
+            by_link = dict.fromkeys(self.across, EMPTY)
+            for output in self.source:
+                if not isinstance(output, str):
+                    by_link[output[0]] |= wavelengths_of(output)
+            self.fed = {Fibre(link, self.node): taken for link, taken in by_link.items()}
+        return self.fed
+
     def save(self) -> "SavedSwitch":
         if self.saved is None:
             one_way = [output for output in self.source if output in self.one_way]
@@ -170,6 +183,8 @@ class Plant:
         """Times that an output was fed from two inputs: a wavelength or a slot lit twice."""
         self._network = network
         self._receivers: dict[str, int] = {}
+        self._found_on: dict[str, Lightpath] = {}
+        """What `is_on` has found, until the connection's receivers are touched."""
         self._switches = {node: _Switch(node, bool(network.flexible)) for node in network.nodes}
         for node, switch in self._switches.items():
             for link in network.links_at[node]:
@@ -208,17 +223,14 @@ class Plant:
         """How many wavelengths are sent into a link, in either direction."""
         ends = self._network.links[link]
         a, b = (self._switches[node].leaving[link] for node in (ends.a, ends.b))
-        return count(union(map(wavelengths_of, a.keys() | b.keys())))
+        blocks = a.keys() | b.keys()
+        return count(union(map(wavelengths_of, blocks))) if self._network.flexible else len(blocks)
 
     def connected(self) -> dict[Fibre, Wavelengths]:
         """The wavelengths that are cross-connected onto each fibre, lit or not."""
         found: dict[Fibre, Wavelengths] = {}
-        for node, switch in self._switches.items():
-            by_link = dict.fromkeys(switch.across, EMPTY)
-            for output in switch.source:
-                if not isinstance(output, str):
-                    by_link[output[0]] |= wavelengths_of(output)
-            found |= {Fibre(link, node): taken for link, taken in by_link.items()}
+        for switch in self._switches.values():
+            found |= switch.connected()
         return found
 
     def trace(self, connection: str, node: str) -> list[Block]:
@@ -237,10 +249,18 @@ class Plant:
             return self.trace(connection.id, connection.target)[::-1]
         return self.trace(connection.id, connection.source)
 
+    def is_on(self, connection: Connection, lightpath: Lightpath) -> bool:
+        """Whether a lit connection's light takes this lightpath."""
+        if self._found_on.get(connection.id) is not lightpath:
+            if tuple(self.channels_of(connection)) != lightpath.blocks:
+                return False
+            self._found_on[connection.id] = lightpath
+        return True
+
     def reconnect(self, node: str, old: CrossConnect | None, new: CrossConnect | None) -> None:
         """Replace one cross-connect by another, in one step."""
         switch = self._switches[node]
-        switch.saved = None
+        switch.saved = switch.fed = None
         before, after = old.feeds() if old else {}, new.feeds() if new else {}
         touched: dict[str, None] = {}
         for output, source in before.items():
@@ -292,6 +312,7 @@ class Plant:
         """Set up a plant that is dark as it was saved. `on_light` is not called."""
         outputs: list[_Output] = []
         for node, switch in self._switches.items():
+            switch.fed = None
             switch.broken.update(saved.switches[node].broken)
             switch.one_way.update(saved.switches[node].one_way)
             for output, source in saved.switches[node].feeds:
@@ -337,6 +358,7 @@ class Plant:
     def _report(self, connections: Iterable[str], *, switched: bool) -> None:
         touched = {}
         for connection in connections:
+            self._found_on.pop(connection, None)
             lit = self._receivers.get(connection) == 2
             touched[connection] = changed = lit != (connection in self.lit)
             if changed:

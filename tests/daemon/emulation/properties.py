@@ -63,6 +63,13 @@ class Case:
             self.bad_messages.append(event)
         elif event.kind in ("up", "moved") and event.subject in self.plant.lit:
             self.require_readable(self.placements[event.subject].connection)
+            self.require_true_state(self.placements[event.subject])
+
+    def require_true_state(self, placement):
+        """What the plant remembers of a lit connection is what a fresh trace gives."""
+        home = tuple(self.plant.channels_of(placement.connection)) == placement.working.blocks
+        state = self.emulation.state_of(placement.connection.id)
+        assert state == ("working" if home else "backup"), f"a stale state: {state}"
 
     def require_readable(self, connection):
         """Its light is within reach, and wide enough for its rate."""
@@ -93,6 +100,17 @@ class Case:
         assert self.plant.misconnections == 0, "light reached the wrong receiver"
         assert self.plant.collisions == 0, "a wavelength was lit twice"
         assert not self.bad_messages, self.bad_messages
+        for name in self.plant.lit & self.placements.keys():
+            self.require_true_state(self.placements[name])
+        remembered = {
+            (fibre.link, each)
+            for fibre, taken in self.plant.connected().items()
+            for each in range(self.network.wavelengths)
+            if taken >> each & 1
+        }
+        fed = (port for one in self.plant.save().switches.values() for port, _ in one.feeds)
+        afresh = {slot for port in fed if not isinstance(port, str) for slot in slots_in(port)}
+        assert remembered == afresh, "the plant is wrong about what is connected"
 
     def require_true_databases(self):
         """Every node knows which links are whole and which wavelengths are free."""

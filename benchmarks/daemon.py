@@ -63,13 +63,13 @@ def peer_seconds(series: int) -> float:
     return median(times)
 
 
-def cut(daemon: Watched, link: str) -> tuple[list[float], float]:
-    """The scrapes made during a cut, and the real time until the clock has caught up."""
+def cut(daemon: Watched, link: str, pause: float = 0.1) -> tuple[list[float], float]:
+    """The scrapes made during a cut, `pause` apart, and the real time until it has caught up."""
     start = time.perf_counter()
     fault, scrapes = daemon.post("faults", {"cut": f"link:{link}"}), [scrape_seconds(daemon)]
     recovered = fault["seconds"] + 0.1
     while (clock := daemon.get("clock"))["lag_seconds"] > 0.01 or clock["seconds"] < recovered:
-        time.sleep(0.1)
+        time.sleep(pause)
         scrapes.append(scrape_seconds(daemon))
     caught_up = time.perf_counter() - start
     daemon.call("DELETE", f"faults/{fault['id']}")
@@ -141,6 +141,8 @@ def serve(state: str) -> None:
             f"{median(during) * 1e3:.0f} ms, slowest {max(during) * 1e3:.0f} (target: under 250), "
             f"back in real time within {max(waits):.1f} s"
         )
+        _, wait = cut(daemon, busiest[0][0], pause=1)
+        print(f"the busiest again, with a second between scrapes: within {wait:.1f} s")
         report, peak = daemon.get("report"), daemon.peak_megabytes()
         print(
             f"memory (target: under 700 MB): the daemon at most {peak:.0f}, a prediction "

@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 from random import Random
 
-import networkx as nx
-
 from gmplsd.daemon.emulation.agents import Agents
 from gmplsd.daemon.emulation.clock import Agenda, Clock
 from gmplsd.daemon.emulation.inboxes import Inboxes
@@ -17,6 +15,7 @@ from gmplsd.protocol.codec.ospf.packets import PacketType
 from gmplsd.protocol.interface.domain import Domain
 from gmplsd.protocol.interface.effects import Send
 from gmplsd.protocol.interface.inputs import ChannelState, Receive
+from gmplsd.topology.routing.graph import Graph
 from gmplsd.topology.saved import Saved, restore_stream, save_stream
 
 Tap = Callable[[int, str, str, bytes], None]
@@ -56,6 +55,7 @@ class ControlChannel:
         self._clock = clock
         self._agents = agents
         self._stream = Random(f"{domain.seed}/channel")
+        self._graph = Graph(domain.network)
         self._distances: dict[str, dict[str, float]] = {}
         self._refresh_until = 0
         self._latency = lru_cache(maxsize=65536)(domain.timing.propagation)
@@ -162,8 +162,6 @@ class ControlChannel:
 
     def _shortest_km(self, source: str, target: str) -> float:
         if source not in self._distances:
-            links = self._domain.network.links.values()
-            graph = nx.MultiGraph([(link.a, link.b, {"weight": link.km}) for link in links])
-            graph.add_node(source)
-            self._distances[source] = nx.single_source_dijkstra_path_length(graph, source)
+            links = self._domain.network.links
+            self._distances[source] = self._graph.distances(source, lambda link: links[link].km, ())
         return self._distances[source].get(target, 0.0)

@@ -6,7 +6,7 @@ from typing import Any
 
 from gmplsd.protocol.codec import DecodeError, Message, MessageType, Opaque, unknown
 from gmplsd.protocol.codec import objects as rsvp
-from gmplsd.protocol.codec.message import BundleError, decode_shared, is_bundle, unbundle
+from gmplsd.protocol.codec.message import BundleError, RecurringMessages, is_bundle, unbundle
 from gmplsd.protocol.codec.ospf.packets import is_ospf
 from gmplsd.protocol.interface import events, inputs, orders
 from gmplsd.protocol.interface.domain import Domain
@@ -26,6 +26,9 @@ from gmplsd.protocol.signalling.refusal import RefusedError
 from gmplsd.protocol.signalling.restart import Restart
 from gmplsd.protocol.signalling.signaller import Signaller
 
+_DECODED_FOR_EACH_LSP = 6  # about the kinds of message that its recoveries bring
+_DECODED_IN_NETWORK = 131_072
+
 
 class Node:
     """One node's controller. `epoch` counts the times that it has started, from 1.
@@ -39,6 +42,8 @@ class Node:
         self._context = context = Context(node, domain, TeView() if by_ospf else view, epoch)
         self._delivery = ReliableDelivery(context)
         self._signaller = signaller = Signaller(context, self._delivery)
+        share, lsps = _DECODED_IN_NETWORK // len(domain.network.nodes), signaller.table
+        self._decoded = RecurringMessages(lambda: min(_DECODED_FOR_EACH_LSP * len(lsps), share))
         self._neighbours = Neighbours(signaller)
         self._ingress = ingress = Ingress(signaller)
         on_news = ingress.detours.on_view_changed
@@ -129,7 +134,7 @@ class Node:
             if self._ospf and is_ospf(data):
                 self._ospf.receive(source, data)
             else:
-                self._delivery.receive(source, decode_shared(data), self._on_message)
+                self._delivery.receive(source, self._decoded[data], self._on_message)
         except BundleError:
             for each in filterfalse(is_bundle, unbundle(data)):  # None may nest (RFC 2961 §3.2).
                 self._receive(inputs.Receive(source, each, received.waited))

@@ -6,7 +6,7 @@
 """
 
 import struct
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from enum import IntEnum
 from typing import Any, Protocol, TypeVar
 
@@ -165,25 +165,24 @@ def decode(data: bytes, *, verify: bool = True) -> Message:
     return Message(kind, objects)
 
 
-class _RecurringMessages(dict[bytes, Message]):
-    """The messages that have come twice or more, by their bytes. It reads any other."""
+class RecurringMessages(dict[bytes, Message]):
+    """The messages that have come twice or more, by their bytes. It decodes any other.
 
-    def __init__(self) -> None:
+    A recovery repeats the messages of the last one. `room` says how many to keep.
+    """
+
+    def __init__(self, room: Callable[[], int]) -> None:
+        self._room = room
         self._met: set[int] = set()
 
     def __missing__(self, data: bytes) -> Message:
-        message = decode(data)
+        message, room = decode(data), self._room()
         if hash(data) in self._met:
-            if len(self) >= _MOST_RECURRING:
+            if len(self) >= room:
                 self.clear()
             self[data] = message
         else:
-            if len(self._met) >= 2 * _MOST_RECURRING:
+            if len(self._met) >= 2 * room:
                 self._met.clear()
             self._met.add(hash(data))
         return message
-
-
-_MOST_RECURRING = 49152
-decode_shared = _RecurringMessages().__getitem__
-"""As `decode`, but equal bytes may give the same instance. A recovery repeats those of the last."""

@@ -1,7 +1,7 @@
 """What a Path asks for, apart from its route: whether we can give it, and what we pass on."""
 
-from functools import lru_cache
 from hashlib import blake2b
+from weakref import WeakValueDictionary
 
 from gmplsd.protocol.codec import Message, RsvpObject, unknown
 from gmplsd.protocol.codec import objects as rsvp
@@ -17,6 +17,7 @@ UNPROTECTED = rsvp.ProtectionObject()
 # Light is light, whatever frames it: Ethernet, SDH, a digital wrapper, Fibre Channel or G.709.
 _ENCODINGS = frozenset({rsvp.LAMBDA_ENCODING, 2, 5, 7, 11, 12, 13})
 _FIXED_WIDTH = 4  # 50 GHz
+_IN_USE = WeakValueDictionary[tuple[bytes | None, ...], Carried]()
 
 
 def new_lsp(domain: Domain, path: Message) -> Lsp:
@@ -64,14 +65,8 @@ def carried_by(path: Message) -> Carried:
 
 def _shared(carried: Carried) -> Carried:
     """One copy for all the nodes of an LSP. Equality ignores unread bits, so the bytes count."""
-    attribute, others, tspec, adspec, protection = carried
-    objects = attribute, *others, tspec, adspec, protection
-    return _first_copy(carried, tuple([each.wire if each else None for each in objects]))
-
-
-@lru_cache(maxsize=16384)
-def _first_copy(carried: Carried, _: tuple[bytes | None, ...]) -> Carried:
-    return carried
+    objects = carried.attribute, *carried.others, carried.tspec, carried.adspec, carried.protection
+    return _IN_USE.setdefault(tuple([each.wire if each else None for each in objects]), carried)
 
 
 def _foreign_lsp(path: Message, carried: Carried) -> Lsp:

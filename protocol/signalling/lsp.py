@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import IntEnum
-from functools import lru_cache
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from gmplsd.protocol.codec import RsvpObject
 from gmplsd.protocol.codec.objects import (
@@ -79,12 +78,6 @@ def key_of(session: Session, sender: SenderTemplate | FilterSpec) -> bytes:
     return session.wire + sender.wire[4:]
 
 
-@lru_cache(maxsize=16384)
-def _first_copy(key: bytes) -> bytes:
-    """One for all the nodes of an LSP."""
-    return key
-
-
 class Owner(Protocol):
     """The part of a head end that is told what happens to an LSP."""
 
@@ -140,7 +133,8 @@ class Side:
         self.wavelengths = wavelengths_of(self.port)
 
 
-class Carried(NamedTuple):
+@dataclass(slots=True, weakref_slot=True)
+class Carried:
     """The objects of a Path that every node passes on as they came."""
 
     attribute: SessionAttribute | None
@@ -233,7 +227,7 @@ class Lsp:
     """The nodes that report its shared channels unavailable."""
 
     def __post_init__(self) -> None:
-        self.key, flags = _first_copy(key_of(self.session, self.sender)), self.protection
+        self.key, flags = key_of(self.session, self.sender), self.protection
         is_detour = self.sender.lsp >= FIRST_DETOUR
         self.rerouted = is_detour and flags.recovery == Recovery.FULL_REROUTING
         self.backup = flags.protecting or self.rerouted

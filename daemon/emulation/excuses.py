@@ -12,7 +12,7 @@ from gmplsd.daemon.emulation.ledger import Ledger
 from gmplsd.daemon.emulation.plant import Plant
 from gmplsd.topology.layout import Lightpath, Placement
 from gmplsd.topology.provisioning import Provisioner
-from gmplsd.topology.routing.wavelengths import FreeLightpaths
+from gmplsd.topology.routing.free_lightpaths import FreeLightpaths
 from gmplsd.topology.services import Connection
 from gmplsd.topology.spectrum import Block, Channel, channels_in, occupy
 

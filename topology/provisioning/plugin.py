@@ -72,9 +72,4 @@ class PluginFinder(Finder):
         """A route on any wavelengths that fit. `Sharing` chooses the real ones."""
         if (width := self.assigner.width(route, request)) is None:
             return None
-        wavelengths: list[int] = []
-        for segment in self.assigner.segments(route):
-            if not (free := self.assigner.free(segment, busy, width)):
-                return None
-            wavelengths += [lowest(free)] * len(segment)
-        return Lightpath(route, tuple(wavelengths), width)
+        return self.assigner.fit(route, busy, width, lambda free, _: lowest(free))

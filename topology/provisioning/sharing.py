@@ -12,7 +12,14 @@ from gmplsd.topology.routing.open_routes import OpenRouteSearch
 from gmplsd.topology.routing.request import Request
 from gmplsd.topology.routing.wavelengths import why_unlit
 from gmplsd.topology.services import Connection
-from gmplsd.topology.spectrum import Occupancy, by_place, commonest, vacate, with_channels
+from gmplsd.topology.spectrum import (
+    Occupancy,
+    Wavelengths,
+    by_place,
+    commonest,
+    vacate,
+    with_channels,
+)
 
 # Lengths here are in mean links. A backup goes CHANNEL_PRICE out of its way to save one channel,
 # but is never longer than STRETCH times the best backup, plus one.
@@ -88,12 +95,10 @@ class Sharing:
         assigner = self._finder.assigner
         if (width := assigner.width(route, request)) is None:
             return None
-        closed = {link: busy[link] & ~shareable[link] for link in route}
-        wavelengths: tuple[int, ...] = ()
-        for segment in assigner.segments(route):
-            if not (fitting := assigner.free(segment, closed, width)):
-                return None
+
+        def most_shared(fitting: Wavelengths, segment: Route) -> int:
             shared = (each for link in segment for each in by_place(shareable[link], width))
-            best = commonest(fitting, shared)
-            wavelengths += (assigner.pick(best, busy, request, segment, width),) * len(segment)
-        return Lightpath(route, wavelengths, width)
+            return assigner.pick(commonest(fitting, shared), busy, request, segment, width)
+
+        closed = {link: busy[link] & ~shareable[link] for link in route}
+        return assigner.fit(route, closed, width, most_shared)

@@ -1,4 +1,4 @@
-"""Span restoration: one plan for all span connections, dealt out as detours."""
+"""Span restoration: one plan for all span connections, and the detours of each."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -45,7 +45,7 @@ def restore(
         problem = _without(problem, [r for r, kept in zip(routes, keep, strict=True) if not kept])
         placements = [one for one, kept in zip(placements, keep, strict=True) if kept]
     plan = plan_spans(problem, settings, start, progress)
-    return Restoration(plan, list(_deal(plan, placements)))
+    return Restoration(plan, list(_allot(plan, placements)))
 
 
 def reach_holds(network: Network, placement: Placement) -> bool:
@@ -108,12 +108,12 @@ def _without(problem: SpanProblem, routes: Sequence[Route]) -> SpanProblem:
     )
 
 
-def _deal(plan: SpanPlan, placements: Sequence[Placement]) -> Iterator[Placement]:
+def _allot(plan: SpanPlan, placements: Sequence[Placement]) -> Iterator[Placement]:
     """Give each working unit one of its span's detours: the shortest to the best priority."""
     network = plan.problem.network
-    decks = {span: Counter(flow).elements() for span, flow in plan.flows.items()}
+    spare = {span: Counter(flow).elements() for span, flow in plan.flows.items()}
     for placement in sorted(placements, key=lambda one: one.connection.service.priority):
-        detours = {span: next(decks[span]) for span in placement.working.route if span in decks}
+        detours = {span: next(spare[span]) for span in placement.working.route if span in spare}
         yield _with_detours(network, placement, detours)
 
 

@@ -1,7 +1,7 @@
 """Wavelength assignment along a route."""
 
 import reprlib
-from collections.abc import Container, Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from random import Random
 from typing import SupportsIndex
@@ -11,7 +11,6 @@ from gmplsd.topology.layout import Lightpath
 from gmplsd.topology.network import Network, Route
 from gmplsd.topology.reach import longest_reach, longest_stretch, mode_on
 from gmplsd.topology.routing.assignments import ASSIGNMENT
-from gmplsd.topology.routing.open_routes import OpenRouteSearch
 from gmplsd.topology.routing.request import Request
 from gmplsd.topology.routing.results import NoLightpath, NoWavelength, OutOfReach
 from gmplsd.topology.services import Connection
@@ -22,7 +21,6 @@ from gmplsd.topology.spectrum import (
     ascending,
     first_slots,
     grid,
-    highest,
     only,
 )
 
@@ -58,12 +56,19 @@ class Assigner:
             return None
         if request.connection.one_way:
             busy = along(busy, self._network, request.source, route)
+        return self.fit(
+            route, busy, width, lambda free, segment: self.pick(free, busy, request, segment, width)
+        )
+
+    def fit(
+        self, route: Route, busy: Occupancy, width: int, choose: Callable[[Wavelengths, Route], int]
+    ) -> Lightpath | None:
+        """A lightpath on what `choose` takes of those free on each segment; None if one is full."""
         wavelengths: tuple[int, ...] = ()
         for segment in self.segments(route):
-            free = self.free(segment, busy, width)
-            if not free:
+            if not (free := self.free(segment, busy, width)):
                 return None
-            wavelengths += (self.pick(free, busy, request, segment, width),) * len(segment)
+            wavelengths += (choose(free, segment),) * len(segment)
         return Lightpath(route, wavelengths, width)
 
     def width(self, route: Route, request: Request) -> int | None:
@@ -133,25 +138,3 @@ def wanted_of_a_route(network: Network) -> str:
     """What a route needs to be lit, as the end of a sentence."""
     room = "with enough adjacent slots free" if network.flexible else "with a free wavelength"
     return f"within reach and {room}" if network.limits_reach else room
-
-
-class FreeLightpaths:
-    """A search for some lightpath on free spectrum, whatever algorithms a scenario names."""
-
-    def __init__(self, network: Network) -> None:
-        self._network = network
-        self._search = OpenRouteSearch(network, dict.fromkeys(network.links, 1.0))
-        self._assigner = Assigner(network)
-
-    def find(
-        self, connection: Connection, busy: Occupancy, avoid: Container[str]
-    ) -> Lightpath | None:
-        """One with the fewest links. It is on the highest wavelengths, which are taken last."""
-        route = self._search.find(connection, busy, avoid)
-        mode = route and mode_on(self._network, route, connection.rate)
-        if not (route and mode):
-            return None
-        wavelengths: list[int] = []
-        for segment in self._assigner.segments(route):
-            wavelengths += [highest(self._assigner.free(segment, busy, mode.width))] * len(segment)
-        return Lightpath(route, tuple(wavelengths), mode.width)

@@ -10,7 +10,7 @@ from gmplsd.daemon.experiments.sampling.chain import FaultChain, RiskSet
 from gmplsd.topology.layout import Placement
 from gmplsd.topology.network import Network, Route
 from gmplsd.topology.reach import modes
-from gmplsd.topology.routing.wavelengths import FreeLightpaths
+from gmplsd.topology.routing.free_lightpaths import FreeLightpaths
 from gmplsd.topology.spectrum import Occupancy, grid, runs, union
 
 _SEARCHES = 10_000

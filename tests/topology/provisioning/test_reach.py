@@ -9,7 +9,7 @@ import pytest
 import gmplsd
 from gmplsd.daemon.analysis.provision import provision
 from gmplsd.daemon.scenario import build_scenario
-from gmplsd.topology.routing.wavelengths import FreeLightpaths
+from gmplsd.topology.routing.free_lightpaths import FreeLightpaths
 from gmplsd.topology.services import Connection
 from tests.daemon.emulation.properties import width_needed
 from tests.daemon.emulation.timeline import Timeline, links

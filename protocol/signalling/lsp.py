@@ -135,7 +135,10 @@ class Side:
 
 @dataclass(slots=True, weakref_slot=True)
 class Carried:
-    """The objects of a Path that every node passes on as they came."""
+    """The objects of a Path that every node passes on as they came.
+
+    Nodes share one, so replace it and never change it. A frozen one is slower to make.
+    """
 
     attribute: SessionAttribute | None
     others: tuple[RsvpObject, ...] = ()

@@ -15,7 +15,8 @@ def transit_lsps(name):
         build_scenario({"topology": {"links": links}, "connections": [connection]})
     )
     emulation.run_until(SECOND)
-    return [lsp for node in "BC" for lsp in emulation.agents.nodes[node]._signaller.table.values()]
+    (b,), (c,) = (emulation.agents.nodes[node]._signaller.table.values() for node in "BC")
+    return b, c
 
 
 def test_each_node_holds_the_same_objects_and_ports():

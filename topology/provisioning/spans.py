@@ -111,9 +111,9 @@ def _without(problem: SpanProblem, routes: Sequence[Route]) -> SpanProblem:
 def _allot(plan: SpanPlan, placements: Sequence[Placement]) -> Iterator[Placement]:
     """Give each working unit one of its span's detours: the shortest to the best priority."""
     network = plan.problem.network
-    spare = {span: Counter(flow).elements() for span, flow in plan.flows.items()}
+    left = {span: Counter(flow).elements() for span, flow in plan.flows.items()}
     for placement in sorted(placements, key=lambda one: one.connection.service.priority):
-        detours = {span: next(spare[span]) for span in placement.working.route if span in spare}
+        detours = {span: next(left[span]) for span in placement.working.route if span in left}
         yield _with_detours(network, placement, detours)
 
 
